@@ -1,0 +1,51 @@
+"""Water hammer in pressure mains and networks, by the method of characteristics."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from surge.errors import CaseError, SolverError, SurgeError
+from surge.version import __version__
+
+if TYPE_CHECKING:
+    from surge.case import Case, load
+    from surge.results import check_limits, open_result, save_result
+    from surge.solver import simulate
+    from surge.studies.sizing import size
+    from surge.studies.sweeps import sweep
+
+__all__ = [
+    "Case",
+    "CaseError",
+    "SolverError",
+    "SurgeError",
+    "__version__",
+    "check_limits",
+    "load",
+    "open_result",
+    "save_result",
+    "simulate",
+    "size",
+    "sweep",
+]
+
+# Imported on first use, so that `surge --help` does not wait for numba and xarray.
+_HOMES = {
+    "Case": "surge.case",
+    "load": "surge.case",
+    "simulate": "surge.solver",
+    "check_limits": "surge.results",
+    "open_result": "surge.results",
+    "save_result": "surge.results",
+    "size": "surge.studies.sizing",
+    "sweep": "surge.studies.sweeps",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'surge' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,39 @@
+"""The errors that surge raises on purpose."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input: what it is, and where."""
+
+    message: str
+    path: tuple[str | int, ...] = ()
+    file: str | None = None
+    line: int | None = None
+
+    def __str__(self) -> str:
+        source = f"{self.file}, line {self.line}" if self.file and self.line else self.file
+        return ": ".join(part for part in (source, ".".join(map(str, self.path)), self.message) if part)
+
+
+class SurgeError(Exception):
+    """The base of every error that surge raises on purpose."""
+
+
+class CaseError(SurgeError):
+    """The input is wrong. `faults` lists all that was found."""
+
+    def __init__(self, faults: str | Fault | Iterable[Fault]) -> None:
+        if isinstance(faults, str):
+            faults = Fault(faults)
+        self.faults = (faults,) if isinstance(faults, Fault) else tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+class SolverError(SurgeError):
+    """The equations could not be solved. The message names the element and the time."""
