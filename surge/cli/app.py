@@ -1,0 +1,45 @@
+"""The list of commands, and the entry point."""
+
+from collections.abc import Callable, Sequence
+from typing import Annotated
+
+import typer
+
+from surge.cli import console
+from surge.cli.failures import guarded
+from surge.version import __version__
+
+COMMANDS: dict[str, Callable[..., None]] = {}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, by default that of the process, and return the exit status."""
+    console.tolerate_any_encoding()
+    app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_surge)
+    for name, command in COMMANDS.items():
+        app.command(name)(guarded(command))
+    try:
+        app(arguments, prog_name="surge")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    return 0
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        console.say(f"surge {__version__}")
+        raise typer.Exit
+
+
+def _surge(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Water hammer in pressure mains and networks.
+
+    Start with `surge init`, then `surge run` the case that it writes.
+
+    Exit status: 0 done, 1 the solver failed, 2 bad input, 3 a limit is broken and --strict was given.
+    """

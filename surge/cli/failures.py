@@ -1,0 +1,66 @@
+"""How a command ends: every failure becomes a message and an exit status, never a traceback."""
+
+import functools
+import os
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any
+
+import typer
+
+from surge.cli import console
+from surge.errors import CaseError, SurgeError
+
+
+class Status(IntEnum):
+    """The exit statuses. A command ends with one by `raise typer.Exit(Status.LIMIT_BROKEN)`."""
+
+    DONE = 0
+    SOLVER_FAILED = 1
+    BAD_INPUT = 2
+    LIMIT_BROKEN = 3
+    INTERRUPTED = 130
+
+
+def guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """Wrap a command, so that it need only raise."""
+
+    @functools.wraps(command)
+    def wrapper(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except (typer.Exit, typer.Abort, typer.BadParameter):
+            raise
+        except KeyboardInterrupt:
+            console.complain("Interrupted. No file was left half written.")
+            raise typer.Exit(Status.INTERRUPTED) from None
+        except Exception as error:
+            if os.environ.get("SURGE_TRACEBACK"):
+                raise
+            for line in explain(error):
+                console.complain(f"error: {line}")
+            raise typer.Exit(status_of(error)) from None
+
+    return wrapper
+
+
+def status_of(error: BaseException) -> Status:
+    """Bad input is whatever the user can mend: the case, or a file or folder that they named."""
+    return Status.BAD_INPUT if isinstance(error, CaseError | OSError) else Status.SOLVER_FAILED
+
+
+def explain(error: BaseException) -> list[str]:
+    """What went wrong, with one entry for each fault."""
+    if isinstance(error, CaseError):
+        return [str(fault) for fault in error.faults]
+    if isinstance(error, SurgeError):
+        return [str(error)]
+    if isinstance(error, OSError):
+        hint = "; is it read-only, or open in another program?" if isinstance(error, PermissionError) else ""
+        return [f"{error.filename}: {error.strerror}{hint}" if error.filename else f"{error}{hint}"]
+    if isinstance(error, MemoryError):
+        return ["out of memory; raise settings.output_step or settings.time_step, or list less in settings.record"]
+    return [
+        f"surge itself failed ({type(error).__name__}: {error}). Please report it with the case; "
+        "set the environment variable SURGE_TRACEBACK=1 for the details"
+    ]

@@ -1,0 +1,131 @@
+"""The figures that describe one run, as plain data in SI."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from surge.results.limits import check_limits
+from surge.results.record import case_data_of, verification_of, warnings_of
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def summarise(result: xr.Dataset) -> dict[str, Any]:
+    """Everything that `summary.json` holds for one run. All values are SI, and pressures are gauge.
+
+    - `extremes`: see `extremes_of`.
+    - `joukowsky`: `head` and `pressure` of a sudden stop, with the `pipe`, `velocity` and `wave_speed` behind them.
+    - `pumps`, `devices`: name -> history -> `steady`, `min`, `min_time`, `max`, `max_time` and `final`.
+    - `events`: each with `time`, `element` and `kind`.
+    - `title`, `grid`, `warnings`, `verdict` and `verification`.
+    """
+    return {
+        "title": str(result.attrs.get("title", "")),
+        "verdict": check_limits(result).to_dict(),
+        "extremes": extremes_of(result),
+        "joukowsky": _joukowsky(result),
+        "pumps": _duty(result, "pump"),
+        "devices": _duty(result, "device"),
+        "events": _events(result),
+        "warnings": warnings_of(result),
+        "grid": {
+            "duration": float(result.attrs["duration"]),
+            "time_step": float(result.attrs["time_step"]),
+            "output_step": float(result.attrs["output_step"]),
+            "points": result.sizes.get("point", 0),
+        },
+        "verification": verification_of(result),
+    }
+
+
+def extremes_of(result: xr.Dataset) -> dict[str, dict[str, Any]]:
+    """The extremes over all pipes, each with `value`, `pipe`, `chainage` and `time`. Empty if there are no pipes.
+
+    They are `max_pressure`, `min_pressure`, `max_head`, `min_head`, the largest `rise` and `fall` of head from the
+    steady state (both positive) and, if one formed, the largest `cavity` (m3, with no time).
+    """
+    if not result.sizes.get("point"):
+        return {}
+    steady, highest, lowest = (result[name].values for name in ("head_steady", "head_max", "head_min"))
+
+    def located(values: np.ndarray, sign: int, times: str | None) -> dict[str, Any]:
+        point = int(np.argmax(sign * values))
+        return {
+            "value": float(values[point]),
+            "pipe": str(result["point_pipe"].values[point]),
+            "chainage": float(result["chainage"].values[point]),
+            "time": float(result[times].values[point]) if times else None,
+        }
+
+    extremes = {
+        "max_pressure": located(result["pressure_max"].values, 1, "head_max_time"),
+        "min_pressure": located(result["pressure_min"].values, -1, "head_min_time"),
+        "max_head": located(highest, 1, "head_max_time"),
+        "min_head": located(lowest, -1, "head_min_time"),
+        "rise": located(highest - steady, 1, "head_max_time"),
+        "fall": located(steady - lowest, 1, "head_min_time"),
+    }
+    if has_cavities(result):
+        extremes["cavity"] = located(result["cavity_volume_max"].values, 1, None)
+    return extremes
+
+
+def has_cavities(result: xr.Dataset) -> bool:
+    """Whether the column separated. The gas model always holds some gas, so its volume alone does not tell."""
+    return any(warning["kind"] in ("cavity", "large_cavity") for warning in warnings_of(result))
+
+
+def _joukowsky(result: xr.Dataset) -> dict[str, Any] | None:
+    """a V / g in the elastic pipe where that is largest, or None if no such pipe carries a steady flow."""
+    if not result.sizes.get("pipe"):
+        return None
+    links = case_data_of(result)["links"]
+    pipes = result["pipe"].values.tolist()
+    areas = np.array([math.pi / 4 * links[pipe]["diameter"] ** 2 for pipe in pipes])
+    velocities = np.abs(result["flow_steady"].values) / areas
+    wave_speeds = result["wave_speed"].values
+    products = np.where(result["reaches"].values > 0, wave_speeds * velocities, 0.0)
+    index = int(np.argmax(products))
+    head = float(products[index] / result.attrs["gravity"])
+    if head < 1e-3:
+        return None
+    return {
+        "head": head,
+        "pressure": float(products[index] * result.attrs["density"]),
+        "pipe": pipes[index],
+        "velocity": float(velocities[index]),
+        "wave_speed": float(wave_speeds[index]),
+    }
+
+
+def _duty(result: xr.Dataset, axis: str) -> dict[str, dict[str, dict[str, float]]]:
+    if not result.sizes.get(axis):
+        return {}
+    duty: dict[str, dict[str, dict[str, float]]] = {str(name): {} for name in result[axis].values}
+    for quantity, history in result.data_vars.items():
+        if history.dims != ("time", axis):
+            continue
+        lowest, highest = result[f"{quantity}_extremes"].values
+        lowest_time, highest_time = result[f"{quantity}_extremes_time"].values
+        for index, element in enumerate(duty.values()):
+            if np.isfinite(history.values[0, index]):
+                element[str(quantity)] = {
+                    "steady": float(history.values[0, index]),
+                    "min": float(lowest[index]),
+                    "min_time": float(lowest_time[index]),
+                    "max": float(highest[index]),
+                    "max_time": float(highest_time[index]),
+                    "final": float(history.values[-1, index]),
+                }
+    return duty
+
+
+def _events(result: xr.Dataset) -> list[dict[str, Any]]:
+    if "event_time" not in result:
+        return []
+    columns = (result[name].values.tolist() for name in ("event_time", "event_element", "event_kind"))
+    return [{"time": time, "element": element, "kind": kind} for time, element, kind in zip(*columns, strict=True)]
