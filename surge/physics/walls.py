@@ -1,0 +1,49 @@
+"""Pipe walls: materials, restraint and the wave speed that follows from them."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Material:
+    """Young's modulus (Pa) and Poisson's ratio."""
+
+    modulus: float
+    poisson: float
+
+
+# Typical round figures near 20 °C; short-term moduli for the plastics. Concrete, GRP and the plastics
+# vary by tens of per cent between products, so a maker's figure is better.
+MATERIALS: dict[str, Material] = {
+    "steel": Material(207e9, 0.30),
+    "ductile_iron": Material(170e9, 0.28),
+    "cast_iron": Material(100e9, 0.25),
+    "copper": Material(120e9, 0.35),
+    "concrete": Material(30e9, 0.15),
+    "grp": Material(20e9, 0.30),
+    "pvc": Material(3.0e9, 0.40),
+    "pe": Material(1.0e9, 0.45),
+}
+
+
+def restraint_factor(restraint: str, poisson: float) -> float:
+    """The factor c on the compliance of a thin wall with Poisson's ratio μ.
+
+    It is 1 with expansion `joints`, 1 − μ² for a pipe `anchored` throughout, and 1 − μ/2 for one held `upstream` only.
+    """
+    factors = {"joints": 1.0, "anchored": 1.0 - poisson**2, "upstream": 1.0 - poisson / 2.0}
+    if restraint not in factors:
+        raise ValueError(f"unknown restraint {restraint!r}; the restraints are {', '.join(factors)}")
+    return factors[restraint]
+
+
+def wave_speed(
+    density: float,
+    bulk_modulus: float,
+    diameter: float,
+    thickness: float,
+    modulus: float,
+    restraint_factor: float = 1.0,
+) -> float:
+    """The speed (m/s) of a pressure wave in a thin-walled elastic pipe: a = 1/√(ρ/K + ρcD/(Ee))."""
+    return 1.0 / math.sqrt(density / bulk_modulus + density * restraint_factor * diameter / (modulus * thickness))
