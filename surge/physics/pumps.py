@@ -1,8 +1,14 @@
-"""Figures of a pump that follow from its rated point."""
+"""Hand formulas for centrifugal pumps. Speeds are in rpm."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
-from surge.constants import STANDARD_GRAVITY
+from surge.constants import STANDARD_ATMOSPHERE, STANDARD_GRAVITY
+from surge.physics.ranges import require_positive
+
+_LOWEST_CLASS = 40.0
+_CLASSES = {"slow": 80.0, "normal": 150.0, "fast": 300.0, "mixed": 600.0, "axial": 1200.0}
 
 
 def angular_speed(speed_rpm: float) -> float:
@@ -10,16 +16,131 @@ def angular_speed(speed_rpm: float) -> float:
     return speed_rpm * math.pi / 30.0
 
 
-def specific_speed(speed_rpm: float, flow: float, head: float) -> float:
-    """n√Q/H^0.75, with n in rpm, Q in m³/s through one impeller eye and H in m across one stage."""
-    return speed_rpm * math.sqrt(flow) / head**0.75
+def duty_point(
+    curve: Sequence[Sequence[float]], static_head: float, resistance: float, series: int = 1, parallel: int = 1
+) -> tuple[float, float]:
+    """The flow (m³/s) and head (m) at which equal pumps meet the system curve H = static_head + resistance·Q².
+
+    `curve` holds one pump's rows of flow and head, and is linear between them. Heads add in `series`, and flows in
+    `parallel`. Where a humped curve crosses twice, the stable point at the greater flow is given.
+    It is a ValueError if the curves do not cross within the rows.
+
+    >>> duty_point([(0, 60), (0.1, 50), (0.2, 20)], static_head=30, resistance=500, parallel=2)
+    (0.2, 50.0)
+    """
+    require_positive(series=series, parallel=parallel)
+    if not 0.0 <= resistance < math.inf:
+        raise ValueError(f"resistance must be zero or more, not {resistance!r}")
+    rows = [(float(row[0]) * parallel, float(row[1]) * series) for row in curve]
+    if len(rows) < 2 or rows[0][0] < 0.0 or any(not right[0] > left[0] for left, right in pairwise(rows)):
+        raise ValueError("the curve needs two or more rows of flow and head, with flows that rise from zero or more")
+    if rows[-1][1] > static_head + resistance * rows[-1][0] ** 2:
+        raise ValueError("the duty point lies beyond the last row of the pump's curve")
+    for (low_flow, low_head), (high_flow, high_head) in reversed(list(pairwise(rows))):
+        slope = (high_head - low_head) / (high_flow - low_flow)
+        surplus = low_head - static_head - resistance * low_flow**2
+        fall = 2.0 * resistance * low_flow - slope
+        discriminant = fall**2 + 4.0 * resistance * surplus
+        if discriminant < 0.0 or (fall <= 0.0 and resistance == 0.0):
+            continue
+        root = math.sqrt(discriminant)
+        beyond = 2.0 * surplus / (root + fall) if fall > 0.0 else (root - fall) / (2.0 * resistance)
+        if 0.0 <= beyond <= (high_flow - low_flow) * (1.0 + 1e-12):
+            return low_flow + beyond, low_head + slope * beyond
+    raise ValueError("the pump's curve lies below the system curve at every flow")
 
 
 def shaft_power(
     density: float, flow: float, head: float, efficiency: float, gravity: float = STANDARD_GRAVITY
 ) -> float:
-    """P = ρgQH/η, in W."""
+    """The power (W) at the shaft: ρgQH/η, with the efficiency as a share of 1.
+
+    >>> round(shaft_power(density=1000, flow=0.12, head=72, efficiency=0.8))
+    105912
+    """
+    require_positive(density=density, gravity=gravity)
+    if not 0.0 < efficiency <= 1.0:
+        raise ValueError(f"efficiency must be above 0 and at most 1, not {efficiency!r}")
     return density * gravity * flow * head / efficiency
+
+
+def similar_pump(
+    flow: float, head: float, power: float, speed_ratio: float = 1.0, size_ratio: float = 1.0
+) -> tuple[float, float, float]:
+    """Flow, head and power at another speed, or of a pump scaled in every dimension: Q ∝ nD³, H ∝ n²D², P ∝ n³D⁵.
+
+    A trimmed impeller in the same casing is not a scaled pump.
+
+    >>> similar_pump(flow=0.12, head=72, power=106e3, speed_ratio=0.5)
+    (0.06, 18.0, 13250.0)
+    """
+    require_positive(speed_ratio=speed_ratio, size_ratio=size_ratio)
+    flow_ratio, head_ratio = speed_ratio * size_ratio**3, (speed_ratio * size_ratio) ** 2
+    return flow * flow_ratio, head * head_ratio, power * flow_ratio * head_ratio
+
+
+def specific_speed(speed_rpm: float, flow: float, head: float) -> float:
+    """n√Q/H^0.75, with Q in m³/s through one impeller eye and H in m across one stage.
+
+    >>> round(specific_speed(speed_rpm=1450, flow=0.12, head=72), 1)
+    20.3
+    """
+    require_positive(speed_rpm=speed_rpm, flow=flow, head=head)
+    return speed_rpm * math.sqrt(flow) / head**0.75
+
+
+def power_specific_speed(speed_rpm: float, flow: float, head: float) -> float:
+    """nₛ = 3.65 n√Q/H^0.75: the speed of a similar pump that gives water one metric horsepower at 1 m of head.
+
+    >>> round(power_specific_speed(speed_rpm=1450, flow=0.12, head=72))
+    74
+    """
+    return 3.65 * specific_speed(speed_rpm, flow, head)
+
+
+def pump_class(power_specific_speed: float) -> str | None:
+    """The class of impeller for nₛ: slow from 40, normal from 80, fast from 150, mixed from 300, axial 600 to 1200.
+
+    It is None outside these.
+
+    >>> pump_class(74)
+    'slow'
+    """
+    if not _LOWEST_CLASS <= power_specific_speed <= _CLASSES["axial"]:
+        return None
+    return next((name for name, top in _CLASSES.items() if power_specific_speed < top), "axial")
+
+
+def cavitation_reserve(speed_rpm: float, flow: float, coefficient: float, double_suction: bool = False) -> float:
+    """Rudnev's estimate of the critical net positive suction head (m): Δh = 10 (n√Q/C)^(4/3).
+
+    C is the pump's cavitation coefficient, commonly 800 to 1000. With double suction each eye takes half of Q.
+
+    >>> round(cavitation_reserve(speed_rpm=1450, flow=0.12, coefficient=900), 1)
+    4.6
+    """
+    require_positive(speed_rpm=speed_rpm, flow=flow, coefficient=coefficient)
+    return 10.0 * (speed_rpm * math.sqrt(flow / 2.0 if double_suction else flow) / coefficient) ** (4.0 / 3.0)
+
+
+def suction_lift(
+    density: float,
+    vapour_pressure: float,
+    reserve: float,
+    suction_loss: float = 0.0,
+    atmospheric_pressure: float = STANDARD_ATMOSPHERE,
+    gravity: float = STANDARD_GRAVITY,
+) -> float:
+    """The greatest height (m) of a pump above the surface of its sump: (pₐ − pᵥ)/(ρg) − Δh − suction_loss.
+
+    Pressures are absolute. `reserve` Δh is the net positive suction head (m) to keep, with any margin of safety
+    in it. A negative lift means that the pump must stand below the surface.
+
+    >>> round(suction_lift(density=998, vapour_pressure=2340, reserve=1.3 * 4.6, suction_loss=0.5), 1)
+    3.6
+    """
+    require_positive(density=density, atmospheric_pressure=atmospheric_pressure, gravity=gravity)
+    return (atmospheric_pressure - vapour_pressure) / (density * gravity) - reserve - suction_loss
 
 
 def estimate_inertia(shaft_power_watts: float, speed_rpm: float) -> float:

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from surge.physics.ranges import require_positive
+
 
 @dataclass(frozen=True)
 class Material:
@@ -45,5 +47,14 @@ def wave_speed(
     modulus: float,
     restraint_factor: float = 1.0,
 ) -> float:
-    """The speed (m/s) of a pressure wave in a thin-walled elastic pipe: a = 1/√(ρ/K + ρcD/(Ee))."""
+    """The speed (m/s) of a pressure wave in a thin-walled elastic pipe: a = 1/√(ρ/K + ρcD/(Ee)).
+
+    `modulus` E is that of the wall. With Poisson's ratio μ, the restraint factor c is 1 with expansion joints,
+    1 − μ² for a pipe anchored throughout, and 1 − μ/2 for one held upstream only.
+
+    >>> round(wave_speed(density=1000, bulk_modulus=2e9, diameter=0.5, thickness=0.008, modulus=200e9))
+    1109
+    """
+    require_positive(density=density, bulk_modulus=bulk_modulus, diameter=diameter, thickness=thickness)
+    require_positive(modulus=modulus, restraint_factor=restraint_factor)
     return 1.0 / math.sqrt(density / bulk_modulus + density * restraint_factor * diameter / (modulus * thickness))

@@ -52,7 +52,7 @@ def test_temperature_outside_the_table_is_refused(celsius):
 
 def test_wave_speed_and_restraint():
     assert walls.wave_speed(1000, 2e9, 0.5, 0.005, 200e9) == pytest.approx(1000)  # wall and water equally soft
-    assert walls.wave_speed(1000, 2e9, 0.5, 0.005, 200e9, 0.0) == pytest.approx(math.sqrt(2e6))
+    assert walls.wave_speed(1000, 2e9, 0.5, 0.005, 200e9, 0.25) == pytest.approx(math.sqrt(1.6e6))
     factors = [walls.restraint_factor(name, 0.3) for name in ("joints", "anchored", "upstream")]
     assert factors == pytest.approx([1, 0.91, 0.85])
 

@@ -1,0 +1,49 @@
+"""The hand formulas of water hammer, surge protection and pumps.
+
+Arguments and results are plain numbers in SI, with speeds of rotation in rpm. An impossible argument is a ValueError.
+"""
+
+from surge.physics.hammer import (
+    allievi_chain,
+    direct_hammer,
+    hoop_stress,
+    indirect_hammer,
+    inertia_head,
+    is_direct,
+    phase,
+)
+from surge.physics.oscillation import air_vessel_gas_volume, damper_volume, surge_tank_amplitude, surge_tank_period
+from surge.physics.pumps import (
+    cavitation_reserve,
+    duty_point,
+    power_specific_speed,
+    pump_class,
+    shaft_power,
+    similar_pump,
+    specific_speed,
+    suction_lift,
+)
+from surge.physics.walls import wave_speed
+
+__all__ = [
+    "air_vessel_gas_volume",
+    "allievi_chain",
+    "cavitation_reserve",
+    "damper_volume",
+    "direct_hammer",
+    "duty_point",
+    "hoop_stress",
+    "indirect_hammer",
+    "inertia_head",
+    "is_direct",
+    "phase",
+    "power_specific_speed",
+    "pump_class",
+    "shaft_power",
+    "similar_pump",
+    "specific_speed",
+    "suction_lift",
+    "surge_tank_amplitude",
+    "surge_tank_period",
+    "wave_speed",
+]
