@@ -1,0 +1,61 @@
+"""What a value needs to know of the case around it while it is being read."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
+
+from surge.constants import STANDARD_GRAVITY
+
+WATER_SPECIFIC_WEIGHT = 998.2 * STANDARD_GRAVITY
+
+
+@dataclass
+class Reading:
+    """The surroundings of the values being read, and what the reading has to tell the user.
+
+    `specific_weight` is ρg in N/m³, which turns a head into a pressure. Outside a case it is that of water at 20 °C.
+    """
+
+    folder: Path = Path()
+    specific_weight: float = WATER_SPECIFIC_WEIGHT
+    notes: list[str] = field(default_factory=list)
+    files_read: int = 0
+
+
+_CURRENT: ContextVar[Reading | None] = ContextVar("reading", default=None)
+
+
+def current() -> Reading:
+    """The reading in progress in this thread, or a fresh one."""
+    return _CURRENT.get() or Reading()
+
+
+@contextmanager
+def reading(surroundings: Reading) -> Iterator[Reading]:
+    """Read values in these surroundings."""
+    token = _CURRENT.set(surroundings)
+    try:
+        yield surroundings
+    finally:
+        _CURRENT.reset(token)
+
+
+def find_file(name: str) -> Path:
+    """The file that a case names: relative to the case's folder, with either slash, and in any letter case.
+
+    A case written on Windows so opens elsewhere too. A name that matches nothing is returned as it stands.
+    """
+    path = current().folder / name.strip().replace("\\", "/")
+    try:
+        if path.exists() or PureWindowsPath(name).drive:
+            return path
+        found = Path(path.anchor)
+        for part in path.parts[bool(path.anchor) :]:
+            if not (found / part).exists():
+                (part,) = (entry.name for entry in found.iterdir() if entry.name.casefold() == part.casefold())
+            found /= part
+    except (OSError, ValueError):
+        return path
+    return found

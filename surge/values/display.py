@@ -1,0 +1,75 @@
+"""SI values in the units that a summary or a report shows."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from surge.values.units import FOOT, GALLON, HORSEPOWER, INCH, POUND, PSI
+
+# For each kind: the unit shown, its size in SI, and the decimals that are worth showing at the least.
+_SHOWN: dict[str, dict[str, tuple[str, float, int]]] = {
+    "SI": {
+        "length": ("m", 1.0, 0),
+        "head": ("m", 1.0, 1),
+        "diameter": ("mm", 1e-3, 0),
+        "pressure": ("bar", 1e5, 2),
+        "flow": ("L/s", 1e-3, 0),
+        "velocity": ("m/s", 1.0, 0),
+        "volume": ("m³", 1.0, 0),
+        "area": ("m²", 1.0, 0),
+        "time": ("s", 1.0, 1),
+        "speed": ("rpm", 1.0, 0),
+        "inertia": ("kg·m²", 1.0, 0),
+        "power": ("kW", 1e3, 0),
+    },
+    "US": {
+        "length": ("ft", FOOT, 0),
+        "head": ("ft", FOOT, 1),
+        "diameter": ("in", INCH, 0),
+        "pressure": ("psi", PSI, 1),
+        "flow": ("gpm", GALLON / 60, 0),
+        "velocity": ("ft/s", FOOT, 0),
+        "volume": ("ft³", FOOT**3, 0),
+        "area": ("ft²", FOOT**2, 0),
+        "time": ("s", 1.0, 1),
+        "speed": ("rpm", 1.0, 0),
+        "inertia": ("lb·ft²", POUND * FOOT**2, 0),
+        "power": ("hp", HORSEPOWER, 0),
+    },
+}
+_FIXED_DECIMALS = ("head", "pressure")
+
+
+@dataclass(frozen=True)
+class DisplayUnits:
+    """The units of one system, `SI` or `US`, for each kind of quantity that is shown."""
+
+    system: str = "SI"
+
+    def __post_init__(self) -> None:
+        if self.system.upper() not in _SHOWN:
+            raise ValueError(f"the display units are SI or US, not {self.system!r}")
+        object.__setattr__(self, "system", self.system.upper())
+
+    def unit(self, kind: str) -> str:
+        """The unit in which a kind is shown."""
+        return _SHOWN[self.system][kind][0]
+
+    def convert(self, value: Any, kind: str) -> Any:
+        """A number or an array, from SI to the unit shown."""
+        return value / _SHOWN[self.system][kind][1]
+
+    def number(self, value: float, kind: str) -> str:
+        """The converted number as text: heads and pressures to fixed decimals, the rest to three figures or more."""
+        shown, decimals = float(self.convert(value, kind)), _SHOWN[self.system][kind][2]
+        if not math.isfinite(shown):
+            return "-"
+        if 0 < abs(shown) < 1e-4 and kind not in _FIXED_DECIMALS:
+            return f"{shown:.2e}"
+        if shown and kind not in _FIXED_DECIMALS:
+            decimals = max(decimals, 2 - math.floor(math.log10(abs(float(f"{shown:.3g}")))))
+        return f"{shown:z.{decimals}f}"
+
+    def format(self, value: float, kind: str) -> str:
+        """The converted number with its unit, such as `12.35 bar`. A value that is not finite gives a dash."""
+        return f"{self.number(value, kind)} {self.unit(kind)}" if math.isfinite(value) else "-"

@@ -1,0 +1,86 @@
+"""Numbers as people write them: with a decimal point or comma, and with marks between the thousands."""
+
+import re
+
+MAX_VALUE_CHARACTERS = 100
+
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_LOOK_ALIKES = str.maketrans(
+    {"−": "-", "–": "-", "‑": "-", "’": "'", "\u200b": None, "\ufeff": None, "\u200e": None, "\u200f": None}
+    | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000\t", " ")
+    | {chr(0xFF01 + offset): chr(0x21 + offset) for offset in range(94)}
+)
+_NUMBER = re.compile(
+    r"""(?P<digits>[+-]?(?:[0-9]{1,3}(?:[ '_][0-9]{3}(?![0-9]))+(?:[.,][0-9]*)?
+                          |[0-9]+(?:[.,][0-9]+)*\.?
+                          |[.,][0-9]+))
+        (?:[eE](?P<exponent>[+-]?[0-9]+)|\ ?[x×*·]\ ?10(?:\^(?P<power>[+-]?[0-9]+)|(?P<raised>⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)))?""",
+    re.VERBOSE,
+)
+_EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_GROUPED = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{2,3}})*[{mark}][0-9]{{3}}") for mark in ".,"}
+_STATION = re.compile(r"(?:[^\W\d_]{1,8}[ .:]{0,2})?(-?[0-9]+) ?\+ ?([0-9]{2,3})(?:[.,]([0-9]+))?(?![0-9])")
+
+
+class AmbiguousNumber(ValueError):
+    """A number such as 1,250, whose mark may be decimal or may part the thousands."""
+
+
+def tidy(text: str) -> str:
+    """The text with typographic minus signs, spaces and full-width forms made plain."""
+    return (text if text.isascii() else text.translate(_LOOK_ALIKES)).strip()
+
+
+def starts_with_number(text: str) -> bool:
+    """Whether the text begins as a number does."""
+    return _NUMBER.match(tidy(text)[:MAX_VALUE_CHARACTERS]) is not None
+
+
+def is_ambiguous(text: str) -> bool:
+    """Whether the number at the start of the text reads differently with a decimal point and a decimal comma."""
+    match = _NUMBER.match(text)
+    return bool(match and match.lastgroup == "digits" and _EITHER_WAY.fullmatch(match["digits"]))
+
+
+def decimal_mark(text: str) -> str | None:
+    """The decimal mark that the number at the start of the text proves to be in use, if it proves one."""
+    match = _NUMBER.match(text)
+    if not match or is_ambiguous(text):
+        return None
+    marks = [character for character in match["digits"] if character in ".,"]
+    if not marks:
+        return None
+    if marks.count(marks[-1]) > 1:
+        return "," if marks[-1] == "." else "."
+    return marks[-1]
+
+
+def split_number(text: str, decimal: str | None = None) -> tuple[float, str]:
+    """The number at the start of tidy text, and the rest.
+
+    `decimal` settles numbers such as 1,250 and 1.250. Without it a point is decimal, and such a comma is refused.
+    """
+    match = _NUMBER.match(text) if len(text) <= MAX_VALUE_CHARACTERS else None
+    if not match:
+        raise ValueError("is not a number")
+    digits = match["digits"]
+    if is_ambiguous(text):
+        if decimal is None and "," in digits:
+            raise AmbiguousNumber(f"could mean {digits.replace(',', '.')} or {digits.replace(',', '')}")
+        mark = decimal or "."
+    else:
+        mark = decimal_mark(text) or "."
+    whole, _, fraction = re.sub("[ '_]", "", digits).partition(mark)
+    grouping = "," if mark == "." else "."
+    if (grouping in whole and not _GROUPED[grouping].fullmatch(whole)) or (fraction and not fraction.isdigit()):
+        raise ValueError("is not a number")
+    exponent = match["exponent"] or match["power"] or (match["raised"] or "0").translate(_SUPERSCRIPTS)
+    return float(f"{whole.replace(grouping, '')}.{fraction}e{exponent}"), text[match.end() :].strip()
+
+
+def split_station(text: str) -> tuple[float, int, str] | None:
+    """Stationing such as `1+250` or `STA 12+50.5`: the distance, the count of digits after the plus, and the rest."""
+    match = _STATION.match(text) if "+" in text and len(text) <= MAX_VALUE_CHARACTERS else None
+    if not match:
+        return None
+    return float(f"{match[1]}{match[2]}.{match[3] or 0}"), len(match[2]), text[match.end() :].strip()

@@ -1,0 +1,78 @@
+"""The base of every input object."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, Literal, NamedTuple, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from surge.values.faults import KeyedError, Refused
+from surge.values.quantities import parts_of
+from surge.values.words import canonical, nearest, suggestion
+
+__all__ = ["KeyedError", "Parameters", "vocabulary"]
+
+
+class Vocabulary(NamedTuple):
+    """What a class of parameters answers to."""
+
+    fields: dict[str, str]
+    """The key in a case file, and the attribute it fills."""
+    spellings: dict[str, str]
+    """The canonical form of each key and attribute, and the key it stands for."""
+    words: dict[str, dict[str, str]]
+    """For each key that takes set words: their canonical forms, and the words."""
+
+
+@cache
+def vocabulary(model: type[BaseModel]) -> Vocabulary:
+    """The keys and words of a class."""
+    known = Vocabulary({}, {}, {})
+    for attribute, field in model.model_fields.items():
+        key = field.alias or attribute
+        known.fields[key] = attribute
+        known.spellings.update({canonical(attribute): key, canonical(key): key})
+        literals = [part for part in parts_of(field.annotation) if get_origin(part) is Literal]
+        if words := [word for literal in literals for word in get_args(literal) if isinstance(word, str)]:
+            known.words[key] = {canonical(word): word for word in words}
+    return known
+
+
+class Parameters(BaseModel):
+    """A frozen set of keys with values.
+
+    Keys and set words may be typed in any letter case. An unknown key is refused, with the nearest known one. A key
+    whose value is null counts as absent. A ValueError in a validator becomes a fault at the object's line, and a
+    `KeyedError` one at the line of its key.
+    """
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        defer_build=True,
+        validate_by_name=True,
+        validate_by_alias=True,
+        serialize_by_alias=True,
+        coerce_numbers_to_str=True,
+        allow_inf_nan=False,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tidy_keys(cls, data: Any) -> Any:
+        if type(data) is not dict and not isinstance(data, Mapping):
+            return data
+        fields, spellings, words = vocabulary(cls)
+        tidied: dict[str, Any] = {}
+        for typed, value in data.items():
+            key = typed if typed in fields else spellings.get(canonical(typed))
+            if key is None:
+                hint = "; put a space after the colon" if ":" in str(typed) else suggestion(typed, fields)
+                tidied[str(typed)] = Refused(f"unknown key{hint}", nearest(str(typed).partition(":")[0], fields))
+            elif key in tidied:
+                tidied[f"{typed} " if typed == key else typed] = Refused(f"repeats the key '{key}'")
+            elif key in words and isinstance(value, str):
+                tidied[key] = words[key].get(value) or words[key].get(canonical(value), value)
+            elif value is not None:
+                tidied[key] = value
+        return tidied

@@ -1,0 +1,243 @@
+"""Schedules: values that vary in time."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike
+from typing import Any, Literal
+
+from pydantic import Field, GetCoreSchemaHandler, GetJsonSchemaHandler
+from pydantic_core import core_schema
+
+from surge.values.faults import KeyedError, inner_json_schema, validated
+from surge.values.parameters import Parameters
+from surge.values.quantities import Angle, Name, NonNegative, Number, Positive, Time
+from surge.values.table_input import Columns
+from surge.values.tables import Column, Table, looks_like_file
+from surge.values.words import canonical, listed
+
+Law = Literal["constant", "table", "linear", "power", "cosine", "sine"]
+
+# For each law that a case may name: the keys it needs, and those it may have besides `law` and `trigger`.
+LAW_KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "linear": (("from", "to", "duration"), ("start",)),
+    "instant": (("from", "to"), ("start",)),
+    "power": (("from", "to", "duration", "exponent"), ("start",)),
+    "cosine": (("from", "to", "duration"), ("start",)),
+    "two_stage": (("from", "via", "to", "first_duration", "duration"), ("start",)),
+    "sine": (("mean", "amplitude", "period"), ("start", "duration", "phase")),
+    "table": (("table",), ()),
+}
+VALUE_KEYS = ("from", "via", "to", "mean", "amplitude")
+_VALUE_HEADINGS = {
+    "m": ("head", "level", "water level", "h", "pressure"),
+    "m3/s": ("flow", "demand", "outflow", "discharge", "flow rate", "q"),
+    "": ("opening", "speed", "position", "stroke", "open", "share", "fraction"),
+}
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A value in SI as a function of time, held at its first and last value outside `times`.
+
+    With s = (t − times[0]) / (times[1] − times[0]) and `values` (a, b), the laws are
+
+    - linear: a + (b − a)·s
+    - power: b + (a − b)·(1 − s)^exponent
+    - cosine: b + (a − b)·(1 + cos πs) / 2
+    - sine: a + b·sin(2π(t − times[0]) / period + phase)
+    - table: straight between its rows; a repeated time is a jump.
+
+    With a `trigger`, time counts from the moment that it fires. `keys` are those of the law as the case gave it, in SI.
+    """
+
+    law: Law
+    times: tuple[float, ...]
+    values: tuple[float, ...]
+    exponent: float = 1.0
+    period: float = 0.0
+    phase: float = 0.0
+    trigger: str | None = None
+    keys: tuple[tuple[str, Any], ...] = field(default=(), compare=False, repr=False)
+
+    @classmethod
+    def constant(cls, value: float) -> "Schedule":
+        """A value that never changes."""
+        return cls("constant", (0.0,), (float(value),))
+
+    def at(self, time: float) -> float:
+        """The value at a time, before any jump at that time."""
+        times, values = self.times, self.values
+        if self.law == "sine":
+            elapsed = min(max(time, times[0]), times[1]) - times[0]
+            return values[0] + values[1] * math.sin(2 * math.pi * elapsed / self.period + self.phase)
+        after = bisect_left(times, time)
+        if after == 0 or after == len(times):
+            return values[0] if after == 0 else values[-1]
+        remaining = (times[after] - time) / (times[after] - times[after - 1])
+        if self.law == "power":
+            remaining **= self.exponent
+        elif self.law == "cosine":
+            remaining = (1 - math.cos(math.pi * remaining)) / 2
+        return values[after] + (values[after - 1] - values[after]) * remaining
+
+    @property
+    def initial(self) -> float:
+        """The value in the steady state."""
+        return self.at(0.0)
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The least and the greatest value."""
+        if self.law == "sine":
+            return self.values[0] - abs(self.values[1]), self.values[0] + abs(self.values[1])
+        return min(self.values), max(self.values)
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether the value never changes."""
+        least, greatest = self.bounds
+        return least == greatest
+
+    def to_data(self) -> Any:
+        """The schedule as a case gives it, in SI."""
+        if self.law == "constant":
+            return self.values[0]
+        if self.keys:
+            return dict(self.keys)
+        data: dict[str, Any] = {"trigger": self.trigger} if self.trigger else {}
+        if self.law == "table":
+            rows = [list(row) for row in zip(self.times, self.values, strict=True)]
+            return {"table": rows, **data} if data else rows
+        data.update(law=self.law, start=self.times[0])
+        if math.isfinite(self.times[1]):
+            data["duration"] = self.times[1] - self.times[0]
+        if self.law == "sine":
+            return data | {
+                "mean": self.values[0],
+                "amplitude": self.values[1],
+                "period": self.period,
+                "phase": self.phase,
+            }
+        data.update({"from": self.values[0], "to": self.values[1]})
+        return data | {"exponent": self.exponent} if self.law == "power" else data
+
+
+class ScheduleLaw(Parameters):
+    """A change that follows a law. Its values are of the kind that the scheduled key takes."""
+
+    law: Literal["linear", "instant", "power", "cosine", "two_stage", "sine", "table"] = Field(
+        "linear", description="The shape of the change."
+    )
+    first: Any = Field(None, alias="from", description="The value until `start`, and in the steady state.")
+    last: Any = Field(None, alias="to", description="The value once the change is over.")
+    start: NonNegative[Time] = Field(0.0, description="When the change begins.")
+    duration: NonNegative[Time] | None = Field(None, description="How long the whole change takes. 0 is a jump.")
+    exponent: Positive[Number] | None = Field(None, description="Of the `power` law. Above 1, the start is fastest.")
+    via: Any = Field(None, description="The value between the stages of `two_stage`.")
+    first_duration: NonNegative[Time] | None = Field(None, description="How long the first of two stages takes.")
+    mean: Any = Field(None, description="The value about which a `sine` swings.")
+    amplitude: Any = Field(None, description="How far a `sine` swings to each side.")
+    period: Positive[Time] | None = Field(None, description="Of a `sine`.")
+    phase: Angle = Field(0.0, description="Of a `sine`, at `start`.")
+    table: Any = Field(None, description="Rows of `[time, value]`, or a file, for use with `trigger`.")
+    trigger: Name | None = Field(None, description="The trigger from whose firing the times count.")
+
+
+class Scheduled:
+    """Annotation of a `Schedule`, given the annotated type of its values."""
+
+    def __init__(self, kind: Any) -> None:
+        self.kind = kind
+        self.members = (kind,)
+
+    @cached_property
+    def _columns(self) -> Columns:
+        headings = _VALUE_HEADINGS.get(Column("value", self.kind).quantity.unit, ())
+        return Columns(
+            Column("time", NonNegative[Time]), Column("value", self.kind, headings), jumps=True, least_rows=1
+        )
+
+    def parse(self, value: Any) -> Schedule:
+        """The schedule in SI. Raises ValueError."""
+        if isinstance(value, Schedule):
+            for bound in value.bounds:
+                validated(self.kind, bound)
+            return value
+        if isinstance(value, Mapping) and not any(canonical(key) == "file" for key in value):
+            return self._from_law(ScheduleLaw.model_validate(value))
+        is_file = isinstance(value, PathLike | Mapping) or (isinstance(value, str) and looks_like_file(value))
+        if is_file or isinstance(value, list | tuple | Table) or getattr(value, "ndim", 0):
+            return self._from_table(value, None)
+        return Schedule.constant(validated(self.kind, value))
+
+    def _from_table(self, source: Any, trigger: str | None) -> Schedule:
+        table = self._columns.parse(source)
+        return Schedule("table", tuple(table["time"].tolist()), tuple(table["value"].tolist()), trigger=trigger)
+
+    def _from_law(self, given: ScheduleLaw) -> Schedule:
+        typed = {
+            ScheduleLaw.model_fields[name].alias or name: getattr(given, name)
+            for name in ScheduleLaw.model_fields
+            if name in given.model_fields_set
+        }
+        law = "table" if "table" in typed and "law" not in typed else given.law
+        _check_keys(law, typed)
+        if law == "table":
+            return self._from_table(given.table, given.trigger)
+        keys = {"law": law, "start": given.start, **typed}
+        for key in VALUE_KEYS:
+            if key in keys:
+                try:
+                    read = self._columns.columns[1].quantity.parse
+                    keys[key] = read(keys[key]) if key == "amplitude" else validated(self.kind, keys[key])
+                except ValueError as error:
+                    raise KeyedError(key, str(error)) from None
+        schedule = _schedule_of(keys)
+        for bound in schedule.bounds if law == "sine" else ():
+            try:
+                validated(self.kind, float(f"{bound:.15g}"))
+            except ValueError as error:
+                raise KeyedError("amplitude", f"the sine swings too far: its value {error}") from None
+        return schedule
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
+        dump = core_schema.plain_serializer_function_ser_schema(Schedule.to_data)
+        return core_schema.no_info_plain_validator_function(self.parse, serialization=dump)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        constant = inner_json_schema(self.kind, handler)
+        rows, _, file = self._columns.__get_pydantic_json_schema__(schema, handler)["anyOf"]
+        return {
+            "anyOf": [constant, rows, file, inner_json_schema(ScheduleLaw, handler)],
+            "x-kind": f"schedule of {constant['x-kind']}",
+        }
+
+
+def _check_keys(law: str, typed: Mapping[str, Any]) -> None:
+    needed, allowed = LAW_KEYS[law]
+    for key, value in typed.items():
+        is_harmless = (law, key, value) in (("linear", "exponent", 1), ("instant", "duration", 0))
+        if key not in (*needed, *allowed, "law", "trigger") and not is_harmless:
+            takers = [name for name, (needs, may) in LAW_KEYS.items() if key in (*needs, *may)]
+            raise KeyedError(key, f"has no meaning with the {law} law; it goes with 'law: {listed(takers)}'")
+    if missing := [key for key in needed if key not in typed]:
+        raise ValueError(f"the {law} law needs {listed(missing, 'and')}")
+
+
+def _schedule_of(keys: dict[str, Any]) -> Schedule:
+    law, start = keys["law"], keys["start"]
+    common = {"trigger": keys.get("trigger"), "keys": tuple(keys.items())}
+    if law == "sine":
+        times, values = (start, start + keys.get("duration", math.inf)), (keys["mean"], keys["amplitude"])
+        return Schedule("sine", times, values, period=keys["period"], phase=keys.get("phase", 0.0), **common)
+    end = start + keys.get("duration", 0.0)
+    if law == "two_stage":
+        if not keys["first_duration"] <= keys["duration"] or keys["duration"] == 0:
+            raise KeyedError("duration", "covers both stages, so it must be above 0 and at least first_duration")
+        stages = (start, start + keys["first_duration"], end)
+        return Schedule("table", stages, (keys["from"], keys["via"], keys["to"]), **common)
+    shape = "table" if end == start else law
+    return Schedule(shape, (start, end), (keys["from"], keys["to"]), exponent=keys.get("exponent", 1.0), **common)
