@@ -6,10 +6,19 @@ from typing import Annotated
 import typer
 
 from surge.cli import console
+from surge.cli.check import check
 from surge.cli.failures import guarded
+from surge.cli.init import init
+from surge.cli.report import report
+from surge.cli.run import run
 from surge.version import __version__
 
-COMMANDS: dict[str, Callable[..., None]] = {}
+COMMANDS: dict[str, Callable[..., None]] = {
+    "init": init,
+    "check": check,
+    "run": run,
+    "report": report,
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from enum import IntEnum
 from typing import Any
 
@@ -42,6 +42,20 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             raise typer.Exit(status_of(error)) from None
 
     return wrapper
+
+
+def show_scenario_errors(errors: Mapping[str, Exception], scenario_count: int) -> Status:
+    """Print each fault once, with the scenarios that have it unless all do, and return the status to end with."""
+    scenarios_with: dict[str, list[str]] = {}
+    for name, error in errors.items():
+        if os.environ.get("SURGE_TRACEBACK"):
+            raise error
+        for line in explain(error):
+            scenarios_with.setdefault(line, []).append(name)
+    for line, names in scenarios_with.items():
+        where = "" if len(names) == scenario_count else f" in scenario {', '.join(names)}"
+        console.complain(f"error{where}: {line}")
+    return max(map(status_of, errors.values()), default=Status.DONE)
 
 
 def status_of(error: BaseException) -> Status:

@@ -12,6 +12,12 @@ DEFAULT_OUTPUT = Path("out")
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="The case file (YAML).", show_default=False)]
 OutputFolder = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")]
+Scenarios = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--scenario", "-s", metavar="NAME", help="Only this scenario; base is the case itself. May be repeated."
+    ),
+]
 Workers = Annotated[
     int | None,
     typer.Option("--workers", "-j", min=1, metavar="N", help="How many runs at once. By default, one for each core."),

@@ -91,7 +91,7 @@ def _pressure_checks(
     own = {pipe: limits[limit] for pipe, limits in own_limits.items() if limits.get(limit) is not None}
     if general is None and not own:
         return
-    pipes = result["point_pipe"].values
+    pipes = _values(result, "point_pipe")
     allowed_at = np.full(pipes.size, np.nan if general is None else general)
     if own:
         allowed_at = np.array([own.get(pipe, general) for pipe in pipes.tolist()], dtype=float)
@@ -110,7 +110,7 @@ def _pressure_checks(
             margin=margin,
             relative_margin=margin / max(abs(allowed), float(result.attrs["atmospheric_pressure"])),
             element=str(pipes[point]),
-            chainage=float(result["chainage"].values[point]),
+            chainage=float(_values(result, "chainage")[point]),
             time=float(times[point]),
             passed=margin >= 0.0,
         )
@@ -118,8 +118,8 @@ def _pressure_checks(
 
 def _checked_pressures(result: xr.Dataset, limit: str) -> tuple[np.ndarray, np.ndarray]:
     """What a limit bounds at each point, and when it occurred. A range is complete at the later of its two ends."""
-    highest, highest_time = result["pressure_max"].values, result["head_max_time"].values
-    lowest, lowest_time = result["pressure_min"].values, result["head_min_time"].values
+    highest, highest_time = _values(result, "pressure_max"), _values(result, "head_max_time")
+    lowest, lowest_time = _values(result, "pressure_min"), _values(result, "head_min_time")
     if limit == "max_pressure":
         return highest, highest_time
     if limit == "min_pressure":
@@ -128,22 +128,20 @@ def _checked_pressures(result: xr.Dataset, limit: str) -> tuple[np.ndarray, np.n
 
 
 def _water_checks(result: xr.Dataset, reserve: float | None) -> Iterator[Check]:
-    drained = {
-        warning["element"]: warning["time"] for warning in reversed(warnings_of(result)) if warning["kind"] == "drained"
-    }
+    warnings = reversed(warnings_of(result))
+    drained = {warning["element"]: warning["time"] for warning in warnings if warning["kind"] == "drained"}
     references = reference_volumes(result) if reserve else {}
     for device in dict.fromkeys([*references, *drained]):
         allowed = (reserve or 0.0) * references.get(device, 0.0)
         if device in drained:
             yield Check("drained", allowed, 0.0, 0.0 - allowed, -1.0, device, None, drained[device], passed=False)
             continue
-        where = {"extreme": "min", "device": device}
-        least = float(result["water_volume_extremes"].sel(where))
-        time = float(result["water_volume_extremes_time"].sel(where))
+        index = _values(result, "device").tolist().index(device)
+        least = float(_values(result, "water_volume_extremes")[0, index])
+        time = float(_values(result, "water_volume_extremes_time")[0, index])
         margin = least - allowed
-        yield Check(
-            "water_reserve", allowed, least, margin, margin / references[device], device, None, time, margin >= 0
-        )
+        share = margin / references[device]
+        yield Check("water_reserve", allowed, least, margin, share, device, None, time, passed=margin >= 0.0)
 
 
 def reference_volumes(result: xr.Dataset) -> dict[str, float]:
@@ -153,8 +151,11 @@ def reference_volumes(result: xr.Dataset) -> dict[str, float]:
     """
     if "water_volume" not in result:
         return {}
-    steady = result[["water_volume", "gas_volume"]].isel(time=0)
-    volumes = steady["water_volume"].values + np.nan_to_num(steady["gas_volume"].values)
-    return {
-        str(name): float(volume) for name, volume in zip(result["device"].values, volumes, strict=True) if volume > 0
-    }
+    volumes = _values(result, "water_volume")[0] + np.nan_to_num(_values(result, "gas_volume")[0])
+    names = _values(result, "device").tolist()
+    return {name: volume for name, volume in zip(names, volumes.tolist(), strict=True) if volume > 0}
+
+
+def _values(result: xr.Dataset, name: str) -> np.ndarray:
+    """`result[name].values` without building a DataArray, which would be most of the cost of a check in a sweep."""
+    return result.variables[name].values

@@ -1,0 +1,52 @@
+"""`surge report`: the report again, from result files alone."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from surge.cli import console
+from surge.cli.options import prepare_folder
+from surge.errors import CaseError, Fault
+
+
+def report(
+    results: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="RESULTS...",
+            help="A folder that `surge run` wrote, or any .nc results to compare.",
+            show_default=False,
+        ),
+    ],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="The folder to write to. By default, that of the results."),
+    ] = None,
+    units: Annotated[
+        str | None, typer.Option("--units", metavar="SI|US", help="The display units. By default, those of the case.")
+    ] = None,
+) -> None:
+    """Write the report from results, without running again."""
+    if units is not None and units.upper() not in ("SI", "US"):
+        raise CaseError(f"--units is SI or US, not '{units}'")
+    if missing := [path for path in results if not path.exists()]:
+        raise CaseError(Fault("there is no such file or folder", file=str(path)) for path in missing)
+
+    from surge.results.folder import gather_files, gather_folder, with_failures
+
+    is_folder = len(results) == 1 and results[0].is_dir()
+    gathered = gather_folder(results[0]) if is_folder else gather_files(results)
+    folder = prepare_folder(output or (results[0] if is_folder else results[0].parent))
+    console.say(f"Reporting on {', '.join(gathered.results)}")
+    if len({result.attrs.get("run_started") for result in gathered.results.values()}) > 1:
+        console.say("These results come from different runs.", "yellow")
+    for file, reason in gathered.left_out.items():
+        console.say(f"Left out {file}: {reason}", "yellow")
+    for name, reason in gathered.failures.items():
+        console.say(f"Scenario {name} is missing: {reason}", "yellow")
+
+    from surge.report import write_report
+
+    page = write_report(with_failures(gathered.results, gathered.failures), folder, units=units and units.upper())
+    console.say(f"Report: {page}")

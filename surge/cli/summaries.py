@@ -1,0 +1,165 @@
+"""The summary of a run, and the comparison of several, as the terminal shows them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from surge.cli import console
+from surge.results import Check
+from surge.results.wording import LIMIT_NAMES, describe_check, describe_place, describe_verification, kind_of
+
+if TYPE_CHECKING:
+    from rich.text import Text
+
+    from surge.values.display import DisplayUnits
+
+MOST_ROWS = 8
+
+_EXTREMES = {
+    "max_pressure": ("Highest pressure", "pressure"),
+    "min_pressure": ("Lowest pressure", "pressure"),
+    "max_head": ("Highest head", "head"),
+    "min_head": ("Lowest head", "head"),
+    "rise": ("Largest rise", "head"),
+    "fall": ("Largest fall", "head"),
+    "cavity": ("Largest cavity", "volume"),
+}
+_DUTIES = {
+    "gas_volume": ("gas", "volume"),
+    "water_volume": ("water", "volume"),
+    "level": ("level", "length"),
+    "speed": ("speed", "speed"),
+    "pump_flow": ("flow", "flow"),
+}
+_TOTALS = {"discharged_volume": "discharged", "air_admitted": "air admitted"}
+
+
+def show_summary(name: str, summary: Mapping[str, Any], units: DisplayUnits) -> None:
+    """The extremes, the Joukowsky figure, the duty of pumps and devices, the warnings and the verdict of one run."""
+    grid = summary["grid"]
+    console.say()
+    console.say(
+        f"{name}: {grid['duration']:g} s in steps of {grid['time_step']:.3g} s, {grid['points']:,} points", "bold"
+    )
+    _show_extremes(summary["extremes"], units)
+    if figure := summary["joukowsky"]:
+        console.say(
+            f"  Joukowsky, for comparison: {units.format(figure['head'], 'head')} "
+            f"({units.format(figure['pressure'], 'pressure')}) from stopping "
+            f"{units.format(figure['velocity'], 'velocity')} in {figure['pipe']}"
+        )
+    duties = [*summary["devices"].items(), *summary["pumps"].items()]
+    show_lines([f"{element}: {text}" for element, duty in duties if (text := _describe_duty(duty, units))])
+    show_warnings(summary["warnings"])
+    _show_verdict(summary["verdict"], units)
+    if findings := summary["verification"]:
+        *reruns, conclusion = describe_verification(findings, units)
+        show_lines(reruns)
+        if summary["verdict"]["checks"] or findings["verdict_could_change"]:
+            show_lines([conclusion], "" if findings["verdict_could_change"] is False else "yellow")
+
+
+def show_comparison(names: Sequence[str], summaries: Mapping[str, Mapping[str, Any]], units: DisplayUnits) -> None:
+    """One row for each scenario, including those that have no summary because they failed."""
+    console.say()
+    console.say("Comparison", "bold")
+    console.table(
+        ("Scenario", "Highest", "Lowest", "Least margin", "Limit", "Verdict"),
+        ((name, *_compared(summaries.get(name), units)) for name in names),
+        right=(1, 2, 3),
+    )
+
+
+def show_warnings(warnings: Sequence[Mapping[str, Any]], rest: str = "in summary.json") -> None:
+    """The first of each kind comes before the second of any, so that a flood of one kind hides no other."""
+    seen: dict[str, int] = {}
+    turns = []
+    for warning in warnings:
+        seen[warning["kind"]] = seen.get(warning["kind"], 0) + 1
+        turns.append(seen[warning["kind"]])
+    ordered = [warnings[index] for index in sorted(range(len(turns)), key=turns.__getitem__)]
+    show_lines([f"warning: {warning['message']}" for warning in ordered], "yellow", rest)
+
+
+def show_lines(lines: Sequence[str], style: str = "", rest: str = "in summary.json") -> None:
+    """Indented lines, cut short with a note on where the `rest` are."""
+    for line in lines[:MOST_ROWS]:
+        console.say(f"  {line}", style)
+    if len(lines) > MOST_ROWS:
+        console.say(f"  ... and {len(lines) - MOST_ROWS:,} more {rest}".rstrip(), style)
+
+
+def _show_extremes(extremes: Mapping[str, Mapping[str, Any]], units: DisplayUnits) -> None:
+    rows = [
+        (
+            label,
+            units.format(extreme["value"], kind),
+            describe_place(extreme["pipe"], extreme["chainage"], units),
+            _time(extreme["time"], units),
+        )
+        for key, (label, kind) in _EXTREMES.items()
+        if (extreme := extremes.get(key))
+    ]
+    if rows:
+        console.table(("Extreme", "Value", "Place", "Time"), rows, right=(1, 3))
+
+
+def _describe_duty(duty: Mapping[str, Mapping[str, float]], units: DisplayUnits) -> str:
+    ranges = [
+        f"{label} {units.format(duty[key]['min'], kind)} to {units.format(duty[key]['max'], kind)}"
+        for key, (label, kind) in _DUTIES.items()
+        if key in duty and duty[key]["min"] != duty[key]["max"]
+    ]
+    totals = [
+        f"{label} {units.format(duty[key]['final'], 'volume')}"
+        for key, label in _TOTALS.items()
+        if key in duty and duty[key]["final"] > 0
+    ]
+    return ", ".join(ranges + totals)
+
+
+def _show_verdict(verdict: Mapping[str, Any], units: DisplayUnits) -> None:
+    if not verdict["checks"]:
+        console.say("  No verdict: the case sets no limits.")
+        return
+    checks = sorted((Check(**check) for check in verdict["checks"]), key=lambda c: (c.passed, c.relative_margin))
+    rows = [
+        (
+            LIMIT_NAMES[check.limit],
+            *(_amount(check, value, units) for value in (check.allowed, check.value, check.margin)),
+            describe_place(check.element, check.chainage, units),
+            _time(check.time, units),
+            "ok" if check.passed else console.styled("BROKEN", "red"),
+        )
+        for check in checks[:MOST_ROWS]
+    ]
+    console.table(("Limit", "Allowed", "Found", "Margin", "Place", "Time", ""), rows, right=(1, 2, 3, 5))
+    if len(checks) > MOST_ROWS:
+        console.say(f"  ... and {len(checks) - MOST_ROWS:,} more in summary.json")
+    word, style = ("PASS", "bold green") if verdict["passed"] else ("FAIL", "bold red")
+    console.say(f"  {word}: {describe_check(checks[0], units)}.", style)
+
+
+def _compared(summary: Mapping[str, Any] | None, units: DisplayUnits) -> list[str | Text]:
+    if summary is None:
+        return ["", "", "", "", console.styled("no result", "red")]
+    extremes, verdict = summary["extremes"], summary["verdict"]
+    pressures = [
+        units.format(extremes[key]["value"], "pressure") if extremes else "" for key in ("max_pressure", "min_pressure")
+    ]
+    if verdict["worst"] is None:
+        return [*pressures, "", "", "no limits"]
+    worst = Check(**verdict["worst"])
+    word, style = ("PASS", "green") if verdict["passed"] else ("FAIL", "red")
+    if summary["verification"] and summary["verification"]["verdict_could_change"]:
+        word, style = f"{word}, in doubt", "yellow"
+    return [*pressures, _amount(worst, worst.margin, units), LIMIT_NAMES[worst.limit], console.styled(word, style)]
+
+
+def _amount(check: Check, value: float, units: DisplayUnits) -> str:
+    return "" if check.limit == "drained" else units.format(value, kind_of(check))
+
+
+def _time(time: float | None, units: DisplayUnits) -> str:
+    return "" if time is None else units.format(time, "time")

@@ -1,0 +1,123 @@
+"""A case and its scenarios, run side by side."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+from surge.errors import CaseError, SurgeError
+from surge.results import BASE
+from surge.studies.system_curves import with_system_curves
+from surge.studies.verify import with_verification
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from surge.case import Case
+
+# Half the step on twice the points is four times the work, so the first run is about a fifth of a verified one.
+_SHARE_BEFORE_VERIFYING = 0.2
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """What became of each scenario, in the order asked for."""
+
+    results: dict[str, xr.Dataset]
+    errors: dict[str, Exception]
+
+
+def choose_scenarios(case: Case, wanted: Sequence[str] = ()) -> dict[str, Case]:
+    """The cases to run, by name: those `wanted`, or else the base case and all its scenarios."""
+    known = [BASE, *case.scenarios]
+    for name in wanted:
+        if name not in known:
+            nearest = get_close_matches(name, known, n=1)
+            hint = f"did you mean '{nearest[0]}'?" if nearest else f"the case has {', '.join(known)}"
+            raise CaseError(f"there is no scenario '{name}'; {hint}")
+    return {name: case if name == BASE else case.scenario(name) for name in wanted or known}
+
+
+def run_scenarios(
+    cases: dict[str, Case],
+    *,
+    verify: bool = False,
+    workers: int | None = None,
+    progress: Callable[[float], None] | None = None,
+    keep: Callable[[str, xr.Dataset], object] | None = None,
+) -> Outcomes:
+    """Run the cases on `workers` threads. One that fails is recorded, and the others go on.
+
+    `keep(name, result)` is called on the worker's thread as each run ends, so that an interruption loses only the
+    unfinished ones. `progress` gets the share of all the work that is done.
+    """
+    from surge.solver import simulate
+
+    shares = dict.fromkeys(cases, 0.0)
+    stopping = threading.Event()
+
+    def reporter(name: str, start: float, end: float) -> Callable[[float], None]:
+        def report(share: float) -> None:
+            if stopping.is_set():
+                raise CancelledError
+            shares[name] = start + share * (end - start)
+
+        return report
+
+    def run(name: str, case: Case) -> xr.Dataset:
+        split = _SHARE_BEFORE_VERIFYING if verify else 1.0
+        try:
+            result = with_system_curves(simulate(case, progress=reporter(name, 0.0, split)), case)
+            if verify:
+                result = with_verification(result, case, progress=reporter(name, split, 1.0))
+            result.attrs["scenario"] = name
+            if keep:
+                keep(name, result)
+            return result
+        finally:
+            shares[name] = 1.0
+
+    _compile_for(cases)
+    pool = ThreadPoolExecutor(min(workers or available_cores(), len(cases)))
+    try:
+        futures = {name: pool.submit(run, name, case) for name, case in cases.items()}
+        # A wait with no timeout cannot be interrupted by Ctrl-C on Windows.
+        while wait(futures.values(), timeout=0.2).not_done:
+            if progress:
+                progress(sum(shares.values()) / len(shares))
+    finally:
+        stopping.set()
+        pool.shutdown(cancel_futures=True)
+
+    outcomes = Outcomes({}, {})
+    for name, future in futures.items():
+        try:
+            outcomes.results[name] = future.result()
+        except Exception as error:
+            outcomes.errors[name] = error
+    return outcomes
+
+
+def available_cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _compile_for(cases: dict[str, Case]) -> None:
+    """Compile on this thread, where Ctrl-C is heard, but not for cases that will all be refused anyway."""
+    from surge.solver import compile_all, is_compiled, plan
+
+    if is_compiled():
+        return
+    for case in cases.values():
+        try:
+            plan(case)
+        except SurgeError:
+            continue
+        compile_all()
+        return

@@ -1,0 +1,143 @@
+"""How far a result depends on the grid and on the cavity model."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from surge.errors import SurgeError
+from surge.results import Check, Verdict, check_limits
+from surge.results.limits import PRESSURE_LIMITS
+from surge.results.summary import has_cavities
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from surge.case import Case
+
+
+@dataclass(frozen=True)
+class _Rerun:
+    """A change of settings, its cost in first runs, and how many times the shift it causes counts as doubt."""
+
+    kind: str
+    label: str
+    settings: dict[str, Any]
+    work: float
+    doubt_factor: float
+
+
+def with_verification(result: xr.Dataset, case: Case, *, progress: Callable[[float], None] | None = None) -> xr.Dataset:
+    """The result with the findings of `verify` in its `verification` attribute."""
+    return result.assign_attrs(verification=json.dumps(verify(result, case, progress=progress)))
+
+
+def verify(result: xr.Dataset, case: Case, *, progress: Callable[[float], None] | None = None) -> dict[str, Any]:
+    """Run the case again at half the time step and, if the column separated, with the other cavity model.
+
+    Returns `verdict_could_change` (None if a rerun failed and the rest found no doubt) and `reruns`. Each rerun has
+    `kind`, `label` and `error` and, with no error, `passed`, `max_pressure` and `min_pressure` (`value`, and `shift`
+    from the first run) and `envelope_shift`, the most that either envelope moved at any place. All are in Pa.
+    """
+    from surge.solver import simulate
+
+    reruns = _reruns(result, case)
+    verdict = check_limits(result)
+    findings: list[dict[str, Any]] = []
+    could_change = False
+
+    def report(start: float, work: float, share: float) -> None:
+        if progress:
+            progress((start + share * work) / sum(rerun.work for rerun in reruns))
+
+    for index, rerun in enumerate(reruns):
+        finding: dict[str, Any] = {"kind": rerun.kind, "label": rerun.label, "error": None}
+        findings.append(finding)
+        settings = {"output_step": result.attrs["duration"], "frames": 0, **rerun.settings}
+        start = sum(earlier.work for earlier in reruns[:index])
+        try:
+            other = simulate(case.with_changes({"settings": settings}), progress=partial(report, start, rerun.work))
+        except SurgeError as error:
+            finding["error"] = str(error)
+            continue
+        other_verdict = check_limits(other)
+        finding |= {"passed": other_verdict.passed, **_shifts(result, other)}
+        could_change |= verdict_in_doubt(verdict, other_verdict, rerun.doubt_factor)
+
+    is_incomplete = any(finding["error"] for finding in findings)
+    return {"verdict_could_change": None if is_incomplete and not could_change else could_change, "reruns": findings}
+
+
+def verdict_in_doubt(verdict: Verdict, other: Verdict, doubt_factor: float) -> bool:
+    """Whether a rerun reversed the verdict, or moved the margins so far that a better run might.
+
+    A margin is in doubt when it is smaller than `doubt_factor` times its shift. A pass needs every margin beyond
+    doubt, and a failure needs only one.
+    """
+    if verdict.passed != other.passed:
+        return True
+    counterparts = {_identity(check): check for check in other.checks}
+
+    def in_doubt(check: Check) -> bool:
+        counterpart = counterparts.get(_identity(check))
+        if counterpart is None or counterpart.passed != check.passed:
+            return True
+        return check.limit != "drained" and abs(check.margin) < doubt_factor * abs(counterpart.margin - check.margin)
+
+    if verdict.passed:
+        return any(map(in_doubt, verdict.checks))
+    return all(in_doubt(check) for check in verdict.checks if not check.passed)
+
+
+def _identity(check: Check) -> tuple[str, float | str]:
+    return (check.limit, check.allowed) if check.limit in PRESSURE_LIMITS else ("water", check.element)
+
+
+def _reruns(result: xr.Dataset, case: Case) -> list[_Rerun]:
+    time_step = float(result.attrs["time_step"])
+    # In a first-order scheme, halving the step removes half the error: the whole error is twice the shift.
+    reruns = [_Rerun("time_step", "half the time step", {"time_step": time_step / 2}, work=4.0, doubt_factor=2.0)]
+    vapour_gauge = result.attrs["vapour_pressure"] - result.attrs["atmospheric_pressure"]
+    is_below_vapour = case.settings.cavitation == "none" and bool((result["pressure_min"].values < vapour_gauge).any())
+    if has_cavities(result) or is_below_vapour:
+        model = "gas" if case.settings.cavitation == "vapour" else "vapour"
+        settings = {"cavitation": model, "time_step": time_step}
+        reruns.append(_Rerun("cavitation", f"the {model} cavity model", settings, work=1.0, doubt_factor=1.0))
+    return reruns
+
+
+def _shifts(result: xr.Dataset, other: xr.Dataset) -> dict[str, Any]:
+    def extreme(variable: str, pick: Callable[[np.ndarray], Any]) -> dict[str, float]:
+        # A case with no pipe has no envelope, only its nodes.
+        first, second = (
+            float(pick(run[variable if run.sizes.get("point") else "pressure"].values)) for run in (result, other)
+        )
+        return {"value": second, "shift": second - first}
+
+    return {
+        "max_pressure": extreme("pressure_max", np.max),
+        "min_pressure": extreme("pressure_min", np.min),
+        "envelope_shift": _largest_head_shift(result, other) * float(result.attrs["density"] * result.attrs["gravity"]),
+    }
+
+
+def _largest_head_shift(result: xr.Dataset, other: xr.Dataset) -> float:
+    """The most that an envelope of head differs (m), at the grid points of `result`."""
+    if not result.sizes.get("point"):
+        return 0.0
+    # Lay the pipes end to end with gaps between them, so that one interpolation serves them all.
+    spacing = 2.0 * float(result["chainage"].max())
+    here, there = (
+        np.unique(run["point_pipe"].values, return_inverse=True)[1] * spacing + run["chainage"].values
+        for run in (result, other)
+    )
+    order = np.argsort(there, kind="stable")
+    return max(
+        float(np.abs(np.interp(here, there[order], other[name].values[order]) - result[name].values).max())
+        for name in ("head_max", "head_min")
+    )
