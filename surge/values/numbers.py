@@ -20,6 +20,7 @@ _NUMBER = re.compile(
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{2,3}})*[{mark}][0-9]{{3}}") for mark in ".,"}
 _STATION = re.compile(r"(?:[^\W\d_]{1,8}[ .:]{0,2})?(-?[0-9]+) ?\+ ?([0-9]{2,3})(?:[.,]([0-9]+))?(?![0-9])")
+_UNIT_LIKE = re.compile(r"(?: ?(?:[^\W\d]|[%°'])[^\s,;|]{0,11})?")
 
 
 class AmbiguousNumber(ValueError):
@@ -84,3 +85,11 @@ def split_station(text: str) -> tuple[float, int, str] | None:
     if not match:
         return None
     return float(f"{match[1]}{match[2]}.{match[3] or 0}"), len(match[2]), text[match.end() :].strip()
+
+
+def is_numeric(cell: str | float) -> bool:
+    """Whether a tidy cell holds a number or a station, alone or with what could be a unit."""
+    if not isinstance(cell, str):
+        return True
+    match = _STATION.match(cell[:MAX_VALUE_CHARACTERS]) or _NUMBER.match(cell[:MAX_VALUE_CHARACTERS])
+    return match is not None and _UNIT_LIKE.fullmatch(cell, match.end()) is not None

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
-from typing import Any, Literal, NamedTuple, get_args, get_origin
+from typing import Any, ClassVar, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
@@ -56,6 +56,13 @@ class Parameters(BaseModel):
         coerce_numbers_to_str=True,
         allow_inf_nan=False,
     )
+
+    alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """Groups of keys that exclude each other. An overlay that gives one of a group drops the others."""
+
+    def uses(self, key: str) -> bool:
+        """Whether a key has any effect, given the others. The default of one that has none is not an assumption."""
+        return True
 
     @model_validator(mode="before")
     @classmethod

@@ -154,7 +154,8 @@ class Scheduled:
         self.members = (kind,)
 
     @cached_property
-    def _columns(self) -> Columns:
+    def columns(self) -> Columns:
+        """The columns of the schedule as a table."""
         headings = _VALUE_HEADINGS.get(Column("value", self.kind).quantity.unit, ())
         return Columns(
             Column("time", NonNegative[Time]), Column("value", self.kind, headings), jumps=True, least_rows=1
@@ -174,7 +175,7 @@ class Scheduled:
         return Schedule.constant(validated(self.kind, value))
 
     def _from_table(self, source: Any, trigger: str | None) -> Schedule:
-        table = self._columns.parse(source)
+        table = self.columns.parse(source)
         return Schedule("table", tuple(table["time"].tolist()), tuple(table["value"].tolist()), trigger=trigger)
 
     def _from_law(self, given: ScheduleLaw) -> Schedule:
@@ -191,7 +192,7 @@ class Scheduled:
         for key in VALUE_KEYS:
             if key in keys:
                 try:
-                    read = self._columns.columns[1].quantity.parse
+                    read = self.columns.columns[1].quantity.parse
                     keys[key] = read(keys[key]) if key == "amplitude" else validated(self.kind, keys[key])
                 except ValueError as error:
                     raise KeyedError(key, str(error)) from None
@@ -209,7 +210,7 @@ class Scheduled:
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
         constant = inner_json_schema(self.kind, handler)
-        rows, _, file = self._columns.__get_pydantic_json_schema__(schema, handler)["anyOf"]
+        rows, _, file = self.columns.__get_pydantic_json_schema__(schema, handler)["anyOf"]
         return {
             "anyOf": [constant, rows, file, inner_json_schema(ScheduleLaw, handler)],
             "x-kind": f"schedule of {constant['x-kind']}",

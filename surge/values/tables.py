@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from surge.values.faults import validated
 from surge.values.quantities import Quantity, quantity_of
 
 MAX_TABLE_ROWS = 200_000
@@ -36,6 +37,17 @@ class Column:
         if quantity is None:
             raise TypeError(f"the column {self.name} needs an annotated quantity as its kind")
         return quantity
+
+    @property
+    def is_share(self) -> bool:
+        """Whether the values are pure numbers that cannot be much above 1, so that larger ones must be percentages."""
+        if self.quantity.unit:
+            return False
+        try:
+            validated(self.kind, 20.0)
+        except ValueError:
+            return True
+        return self.name in ("efficiency", "opening", "tau")
 
 
 class Table:

@@ -1,0 +1,211 @@
+"""The steps from data to a checked case: import, merge, read, cross-check, and the same for each scenario."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from pydantic import ValidationError
+
+from surge.case.checks import check_case, check_report
+from surge.case.contents import MAX_FAULTS, Contents, check_format, read_contents
+from surge.case.origin import Origin
+from surge.case.overlays import Data, difference, expand, merge, with_tables_from
+from surge.case.sections import NAMED_SECTIONS, Network
+from surge.case.writing import with_bore_units
+from surge.errors import CaseError, Fault
+from surge.values.context import Reading, find_file, reading
+from surge.values.faults import faults_of
+from surge.values.words import canonical, quoted
+
+MAX_SCENARIOS = 1000
+
+
+@dataclass(frozen=True)
+class Built:
+    """All that a case is made of.
+
+    With an imported network, `network` is that section and `layers` are the overlays laid over the import so far: a
+    change of file or hour imports anew and lays them over it again.
+    """
+
+    contents: Contents
+    origin: Origin
+    notes: tuple[str, ...] = ()
+    check_notes: tuple[str, ...] = ()
+    assumed: dict[str, str] = field(default_factory=dict)
+    network: Data | None = None
+    layers: tuple[Data, ...] = ()
+
+
+def build(
+    data: Any, origin: Origin, found: Iterable[Fault] = (), notes: tuple[str, ...] = (), check_scenarios: bool = True
+) -> Built:
+    """A new case from its data and the faults already found in its file. Raises CaseError."""
+    faults = list(found)
+    try:
+        built = _overlaid(Built(Contents({}), origin, notes), data, faults, check_scenarios)
+    except CaseError as error:
+        faults += error.faults
+    if faults:
+        raise _refusal(map(origin.locate, faults))
+    return built
+
+
+def change(built: Built, overlay: Any) -> Built:
+    """The case with an overlay merged over it. Raises CaseError."""
+    faults: list[Fault] = []
+    changed = _overlaid(built, overlay, faults)
+    if faults:
+        raise _refusal(faults)
+    return changed
+
+
+def change_to_scenario(built: Built, name: str) -> Built:
+    """The case with one of its scenarios merged over it, and no scenarios of its own. Raises CaseError."""
+    faults: list[Fault] = []
+    changed = _scenario(built, name, built.contents.names("scenarios")[name], faults)
+    if faults:
+        raise _refusal(map(built.origin.locate, faults))
+    return changed
+
+
+def _refusal(faults: Iterable[Fault]) -> CaseError:
+    listed = sorted(dict.fromkeys(faults), key=lambda fault: (fault.file or "", fault.line or 0))
+    if len(listed) > MAX_FAULTS:
+        listed[MAX_FAULTS:] = [Fault(f"there are more faults than these first {MAX_FAULTS}")]
+    return CaseError(listed)
+
+
+def _overlaid(built: Built, overlay: Any, faults: list[Fault], check_scenarios: bool = True) -> Built:
+    if not isinstance(overlay, Mapping):
+        raise CaseError(f"expected keys with values, but got {quoted(overlay)}")
+    is_new = not built.contents.entries
+    early = {key: value for key, value in overlay.items() if canonical(key).partition(".")[0] in ("format", "network")}
+    if early:
+        first = expand(early, {}, faults)
+        check_format(first.get("format"))
+        if first.get("network") is not None:
+            built = _imported(built, merge(built.network, first["network"], faults, ("network",)), faults)
+    # Scenarios come last, since their dotted paths may hold names that this same overlay brings.
+    late = {key: value for key, value in overlay.items() if canonical(key).partition(".")[0] == "scenarios"}
+    own = {key: value for key, value in overlay.items() if key not in early and key not in late}
+    own = expand(own, built.contents.data, faults)
+    if is_new:
+        own = _with_empty_entries(own, built.network is not None)
+    data = merge(built.contents.data, own, faults)
+    scenarios = expand(late, data, faults) if late else {}
+    data = merge(data, scenarios, faults)
+    contents = read_contents(data, built.origin.folder, faults, built.contents if built.contents.entries else None)
+    notes = check_case(contents, faults)
+    if check_scenarios and "report" in own and built.origin.scenario is None:
+        check_report(contents, faults)
+    built = replace(
+        built,
+        contents=contents,
+        check_notes=notes,
+        assumed=_still_assumed(built.assumed, own),
+        layers=(*built.layers, with_tables_from(own, contents.data)) if built.network else (),
+    )
+    if scenarios.get("scenarios") is not None:
+        _settle_scenarios(built, scenarios["scenarios"], faults, check_scenarios)
+    return built
+
+
+def _with_empty_entries(own: Data, has_network: bool) -> Data:
+    """In a case file, an empty section says nothing. With no network to remove it from, nor does an empty entry."""
+    own = {
+        key: value
+        for key, value in own.items()
+        if value is not None or key not in (*NAMED_SECTIONS, "fluid", "settings")
+    }
+    for section in () if has_network else NAMED_SECTIONS:
+        if isinstance(own.get(section), dict):
+            own[section] = {name: {} if entry is None else entry for name, entry in own[section].items()}
+    return own
+
+
+def _imported(built: Built, section: Any, faults: list[Fault]) -> Built:
+    from surge.case.epanet import read_network
+
+    with reading(Reading(built.origin.folder)) as surroundings:
+        try:
+            network = Network.model_validate(section)
+        except ValidationError as error:
+            raise CaseError(faults_of(error, ("network",))) from None
+        try:
+            imported = read_network(find_file(network.file), round(network.hour * 3600), network.encoding)
+        except CaseError as error:
+            raise CaseError(each if each.file else replace(each, path=("network",)) for each in error.faults) from None
+    data, assumed = with_bore_units(imported.data), dict(imported.assumed)
+    layers = built.layers if built.network else (built.contents.data,)
+    for layer in layers:
+        data, assumed = merge(data, layer, faults), _still_assumed(assumed, layer)
+    if "scenarios" in built.contents.data:
+        data["scenarios"] = built.contents.data["scenarios"]
+    notes = (*(() if built.network else built.notes), *surroundings.notes, *imported.notes)
+    return Built(Contents(data), built.origin, notes, assumed=assumed, network=section, layers=layers)
+
+
+def _still_assumed(assumed: dict[str, str], overlay: Data) -> dict[str, str]:
+    """The assumptions of an import but those that an overlay replaces or removes."""
+    if not assumed:
+        return assumed
+    replaced = set(_leaves(overlay, ""))
+    starts = tuple(f"{path}." for path in replaced)
+    return {path: note for path, note in assumed.items() if path not in replaced and not path.startswith(starts)}
+
+
+def _leaves(overlay: Data, prefix: str) -> Iterable[str]:
+    for key, value in overlay.items():
+        if isinstance(value, dict):
+            yield from _leaves(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key
+
+
+def _scenario(built: Built, name: str, overlay: Data, faults: list[Fault]) -> Built:
+    data = {key: value for key, value in built.contents.data.items() if key != "scenarios"}
+    start = replace(built, contents=replace(built.contents, data=data), origin=replace(built.origin, scenario=name))
+    found: list[Fault] = []
+    try:
+        start = _overlaid(start, overlay, found)
+    except CaseError as error:
+        found += error.faults
+    in_base = set(faults)
+    faults += (replace(fault, path=("scenarios", name, *fault.path)) for fault in found if fault not in in_base)
+    return start
+
+
+def _settle_scenarios(built: Built, changed: Any, faults: list[Fault], check: bool) -> None:
+    """Check the scenarios that are new or changed, and rewrite their overlays so that they need no file."""
+    if not isinstance(changed, dict):
+        faults.append(Fault(f"expected overlays by name, but got {quoted(changed)}", ("scenarios",)))
+        return
+    scenarios = built.contents.data["scenarios"]
+    if len(scenarios) > MAX_SCENARIOS:
+        faults.append(Fault(f"there are more than {MAX_SCENARIOS}, which is the limit; use a sweep", ("scenarios",)))
+        return
+    faults += _name_clashes(scenarios)
+    for name in changed:
+        overlay = scenarios.get(name, {})
+        if not isinstance(overlay, dict):
+            faults.append(Fault(f"expected a partial case, but got {quoted(overlay)}", ("scenarios", name)))
+        elif "scenarios" in overlay:
+            faults.append(Fault("a scenario cannot have scenarios of its own", ("scenarios", name, "scenarios")))
+        elif check and overlay and len(faults) <= MAX_FAULTS:
+            data = _scenario(built, name, overlay, faults).contents.data
+            if "network" in overlay:
+                scenarios[name] = difference(built.contents.data, data | {"scenarios": scenarios})
+            else:
+                scenarios[name] = with_tables_from(overlay, data)
+
+
+def _name_clashes(scenarios: Iterable[str]) -> Iterable[Fault]:
+    """Each scenario's result is a file of its name, also on systems that ignore letter case."""
+    taken = {"base": "the base case"}
+    for name in scenarios:
+        stem = name.strip().casefold()
+        if stem in taken:
+            message = f"its result would have the same file name as that of {taken[stem]}; rename it"
+            yield Fault(message, ("scenarios", name))
+        taken.setdefault(stem, f"the scenario '{name}'")

@@ -1,0 +1,239 @@
+"""The `Case`: a system, its events and its limits, checked and in SI."""
+
+import json
+from collections.abc import Mapping
+from functools import cached_property
+from os import PathLike, fspath
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+from surge.case import paths
+from surge.case.building import Built, build, change, change_to_scenario
+from surge.case.origin import KeyPath, Origin
+from surge.case.overlays import split_path
+from surge.case.report_spec import ReportSpec
+from surge.case.sections import FORMAT, NAMED_SECTIONS, TOP_KEYS, Fluid, Limits, Settings
+from surge.case.sizing_spec import SizingSpec
+from surge.case.sweep_spec import SweepSpec
+from surge.case.writing import plain_data, with_bore_units, write_yaml
+from surge.case.yaml_reader import MAX_CASE_BYTES, read_yaml
+from surge.errors import CaseError, Fault
+from surge.physics.fluids import Liquid
+from surge.values.context import Reading, reading
+from surge.values.text import read_text
+from surge.values.words import suggestion
+
+
+class Case:
+    """A system, its events and its limits, checked and in SI. It never changes, and needs no file once it is made.
+
+    The keywords are the sections of a case file. Paths in them start from the working folder.
+    Raises `CaseError`, with every fault that was found.
+    """
+
+    format = FORMAT
+    _built: Built
+
+    def __init__(self, /, **data: Any) -> None:
+        vars(self)["_built"] = build(data, Origin(Path.cwd()))
+
+    @classmethod
+    def _of(cls, built: Built) -> "Case":
+        case = object.__new__(cls)
+        vars(case)["_built"] = built
+        return case
+
+    @property
+    def title(self) -> str:
+        """The title, on one line."""
+        return self._built.contents.title
+
+    @property
+    def fluid(self) -> Fluid:
+        """The `fluid` section."""
+        return self._built.contents.single("fluid")
+
+    @property
+    def liquid(self) -> Liquid:
+        """The properties of the fluid, in SI."""
+        return self.fluid.liquid
+
+    @property
+    def settings(self) -> Settings:
+        """The `settings` section."""
+        return self._built.contents.single("settings")
+
+    @property
+    def limits(self) -> Limits:
+        """The `limits` section."""
+        return self._built.contents.single("limits")
+
+    @property
+    def sizing(self) -> SizingSpec | None:
+        """The `sizing` section, if there is one."""
+        return self._built.contents.single("sizing")
+
+    @property
+    def sweep(self) -> SweepSpec | None:
+        """The `sweep` section, if there is one."""
+        return self._built.contents.single("sweep")
+
+    @property
+    def report(self) -> ReportSpec:
+        """The `report` section."""
+        return self._built.contents.single("report")
+
+    @property
+    def nodes(self) -> Mapping[str, Any]:
+        """The nodes by name."""
+        return MappingProxyType(self._built.contents.elements["nodes"])
+
+    @property
+    def links(self) -> Mapping[str, Any]:
+        """The pipes, valves and pumps by name."""
+        return MappingProxyType(self._built.contents.elements["links"])
+
+    @property
+    def devices(self) -> Mapping[str, Any]:
+        """The devices by name."""
+        return MappingProxyType(self._built.contents.elements["devices"])
+
+    @property
+    def probes(self) -> Mapping[str, Any]:
+        """The probes by name."""
+        return MappingProxyType(self._built.contents.elements["probes"])
+
+    @property
+    def triggers(self) -> Mapping[str, Any]:
+        """The triggers by name."""
+        return MappingProxyType(self._built.contents.elements["triggers"])
+
+    @property
+    def scenarios(self) -> Mapping[str, dict[str, Any]]:
+        """A copy of each scenario's overlay, by name."""
+        return MappingProxyType(plain_data(self._built.contents.names("scenarios")))
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know of how the input was read."""
+        of_entries = (note for entry in self._built.contents.all_entries() for note in entry.notes)
+        return tuple(dict.fromkeys((*self._built.notes, *of_entries, *self._built.check_notes)))
+
+    @cached_property
+    def assumed(self) -> Mapping[str, str]:
+        """A note for each value that the user did not give, by dotted path: defaults, and what an import assumed."""
+        notes: dict[str, str] = {}
+        for entry in self._built.contents.all_entries():
+            notes.update(entry.defaults)
+        return MappingProxyType(notes | self._built.assumed)
+
+    def with_changes(self, changes: Mapping[str, Any]) -> "Case":
+        """A new case with an overlay merged over this one. Its keys may be dotted paths, and None removes an entry.
+
+        For example, `case.with_changes({"devices.vessel.volume": "6 m3", "devices.vent": None})`.
+        """
+        return self._of(change(self._built, changes))
+
+    def scenario(self, name: str) -> "Case":
+        """The case with one of its scenarios merged over it. The name `base` gives the case itself."""
+        known = self._built.contents.names("scenarios")
+        if name == "base":
+            return self
+        if name not in known:
+            raise CaseError(f"there is no scenario '{name}'{suggestion(name, ['base', *known])}")
+        return self._of(change_to_scenario(self._built, name))
+
+    def split_path(self, path: str) -> KeyPath:
+        """The keys of a dotted path, in their standard spelling. Names may hold dots."""
+        return split_path(path, self._built.contents.data)
+
+    def value_at(self, path: str) -> Any:
+        """The value at a dotted path, in SI. It is None for a key that could be given but is not."""
+        return paths.find(self._built.contents, path).value
+
+    def unit_at(self, path: str) -> str:
+        """The unit of `value_at`. It is empty for a pure number, and for what is not a number."""
+        quantity = paths.find(self._built.contents, path).quantity
+        return quantity.unit if quantity else ""
+
+    def parse_value(self, path: str, value: Any) -> Any:
+        """A value such as `6 m3` as the key at a dotted path would read it: in SI, or in its standard spelling."""
+        with reading(Reading(self._built.origin.folder, self._built.contents.specific_weight)):
+            return paths.find(self._built.contents, path).parse(value)
+
+    def locate(self, fault: Fault) -> Fault:
+        """The fault with the file and line that its path points to, if the case came from a file."""
+        return self._built.origin.locate(fault)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The whole case as plain data in SI, with its defaults and its tables."""
+        return dict(json.loads(self._json))
+
+    def to_json(self) -> str:
+        """`to_dict` as JSON text, which `from_json` reads back."""
+        return self._json
+
+    def assumed_json(self) -> str:
+        """`assumed` as JSON text."""
+        return self._assumed_json
+
+    @classmethod
+    def from_json(cls, text: str) -> "Case":
+        """The case that `to_json` wrote."""
+        try:
+            data = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise CaseError(f"the case is not valid JSON: {error}") from None
+        return cls._of(build(with_bore_units(data), Origin(Path.cwd()), check_scenarios=False))
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a case file that needs no other file. Values keep the units they were given in."""
+        data = self._built.contents.data
+        write_yaml({"format": FORMAT} | {key: data[key] for key in TOP_KEYS[1:] if data.get(key)}, Path(path))
+
+    @cached_property
+    def _json(self) -> str:
+        contents = self._built.contents
+        members = [f'"format":{FORMAT}', f'"title":{json.dumps(contents.title, ensure_ascii=False)}']
+        members += (entry.json for entry in contents.singles.values())
+        for section in NAMED_SECTIONS:
+            members.append(f'"{section}":{{{",".join([entry.json for entry in contents.entries[section].values()])}}}')
+        scenarios = json.dumps(dict(self.scenarios), ensure_ascii=False, separators=(",", ":"))
+        return f'{{{",".join(members)},"scenarios":{scenarios}}}'
+
+    @cached_property
+    def _assumed_json(self) -> str:
+        return json.dumps(dict(self.assumed), ensure_ascii=False, separators=(",", ":"))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError("a case never changes; make a new one with with_changes")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._of, (self._built,)
+
+    def __eq__(self, other: object) -> bool:
+        return self.to_dict() == other.to_dict() if isinstance(other, Case) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self.title, len(self.nodes), len(self.links)))
+
+    def __repr__(self) -> str:
+        return f"<Case {self.title!r}: {len(self.nodes)} nodes, {len(self.links)} links, {len(self.devices)} devices>"
+
+
+def load(path: str | PathLike[str]) -> Case:
+    """Read a case file, with the tables and the network that it names.
+
+    Raises `CaseError`, with every fault that was found and its line.
+    """
+    file = fspath(path)
+    if Path(file).suffix.lower() in (".inp", ".net"):
+        raise CaseError(Fault("is an EPANET model, not a case; `surge init` writes a case for it", file=file))
+    with reading(Reading()) as surroundings:
+        document = read_yaml(read_text(file, limit=MAX_CASE_BYTES), file)
+    if not isinstance(document.data, dict):
+        problem = "is empty" if document.data is None else "is not a case file"
+        raise CaseError(Fault(f"{problem}: it should have the sections settings, nodes and links", file=file))
+    origin = Origin(Path(file).absolute().parent, file, document.lines)
+    return Case._of(build(document.data, origin, document.faults, tuple(surroundings.notes)))

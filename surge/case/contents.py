@@ -1,0 +1,262 @@
+"""A case's data read into parameter objects, section by section and entry by entry."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from surge.case.origin import KeyPath
+from surge.case.overlays import Data
+from surge.case.sections import FORMAT, NAMED_SECTIONS, OPTIONAL_SECTIONS, SINGLE_SECTIONS, TOP_KEYS, class_of
+from surge.constants import STANDARD_GRAVITY
+from surge.errors import CaseError, Fault
+from surge.values import Acceleration, Parameters, Positive, Schedule, Table
+from surge.values.context import WATER_SPECIFIC_WEIGHT, Reading, reading
+from surge.values.faults import faults_of, validated
+from surge.values.parameters import vocabulary
+from surge.values.quantities import quantity_of
+from surge.values.words import listed, nearest, quoted, suggestion
+
+MAX_FAULTS = 100
+MAX_TITLE_CHARACTERS = 1000
+
+_GRAVITY = Positive[Acceleration]
+
+
+@dataclass(eq=False)
+class Entry:
+    """One element or single section: its data as given, with no file left to read, and its parameters.
+
+    A changed case shares the entries that did not change, and with them the texts that are cached here.
+    """
+
+    path: KeyPath
+    data: Any
+    parameters: Any
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def json(self) -> str:
+        """The member `"name":{...}` of a JSON object, in SI and with the defaults."""
+        text = self.parameters.__pydantic_serializer__.to_json(self.parameters, exclude_none=True, by_alias=True)
+        return f"{json.encoder.encode_basestring(self.path[-1])}:{text.decode()}"  # type: ignore[arg-type]
+
+    @cached_property
+    def trigger_names(self) -> list[str]:
+        """The triggers that the element waits for."""
+        return list(self.parameters.trigger_names())
+
+    @cached_property
+    def defaults(self) -> dict[str, str]:
+        """A note for each default that applies, by dotted path."""
+        return dict(_defaults(self.parameters, ".".join(map(str, self.path))))
+
+
+@dataclass
+class Contents:
+    """All that was read. An entry with a fault is in `data`, but not in `entries`."""
+
+    data: Data
+    title: str = ""
+    specific_weight: float = WATER_SPECIFIC_WEIGHT
+    singles: dict[str, Entry] = field(default_factory=dict)
+    entries: dict[str, dict[str, Entry]] = field(default_factory=dict)
+    elements: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """The parameters of `entries`."""
+
+    def single(self, section: str) -> Any:
+        """The parameters of a single section, or None if it is absent or at fault."""
+        return self.singles[section].parameters if section in self.singles else None
+
+    def names(self, section: str) -> Data:
+        """The data of a named section, with any entries that are at fault."""
+        found = self.data.get(section)
+        return found if isinstance(found, dict) else {}
+
+    def all_entries(self) -> Iterator[Entry]:
+        """Every single section and every element."""
+        yield from self.singles.values()
+        for entries in self.entries.values():
+            yield from entries.values()
+
+
+def check_format(number: Any) -> None:
+    """Refuse a case in another format, whose other keys could only give misleading faults."""
+    try:
+        known = number is None or (float(number) == FORMAT and number is not True)
+        newer = not known and float(number) > FORMAT
+    except (TypeError, ValueError, OverflowError):
+        known = newer = False
+    if newer:
+        message = f"this case is in format {number}, but this version of surge reads format {FORMAT}; upgrade surge"
+        raise CaseError(Fault(message, ("format",)))
+    if not known:
+        raise CaseError(Fault(f"must be {FORMAT}, but is {quoted(number)}", ("format",)))
+
+
+def read_contents(data: Data, folder: Path, faults: list[Fault], earlier: Contents | None = None) -> Contents:
+    """Read merged data, adding to `faults`. Whatever is the very same object as in `earlier` is not read again."""
+    check_format(data.get("format"))
+    faults += (Fault(f"unknown key{suggestion(key, TOP_KEYS)}", (key,)) for key in data if key not in TOP_KEYS)
+    contents = Contents(dict(data), _title(data.get("title"), faults))
+    with reading(Reading(folder)) as surroundings:
+        reader = _Reader(contents, earlier, surroundings, faults)
+        reader.read_single("fluid")
+        contents.specific_weight = surroundings.specific_weight = _specific_weight(contents)
+        if earlier and earlier.specific_weight != contents.specific_weight:
+            reader.earlier = None
+        for section in SINGLE_SECTIONS:
+            if section != "fluid":
+                reader.read_single(section)
+        for section in NAMED_SECTIONS:
+            reader.read_named(section)
+    return contents
+
+
+def _title(title: Any, faults: list[Fault]) -> str:
+    if isinstance(title, dict | list) or len(str(title)) > MAX_TITLE_CHARACTERS:
+        faults.append(
+            Fault(f"expected text of at most {MAX_TITLE_CHARACTERS} characters; put it in quotes", ("title",))
+        )
+    words = "" if title is None else str(title).encode(errors="replace").decode()
+    return " ".join("".join(letter if letter >= " " else " " for letter in words).split())
+
+
+def _specific_weight(contents: Contents) -> float:
+    fluid = contents.single("fluid")
+    if fluid is None:
+        return WATER_SPECIFIC_WEIGHT
+    given = contents.names("settings").get("gravity")
+    try:
+        gravity = STANDARD_GRAVITY if given is None else validated(_GRAVITY, given)
+    except ValueError:  # It is reported with the rest of the settings.
+        gravity = STANDARD_GRAVITY
+    return float(fluid.liquid.density * gravity)
+
+
+@dataclass
+class _Reader:
+    contents: Contents
+    earlier: Contents | None
+    surroundings: Reading
+    faults: list[Fault]
+
+    def read_single(self, section: str) -> None:
+        data = self.contents.data.get(section)
+        entry = self.earlier.singles.get(section) if self.earlier else None
+        if data is None and section in OPTIONAL_SECTIONS:
+            return
+        if entry is None or entry.data is not data:
+            entry = self.read_entry(SINGLE_SECTIONS[section], data, (section,))
+        if entry:
+            self.contents.singles[section] = entry
+            if data is not None:
+                self.contents.data[section] = entry.data
+
+    def read_named(self, section: str) -> None:
+        contents, earlier = self.contents, self.earlier
+        given = contents.data.get(section)
+        if given is not None and not isinstance(given, dict):
+            self.faults.append(
+                Fault(f"expected entries by name, as 'name: {{...}}', but got {quoted(given)}", (section,))
+            )
+        if earlier and given is earlier.data.get(section):
+            contents.entries[section], contents.elements[section] = earlier.entries[section], earlier.elements[section]
+            return
+        known, entries, kept = earlier.entries[section] if earlier else {}, {}, {}
+        for name, data in contents.names(section).items():
+            entry = known.get(name)
+            if entry is None or entry.data is not data:
+                entry = self.read_element(section, name, data) if len(self.faults) <= MAX_FAULTS else None
+            if entry:
+                entries[name] = entry
+            kept[name] = entry.data if entry else data
+        if isinstance(given, dict):
+            contents.data[section] = kept
+        contents.entries[section] = entries
+        contents.elements[section] = {name: entry.parameters for name, entry in entries.items()}
+
+    def read_element(self, section: str, name: str, data: Any) -> Entry | None:
+        if not isinstance(data, dict):
+            hint = "; put a space after each colon" if ":" in str(data) else ""
+            self.faults.append(Fault(f"expected keys with values, but got {quoted(data)}{hint}", (section, name)))
+        elif model := class_of(section, data):
+            return self.read_entry(model, data, (section, name))
+        else:
+            types, word = [each for each in NAMED_SECTIONS[section] if each], data.get("type")
+            homes = [home for home in ("nodes", "links", "devices") if class_of(home, data)]
+            if word is None:
+                message = f"is required but missing; choose from {listed(types)}"
+                others = (other for other in self.contents.names(section) if other != name)
+                if not {"from", "at"} & data.keys() and (match := nearest(name, others)):
+                    message += f", or did you mean to change '{match}'?"
+            elif homes:
+                message = f"{quoted(word)} belongs under '{homes[0]}'; here, choose from {listed(types)}"
+            else:
+                message = f"{quoted(word)} is not known{suggestion(word, types)}"
+            self.faults.append(Fault(message, (section, name, "type")))
+        return None
+
+    def read_entry(self, model: type[Parameters], data: Any, path: KeyPath) -> Entry | None:
+        surroundings = self.surroundings
+        surroundings.files_read, surroundings.notes = 0, []
+        try:
+            parameters = model.model_validate({} if data is None else data)
+        except ValidationError as error:
+            self.faults += faults_of(error, path)
+            return None
+        data = _without_files(data, parameters) if surroundings.files_read else data
+        return Entry(path, data, parameters, tuple(surroundings.notes))
+
+
+def _without_files(data: Any, value: Any) -> Any:
+    """The data with each table in the place of the name of its file."""
+    if isinstance(value, Table):
+        return value
+    if isinstance(value, Schedule):
+        return value.to_data() if value.law == "table" and not value.keys else data
+    if isinstance(value, BaseModel) and isinstance(data, dict):
+        fields = vocabulary(type(value)).fields
+        return {key: _without_files(item, getattr(value, fields.get(key, key), None)) for key, item in data.items()}
+    if isinstance(value, dict) and isinstance(data, dict):
+        return {key: _without_files(item, value.get(key)) for key, item in data.items()}
+    if isinstance(value, list | tuple) and isinstance(data, list) and len(value) == len(data):
+        return [_without_files(item, inner) for item, inner in zip(data, value, strict=True)]
+    return data
+
+
+def default_text(model: type[BaseModel], attribute: str) -> str | None:
+    """A key's default as a user would type it, or None if it has none to speak of."""
+    info = model.model_fields[attribute]
+    default = info.default.to_data() if isinstance(info.default, Schedule) else info.default
+    if isinstance(default, bool):
+        return str(default).lower()
+    if isinstance(default, int | float):
+        quantity = quantity_of(info.rebuild_annotation())
+        return f"{default:g} {quantity.unit if quantity else ''}".strip()
+    return default if isinstance(default, str) else None
+
+
+@cache
+def _default_notes(model: type[BaseModel]) -> dict[str, tuple[str, str]]:
+    """For each attribute whose default is an assumption: its key and a note. A feature that is off is none."""
+    texts = {key: (attribute, default_text(model, attribute)) for key, attribute in vocabulary(model).fields.items()}
+    return {
+        attribute: (key, f"default: {text}")
+        for key, (attribute, text) in texts.items()
+        if text not in (None, "false") and key != "type"
+    }
+
+
+def _defaults(parameters: Parameters, path: str) -> Iterator[tuple[str, str]]:
+    given = parameters.model_fields_set
+    for attribute, (key, note) in _default_notes(type(parameters)).items():
+        if attribute not in given and parameters.uses(key):
+            yield f"{path}.{key}", note
+    for attribute, value in parameters.__dict__.items():
+        if type(value) is not float and value is not None and Parameters in type(value).__mro__:
+            yield from _defaults(value, f"{path}.{attribute}")

@@ -1,0 +1,118 @@
+"""What a dotted path points to: its value, its unit, and how it reads a new value."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+
+from surge.case.contents import Contents
+from surge.case.origin import KeyPath
+from surge.case.overlays import split_path
+from surge.case.sections import LIQUID_PROPERTIES, NAMED_SECTIONS, SINGLE_SECTIONS
+from surge.errors import CaseError, Fault
+from surge.values import Columns, Schedule, Scheduled, Table
+from surge.values.faults import validated
+from surge.values.parameters import vocabulary
+from surge.values.quantities import Quantity, parts_of, quantity_of
+from surge.values.schedules import VALUE_KEYS, ScheduleLaw
+from surge.values.words import canonical, quoted, suggestion
+
+
+@dataclass(frozen=True)
+class Found:
+    """A value of a case, and its annotated type."""
+
+    path: KeyPath
+    value: Any
+    annotation: Any
+
+    @property
+    def quantity(self) -> Quantity | None:
+        """The kind of quantity that the key takes."""
+        return quantity_of(self.annotation)
+
+    def parse(self, value: Any) -> Any:
+        """A new value for the key: a quantity in SI, a word in its standard spelling, a flag or a count.
+
+        The bounds of a quantity are not checked, since it may as well be a spread or the end of a range.
+        """
+        literals = [part for part in parts_of(self.annotation) if get_origin(part) is Literal]
+        words = {canonical(word): word for literal in literals for word in get_args(literal)}
+        try:
+            if isinstance(value, str) and canonical(value) in words:
+                return words[canonical(value)]
+            return self.quantity.parse(value) if self.quantity else validated(self.annotation, value)
+        except ValueError as error:
+            raise CaseError(Fault(str(error), self.path)) from None
+
+
+def find(contents: Contents, dotted: str) -> Found:
+    """Follow a dotted path. A constant schedule is given as its number. Raises CaseError."""
+    path = split_path(dotted, contents.data)
+    section = str(path[0])
+    if section in SINGLE_SECTIONS:
+        found = Found(path[:1], contents.single(section), SINGLE_SECTIONS[section])
+    elif section in NAMED_SECTIONS:
+        found = Found(path[:1], dict(contents.elements[section]) if len(path) == 1 else contents.elements[section], Any)
+    elif path == ("title",):
+        return Found(path, contents.title, str)
+    else:
+        raise CaseError(Fault(f"unknown section{suggestion(section, [*SINGLE_SECTIONS, *NAMED_SECTIONS])}", path[:1]))
+    for key in path[1:]:
+        found = _step(found, str(key))
+    if section == "fluid" and path[-1] in LIQUID_PROPERTIES:
+        return Found(path, getattr(contents.single("fluid").liquid, str(path[-1])), found.annotation)
+    if isinstance(found.value, Schedule) and found.value.law == "constant":
+        return Found(path, found.value.initial, found.annotation)
+    return found
+
+
+def _step(parent: Found, key: str) -> Found:
+    path, value = (*parent.path, key), parent.value
+    parts = list(parts_of(parent.annotation))
+    scheduled = next((part for part in parts if isinstance(part, Scheduled)), None)
+    models = [part for part in parts if isinstance(part, type) and issubclass(part, BaseModel)]
+    if isinstance(value, dict):
+        if key not in value:
+            raise CaseError(Fault(f"there is none of this name{suggestion(key, value, 8)}", path))
+        return Found(path, value[key], Any)
+    if key.isdecimal() and len(key) < 10 and isinstance(value, tuple | list | Table | Schedule):
+        return _item(parent, int(key), scheduled.columns if scheduled else None)
+    if scheduled:
+        found = _field(ScheduleLaw, None, path)
+        keys = value.to_data() if value else None
+        known = keys.get(key) if isinstance(keys, dict) else None
+        return Found(path, known, scheduled.kind if key in VALUE_KEYS else found.annotation)
+    if isinstance(value, BaseModel):
+        return _field(type(value), value, path)
+    if models:
+        return _field(models[0], None, path)
+    raise CaseError(Fault(f"is a single value, with no {quoted(key)} in it", parent.path))
+
+
+def _field(model: type[BaseModel], parameters: Any, path: KeyPath) -> Found:
+    fields, spellings, _ = vocabulary(model)
+    if path[-1] not in spellings:
+        raise CaseError(Fault(f"unknown key{suggestion(path[-1], fields)}", path))
+    attribute = fields[spellings[str(path[-1])]]
+    return Found(path, getattr(parameters, attribute, None), _annotation_of(model, attribute))
+
+
+@cache
+def _annotation_of(model: type[BaseModel], attribute: str) -> Any:
+    return model.model_fields[attribute].rebuild_annotation()
+
+
+def _item(parent: Found, index: int, columns: Columns | None) -> Found:
+    items = parent.value.to_data() if isinstance(parent.value, Table | Schedule) else parent.value
+    if not isinstance(items, list | tuple) or index >= len(items):
+        raise CaseError(Fault("there is no such item; items are counted from 0", (*parent.path, index)))
+    annotation = parent.annotation
+    if isinstance(parent.value, Table | Schedule):
+        columns = columns or next(part for part in parts_of(annotation) if isinstance(part, Columns))
+        names = parent.value.names if isinstance(parent.value, Table) else ("time", "value")
+        annotation = [column.kind for column in columns.columns if column.name in names]
+    elif isinstance(annotation, list):
+        annotation = annotation[index]
+    return Found((*parent.path, index), items[index], annotation)

@@ -1,0 +1,62 @@
+"""A pipe's profile against its length and its end nodes.
+
+The solver stretches a profile to the pipe's length and takes its end levels from the nodes. A small difference is
+usual in a survey, and gives a note. A large one means a wrong unit, datum or direction, and is refused.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from surge.elements import Pipe
+from surge.errors import Fault
+from surge.values.units import FOOT
+
+LENGTH_NOTED = 0.001
+LENGTH_REFUSED = 0.01
+LEVEL_NOTED = 0.05
+LEVEL_REFUSED = 0.5
+"""In metres. The bore is allowed if it is more, since a survey may give the invert or the crown."""
+
+
+def check_profile(name: str, pipe: Pipe, nodes: Mapping[str, Any], notes: list[str]) -> Iterator[Fault]:
+    """The faults of one pipe's profile. What is only doubtful is added to `notes`."""
+    profile, path = pipe.profile, ("links", name, "profile")
+    assert profile is not None
+    chainage, elevation = profile["chainage"], profile["elevation"]
+    span = float(chainage[-1] - chainage[0])
+    mismatch = abs(span / pipe.length - 1)
+    if mismatch > LENGTH_NOTED:
+        covers = f"{profile.place(-1)}: the profile covers {span:.6g} m, but the pipe is {pipe.length:.6g} m long"
+        # A survey gives distances on plan, which fall short of the length along a steep pipe.
+        along = float(np.hypot(np.diff(chainage), np.diff(elevation)).sum())
+        if mismatch <= LENGTH_REFUSED or span < pipe.length <= along * (1 + LENGTH_REFUSED) < 10 * span:
+            notes.append(f"links.{name}.profile: {covers}; it is scaled to fit")
+        else:
+            yield Fault(f"{covers}; {_length_advice(pipe.length / span)}", path)
+    if pipe.source not in nodes or pipe.target not in nodes:
+        return
+    first, last = nodes[pipe.source].elevation, nodes[pipe.target].elevation
+    allowed = max(LEVEL_REFUSED, pipe.diameter)
+    gaps = abs(elevation[0] - first), abs(elevation[-1] - last)
+    if max(gaps) > allowed >= max(abs(elevation[0] - last), abs(elevation[-1] - first)):
+        message = f"it runs from '{pipe.target}' to '{pipe.source}', but chainage counts from the pipe's 'from' end"
+        yield Fault(f"{profile.place(0)}: {message}; swap 'from' and 'to'", path)
+        return
+    for row, end, node, level in ((0, "starts", pipe.source, first), (-1, "ends", pipe.target, last)):
+        if gaps[row] > LEVEL_NOTED:
+            differs = (
+                f"{profile.place(row)}: the profile {end} at {elevation[row]:.6g} m, but '{node}' is at {level:.6g} m"
+            )
+            if gaps[row] > allowed:
+                yield Fault(f"{differs}; make them agree, in unit and in datum", path)
+            else:
+                notes.append(f"links.{name}.profile: {differs}; the node's level is used")
+
+
+def _length_advice(ratio: float) -> str:
+    for unit, size in (("km", 1000.0), ("ft", FOOT), ("mi", 5280 * FOOT), ("mm", 0.001)):
+        if abs(ratio / size - 1) < 0.02:
+            return f"if the chainages are in {unit}, say so in the heading, as 'chainage ({unit})'"
+    return "make them agree"

@@ -1,0 +1,88 @@
+"""A case's data on its way out: as plain values, and as a YAML file."""
+
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+from surge.case.yaml_reader import scalar_value
+from surge.errors import CaseError, Fault
+from surge.values import Table
+from surge.values.quantities import LARGEST_BARE_BORE
+
+
+def plain_data(value: Any) -> Any:
+    """A copy that holds only what JSON can."""
+    if isinstance(value, dict):
+        return {key: plain_data(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [plain_data(item) for item in value]
+    if isinstance(value, Table):
+        return value.to_data()
+    if hasattr(value, "magnitude"):
+        return f"{value.magnitude} {value.units:~C}"
+    return value if value is None or isinstance(value, str | int | float) else str(value)
+
+
+def with_bore_units(data: Any) -> Any:
+    """Data that a program wrote in SI, with `m` put after any bore so wide that a bare number would be refused."""
+    for key, value in data.items() if isinstance(data, dict) else ():
+        if type(value) is dict:
+            with_bore_units(value)
+        elif type(value) is float and value >= LARGEST_BARE_BORE and key.endswith("diameter"):
+            data[key] = f"{value!r} m"
+    return data
+
+
+def write_yaml(data: dict[str, Any], path: Path) -> None:
+    """Write a case file in UTF-8. An earlier file of that name is replaced only by a complete one."""
+    from ruamel.yaml import YAML
+
+    stream = io.StringIO()
+    writer = YAML(typ="safe", pure=True)
+    writer.width = 120
+    writer.emit(_document_events(plain_data(data)), stream)
+    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        try:
+            partial.write_text(stream.getvalue(), encoding="utf-8")
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise CaseError(Fault(f"cannot be written: {error.strerror}", file=str(path))) from None
+
+
+def _document_events(data: dict[str, Any]) -> Any:
+    from ruamel.yaml import events
+
+    def of(value: Any, depth: int) -> Any:
+        if isinstance(value, dict | list):
+            items = [part for pair in value.items() for part in pair] if isinstance(value, dict) else value
+            is_flat = not any(isinstance(item, dict | list) for item in items)
+            is_mapping = isinstance(value, dict)
+            start = events.MappingStartEvent if is_mapping else events.SequenceStartEvent
+            yield start(None, None, True, flow_style=is_flat and depth > 0)
+            for item in items:
+                yield from of(item, depth + 1)
+            yield events.MappingEndEvent() if is_mapping else events.SequenceEndEvent()
+        else:
+            is_text = isinstance(value, str)
+            text = value if is_text else "null" if value is None else str(value).lower()
+            # Quotes go round text that we, or any other YAML reader, would take for something else.
+            needs_quotes = is_text and (scalar_value(text) != text or text == "<<" or _is_number(text))
+            yield events.ScalarEvent(None, None, (not needs_quotes, True, True), text)
+
+    yield events.StreamStartEvent()
+    yield events.DocumentStartEvent()
+    yield from of(data, 0)
+    yield events.DocumentEndEvent()
+    yield events.StreamEndEvent()
+
+
+def _is_number(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
