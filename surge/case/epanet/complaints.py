@@ -1,0 +1,71 @@
+"""Turns the errors in the toolkit's report into faults, with the user's line numbers and IDs."""
+
+import re
+
+from surge.case.epanet.cleaning import CleanCopy, Row
+from surge.errors import Fault
+
+MAX_FAULTS = 20
+
+_ERROR = re.compile(r"(?:Input )?Error (\d+): *(.*)")
+_ECHOED_LINE = re.compile(r";(\d+)$")
+_ILL_CONDITIONED = re.compile(r"ill-conditioned at node (\S+)")
+_DECIMAL_COMMA = re.compile(r"value [+-]?\d+,\d+ ")
+_SUMMARIES = {110, 200, 233}
+# Errors found after parsing end in an ID, which was defined in this section.
+_SECTION_OF_ERROR = {
+    225: "TANKS",
+    226: "PUMPS",
+    227: "PUMPS",
+    230: "CURVES",
+    231: "CURVES",
+    232: "PATTERNS",
+    234: "JUNCTIONS",
+}
+
+
+def complaints(report: str, error: str, seconds: int, copy: CleanCopy) -> list[Fault]:
+    """The faults in `report`; failing those, the toolkit's closing `error`, raised at `seconds` into the simulation."""
+    lines = [line.strip() for line in report.splitlines()]
+    found = [
+        (int(match[1]), match[2], following)
+        for line, following in zip(lines, [*lines[1:], ""], strict=False)
+        if (match := _ERROR.match(line)) and int(match[1]) not in _SUMMARIES
+    ]
+    faults = [_fault(code, text, echo, copy) for code, text, echo in found[:MAX_FAULTS]]
+    if len(found) > MAX_FAULTS:
+        faults.append(Fault(f"EPANET found {len(found) - MAX_FAULTS} more errors", (), copy.file))
+    if faults:
+        return faults
+    message = "EPANET " + error.replace("Error", "error", 1)
+    if node := _ILL_CONDITIONED.search(report):
+        message += f" at hour {seconds / 3600:g}: node {copy.restore(node[1])} may have no path to a tank or reservoir"
+        row = _definition("JUNCTIONS", node[1], copy)
+        return [Fault(message, (), copy.file, row.line if row else None)]
+    return [Fault(message, (), copy.file)]
+
+
+def _fault(code: int, text: str, echo: str, copy: CleanCopy) -> Fault:
+    message = f"EPANET error {code}: {' '.join(text.split()).removesuffix(':')}"
+    if code in _SECTION_OF_ERROR:
+        row = _definition(_SECTION_OF_ERROR[code], text.split()[-1], copy)
+    else:
+        row = _echoed_row(echo, copy)
+        if row and row.section:
+            message += f", in the row `{' '.join(row.words[:12])}`"
+    message = copy.restore(message).replace(": section contents ignored.", "")
+    if _DECIMAL_COMMA.search(message):
+        message += "; EPANET needs a decimal point, not a comma"
+    return Fault(message[:500], (), copy.file, row.line if row else None)
+
+
+def _definition(section: str, name: str, copy: CleanCopy) -> Row | None:
+    return next((row for row in copy.rows if row.section == section and row.words[0] == name), None)
+
+
+def _echoed_row(echo: str, copy: CleanCopy) -> Row | None:
+    """A clause of a rule is echoed without the comment that holds its line number."""
+    if number := _ECHOED_LINE.search(echo):
+        return next((row for row in copy.rows if row.line == int(number[1])), None)
+    words = echo.split()
+    return next((row for row in copy.rows if row.section == "RULES" and row.words == words), None)

@@ -1,0 +1,119 @@
+"""Valves. An opening of 1 always means the position in which EPANET found the valve."""
+
+import math
+
+import numpy as np
+
+from surge.case.epanet.imported import Entry, Imported, unused_name
+from surge.case.epanet.pipes import ends
+from surge.case.epanet.pumps import one_point_curve, pump_entry
+from surge.case.epanet.snapshot import GRAVITY, Link, LinkKind, Snapshot, State, tidy
+
+_CONTROLS = {LinkKind.PRV: "downstream_pressure", LinkKind.PSV: "upstream_pressure", LinkKind.FCV: "flow"}
+# Below either of these, EPANET's solution says nothing reliable about a loss coefficient.
+_LEAST_VELOCITY = 1e-5
+_LEAST_DROP = 1e-4
+
+
+def add_valve(link: Link, network: Snapshot, into: Imported) -> None:
+    entry = {"type": "valve", **ends(link), "diameter": link.diameter, "loss": link.loss}
+    into.data["links"][link.name] = entry
+    if link.kind in _CONTROLS:
+        _control_valve(link, entry, into)
+    elif link.kind is LinkKind.TCV:
+        if link.state is State.ACTIVE or link.setting:
+            entry["loss"] = max(link.setting, 0.0)
+    elif link.kind is LinkKind.PCV:
+        _positional_valve(link, entry, into)
+    elif link.kind is LinkKind.GPV or link.setting:
+        _valve_with_given_drop(link, entry, network, into)
+    if link.is_shut and entry["type"] == "valve":
+        entry["opening"] = 0.0
+
+
+def _control_valve(link: Link, entry: Entry, into: Imported) -> None:
+    """A valve that regulates, or has shut itself, keeps its setting. Any other is a plain valve."""
+    if link.state is State.ACTIVE or (link.state is State.CLOSED and link.setting):
+        if link.kind is LinkKind.FCV and link.setting <= 0:
+            entry["opening"] = 0.0
+            return
+        setting = {"set_flow": link.setting} if link.kind is LinkKind.FCV else {"set_pressure": f"{link.setting!r} m"}
+        entry |= {"type": "control_valve", "controls": _CONTROLS[link.kind], **setting}
+    elif link.setting and not link.is_shut:
+        into.assumed[f"links.{link.name}.type"] = (
+            f"a {link.kind.name} that does not regulate at this hour: a plain valve, wide open"
+        )
+
+
+def _positional_valve(link: Link, entry: Entry, into: Imported) -> None:
+    """K = K_open / (share of full capacity)^2, with the share read from the valve's curve, or linear."""
+    if link.state is not State.ACTIVE and not link.setting or link.setting >= 100:
+        return
+    inner = [point for point in link.curve if 0 < point[0] < 100]
+    shut, wide = (next((point for point in link.curve if point[0] == end), (end, end)) for end in (0.0, 100.0))
+    openings, capacities = np.array([shut, *inner, wide]).T
+    share = min(float(np.interp(link.setting, openings, capacities)) / 100, 1.0)
+    if link.setting <= 0 or share <= 0:
+        entry["opening"] = 0.0
+        return
+    is_past_curve = link.curve and link.setting > link.curve[-1][0]
+    entry["loss"] = (is_past_curve and _solved_loss(link)) or tidy(link.loss / share**2)
+    into.assumed[f"links.{link.name}.loss"] = f"a PCV: its loss at {link.setting:g} % open"
+
+
+def _valve_with_given_drop(link: Link, entry: Entry, network: Snapshot, into: Imported) -> None:
+    """A GPV or a PBV: the orifice that has the same drop at the steady flow."""
+    path = f"links.{link.name}"
+    if loss := _solved_loss(link):
+        entry["loss"] = loss
+        into.assumed[f"{path}.loss"] = (
+            f"a {link.kind.name}: the loss coefficient that gives its drop at the steady flow"
+        )
+    elif link.is_shut or abs(link.head_drop) < _LEAST_DROP:
+        if link.curve and min(link.curve[-1]) > 0:
+            entry["loss"] = _loss_coefficient(link.diameter, *link.curve[-1])
+            into.assumed[f"{path}.loss"] = "a GPV with no steady flow: the loss coefficient at the end of its curve"
+    elif _has_flow(link):
+        _add_booster(link, entry, network, into)
+    else:
+        high, low = (link.source, link.target) if link.head_drop > 0 else (link.target, link.source)
+        entry |= {"type": "control_valve", "controls": "downstream_pressure", "from": high.name, "to": low.name}
+        entry["set_pressure"] = f"{tidy(low.head - into.data['nodes'][low.name]['elevation'])!r} m"
+        into.assumed[f"{path}.type"] = (
+            f"a {link.kind.name} with no steady flow: it holds the pressure that EPANET found"
+        )
+
+
+def _add_booster(link: Link, entry: Entry, network: Snapshot, into: Imported) -> None:
+    """EPANET forces a PBV's drop even against the flow, so that it adds head. Only a pump can do that."""
+    taken = {element.name for element in network.nodes} | {element.name for element in network.links}
+    name = unused_name(f"{link.name} booster", taken)
+    point = abs(link.flow), abs(link.head_drop)
+    booster = pump_entry(point, one_point_curve(point), network.efficiency)
+    route = {"from": link.target.name, "to": name} if link.flow < 0 else {"from": name, "to": link.target.name}
+    elevation = min(into.data["nodes"][end.name]["elevation"] for end in (link.source, link.target))
+    into.data["nodes"][name] = {"type": "junction", "elevation": elevation}
+    if link.source.coordinates and link.target.coordinates:
+        middle = np.mean([link.source.coordinates, link.target.coordinates], axis=0)
+        into.data["nodes"][name]["coordinates"] = middle.tolist()
+    into.data["links"][name] = booster | route
+    entry |= {"to": name, "loss": 0.0}
+    into.assumed[f"links.{name}.curve"] = f"the head that {link.kind.name} {link.name} adds in EPANET"
+    into.notes.append(
+        f"water runs backwards through {link.kind.name} {link.name}, so in EPANET it adds {point[1]:.3g} m of head, "
+        f"which no real valve does; the pump `{name}` stands in for that"
+    )
+
+
+def _has_flow(link: Link) -> bool:
+    return abs(link.flow) > _LEAST_VELOCITY * math.pi / 4 * link.diameter**2
+
+
+def _solved_loss(link: Link) -> float | None:
+    """The loss coefficient in EPANET's solution, if there is a flow and a drop along it to work it back from."""
+    drop = link.head_drop if link.flow > 0 else -link.head_drop
+    return _loss_coefficient(link.diameter, link.flow, drop) if _has_flow(link) and drop >= _LEAST_DROP else None
+
+
+def _loss_coefficient(diameter: float, flow: float, drop: float) -> float:
+    return tidy(2 * GRAVITY * drop * (math.pi / 4 * diameter**2 / flow) ** 2)
