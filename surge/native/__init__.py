@@ -1,5 +1,6 @@
 """What compiled code is written with: marked functions and C-like records. Importing this does not load numba."""
 
 from surge.native.kernels import kernel
+from surge.native.records import Floats, Function, Struct, address, allocate, struct
 
-__all__ = ["kernel"]
+__all__ = ["Floats", "Function", "Struct", "address", "allocate", "kernel", "struct"]

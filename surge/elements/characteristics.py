@@ -1,0 +1,39 @@
+"""Valve characteristics. All the named ones are idealised: use the maker's table where there is one."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+STROKE = np.linspace(0.0, 1.0, 401)
+RANGEABILITY = 50.0
+# An equal-percentage law never reaches zero, so the last part of its stroke closes linearly.
+SEATING_STROKE = 0.05
+
+
+def _overlap(offset: Array) -> Array:
+    """The share of a circle that an equal circle covers, with their centres `offset` diameters apart."""
+    return (2.0 / np.pi) * (np.arccos(offset) - offset * np.sqrt(1.0 - offset**2))
+
+
+# The open share of the bore against the stroke, from the geometry alone.
+OPEN_AREAS: dict[str, Callable[[Array], Array]] = {
+    "gate": lambda stroke: 1.0 - _overlap(stroke),  # a round gate lifted out of the bore
+    "butterfly": lambda stroke: 1.0 - np.cos(0.5 * np.pi * stroke),  # a thin disc turned through 90°
+    "ball": lambda stroke: _overlap(1.0 - stroke),  # a round port moved across the bore
+    "globe": lambda stroke: stroke,  # the curtain under a flat plug
+    "needle": lambda stroke: stroke * (2.0 - stroke),  # the ring round a cone
+}
+
+
+def jet_area(name: str) -> Array:
+    """The jet's share of the bore along `STROKE`: the open area a, contracted by 0.63 + 0.37a³."""
+    area = OPEN_AREAS[name](STROKE)
+    return area * (0.63 + 0.37 * area**3)
+
+
+def equal_percentage() -> Array:
+    """τ = R^(opening − 1) along `STROKE`."""
+    return RANGEABILITY ** (STROKE - 1.0) * np.minimum(1.0, STROKE / SEATING_STROKE)

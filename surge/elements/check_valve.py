@@ -1,0 +1,99 @@
+"""A check valve, which may let some flow back before it slams. Pumps carry the same mechanism."""
+
+import math
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from surge.elements.branch import Branch, Clock, record_event
+from surge.elements.element import Equations, Link, Lumped
+from surge.elements.signals import Curve, interpolate
+from surge.elements.site import Site
+from surge.elements.valve import CLOSED, OPENED, SEAT_NOTICES
+from surge.native import kernel, struct
+from surge.physics.friction import bore_area, loss_resistance
+from surge.values import Acceleration, Bore, Column, Columns, Either, NonNegative, Number, Table, Velocity
+
+# A forward flow below this, in m³/s, is rounding and does not lift the disc.
+_LIFTING_FLOW = 1e-10
+
+SlamTable = Annotated[
+    Table,
+    Columns(
+        Column("deceleration", NonNegative[Acceleration], synonyms=("dv/dt", "decel")),
+        Column("reverse_velocity", NonNegative[Velocity], synonyms=("velocity", "vr", "reverse velocity")),
+    ),
+]
+ReverseVelocity = Annotated[float | Table, Either(NonNegative[Velocity], SlamTable)]
+
+
+@struct
+class DiscState(Branch):
+    slam: Curve  # reverse flow at closure against the rate of fall of the flow; null for an ideal valve
+    shut: bool
+    peak_flow: float
+    mark_flow: float  # where the deceleration is measured from
+    mark_time: float
+    reversed: bool
+
+
+def settle_disc(state: DiscState, site: Site, diameter: float, reverse_velocity: float | Table) -> None:
+    """Start the disc open or shut, as the steady flow has it."""
+    state.shut = state.flow <= _LIFTING_FLOW
+    state.peak_flow = state.mark_flow = state.flow
+    if isinstance(reverse_velocity, Table):
+        rows = np.array([reverse_velocity["deceleration"], reverse_velocity["reverse_velocity"]])
+    else:
+        rows = np.array([[0.0], [reverse_velocity]])
+    if rows[1].any():
+        rows *= bore_area(diameter)
+        state.slam = site.around.curve(*rows)
+        state.low = 0.0 if state.shut else -rows[1, -1]
+
+
+@kernel
+def move_disc(disc: DiscState, clock: Clock) -> None:
+    """After a step: open or shut the disc, and set how much may flow back in the next step.
+
+    The deceleration is the mean from when the flow last stood at half its peak until it reverses.
+    """
+    if disc.shut and disc.flow > _LIFTING_FLOW:
+        disc.shut, disc.peak_flow = False, 0.0
+        record_event(clock, disc.number, OPENED)
+    elif not disc.shut and disc.flow <= disc.low:
+        disc.shut, disc.low = True, 0.0
+        record_event(clock, disc.number, CLOSED)
+    if disc.shut or not disc.slam:
+        return
+    disc.peak_flow = max(disc.peak_flow, disc.flow)
+    if disc.flow >= 0.5 * disc.peak_flow:
+        disc.mark_flow, disc.mark_time, disc.reversed = disc.flow, clock.time, False
+        disc.low = -interpolate(disc.slam, disc.flow / clock.step)[0]
+    elif not disc.reversed:
+        disc.low = -interpolate(disc.slam, (disc.mark_flow - disc.flow) / (clock.time - disc.mark_time))[0]
+        disc.reversed = disc.flow < 0.0
+
+
+def commit(valve: DiscState, clock: Clock) -> None:
+    move_disc(valve, clock)
+
+
+class CheckValve(Link, Lumped):
+    """Passes flow from `from` to `to`, shuts at a reverse velocity, and reopens. Beside a pump it is a bypass."""
+
+    equations: ClassVar[Equations] = Equations(DiscState, commit=commit, notices=SEAT_NOTICES)
+
+    type: Literal["check_valve"] = "check_valve"
+    diameter: Bore = Field(description="The bore.")
+    loss: NonNegative[Number] = Field(0.0, description="K when open.")
+    reverse_velocity: ReverseVelocity = Field(
+        0.0, description="It shuts at this: a number, or rows of `[deceleration, reverse_velocity]`. 0 is ideal."
+    )
+
+    def pack(self, state: DiscState, site: Site) -> None:
+        state.high = math.inf
+        state.forward = state.reverse = loss_resistance(self.loss, self.diameter, site.around.gravity)
+
+    def settle(self, state: DiscState, site: Site) -> None:
+        settle_disc(state, site, self.diameter, self.reverse_velocity)

@@ -1,0 +1,181 @@
+"""Four floats at a time, as a numba type with arithmetic. LLVM maps it to whatever vector unit the processor has.
+
+The pipe kernels use this because numba does not vectorise a loop that has a rare branch in it.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.imputils import lower_builtin
+from numba.extending import intrinsic, models, register_model, type_callable
+
+WIDTH = 4
+Lanes: TypeAlias = Any
+
+# `look_up` cuts each doubling of its argument into this many table rows.
+_ROW_BITS = 4
+ROWS_PER_OCTAVE = 2**_ROW_BITS
+
+_INDEX = ir.IntType(32)
+_FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
+_WHOLES = ir.VectorType(ir.IntType(64), WIDTH)
+
+
+class _Vector(types.Type):
+    """The numba type of four floats, or of four flags."""
+
+
+_LANES, _MASK = _Vector("Lanes"), _Vector("Mask")
+
+
+@register_model(_Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Vector) -> None:
+        super().__init__(manager, kind, _FLOATS if kind == _LANES else ir.VectorType(ir.IntType(1), WIDTH))
+
+
+def _spread(context: Any, builder: Any, kinds: Any, values: Any) -> list[Any]:
+    """The values as vectors: a plain number goes to every lane."""
+    vectors = []
+    for kind, value in zip(kinds, values, strict=True):
+        if not isinstance(kind, _Vector):
+            single = builder.insert_element(_FLOATS(None), context.cast(builder, value, kind, types.float64), _INDEX(0))
+            value = builder.shuffle_vector(single, single, ir.VectorType(_INDEX, WIDTH)(None))
+        vectors.append(value)
+    return vectors
+
+
+def _operator(function: Any, result: _Vector, build: Callable[..., Any]) -> None:
+    @type_callable(function)
+    def typer(context: Any) -> Callable[..., Any]:
+        return lambda left, right: result if isinstance(left, _Vector) or isinstance(right, _Vector) else None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return build(builder, *_spread(context, builder, signature.args, values))
+
+    for kinds in ((_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector)):
+        lower_builtin(function, *kinds)(lower)
+
+
+_operator(operator.add, _LANES, ir.IRBuilder.fadd)
+_operator(operator.sub, _LANES, ir.IRBuilder.fsub)
+_operator(operator.mul, _LANES, ir.IRBuilder.fmul)
+_operator(operator.truediv, _LANES, ir.IRBuilder.fdiv)
+_operator(operator.or_, _MASK, ir.IRBuilder.or_)
+_operator(operator.gt, _MASK, lambda builder, left, right: builder.fcmp_ordered(">", left, right))
+_operator(operator.lt, _MASK, lambda builder, left, right: builder.fcmp_ordered("<", left, right))
+
+
+def _lanewise(build: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda context, builder, signature, values: build(builder, *_spread(context, builder, signature.args, values))
+
+
+def _llvm(builder: Any, name: str, *values: Any) -> Any:
+    shape = ir.FunctionType(_FLOATS, [_FLOATS] * len(values))
+    return builder.call(cgutils.get_or_insert_function(builder.module, shape, f"llvm.{name}.v{WIDTH}f64"), values)
+
+
+@intrinsic
+def spread(typing_context: Any, value: Any) -> Any:
+    """One number in every lane."""
+    return _LANES(value), _lanewise(lambda builder, value: value)
+
+
+@intrinsic
+def magnitude(typing_context: Any, value: Any) -> Any:
+    """|value|"""
+    return _LANES(value), _lanewise(lambda builder, value: _llvm(builder, "fabs", value))
+
+
+@intrinsic
+def root(typing_context: Any, value: Any) -> Any:
+    """√value"""
+    return _LANES(value), _lanewise(lambda builder, value: _llvm(builder, "sqrt", value))
+
+
+@intrinsic
+def add_product(typing_context: Any, base: Any, left: Any, right: Any) -> Any:
+    """base + left·right, in one instruction where there is one."""
+    return _LANES(base, left, right), _lanewise(lambda builder, a, b, c: _llvm(builder, "fmuladd", b, c, a))
+
+
+@intrinsic
+def subtract_product(typing_context: Any, base: Any, left: Any, right: Any) -> Any:
+    """base − left·right, in one instruction where there is one."""
+    return _LANES(base, left, right), _lanewise(lambda builder, a, b, c: _llvm(builder, "fmuladd", builder.fneg(b), c, a))
+
+
+@intrinsic
+def where(typing_context: Any, mask: Any, chosen: Any, other: Any) -> Any:
+    """`chosen` in the lanes that `mask` flags, and `other` in the rest."""
+    return _LANES(mask, chosen, other), _lanewise(ir.IRBuilder.select)
+
+
+@intrinsic
+def seldom(typing_context: Any, mask: Any) -> Any:
+    """Whether any lane is flagged, with a hint to the compiler that it is rare."""
+
+    def build(builder: Any, mask: Any) -> Any:
+        flag = cgutils.is_not_null(builder, builder.bitcast(mask, ir.IntType(WIDTH)))
+        shape = ir.FunctionType(flag.type, [flag.type, flag.type])
+        expect = cgutils.get_or_insert_function(builder.module, shape, "llvm.expect.i1")
+        return builder.call(expect, [flag, cgutils.false_bit])
+
+    return types.boolean(mask), _lanewise(build)
+
+
+@intrinsic
+def first_lane(typing_context: Any, value: Any) -> Any:
+    """The number in the first lane."""
+    return types.float64(value), _lanewise(lambda builder, value: builder.extract_element(value, _INDEX(0)))
+
+
+def _place(builder: Any, floats: Any, index: Any) -> Any:
+    return builder.bitcast(builder.gep(floats, [index]), _FLOATS.as_pointer())
+
+
+@intrinsic
+def load(typing_context: Any, floats: Any, index: Any) -> Any:
+    """floats[index : index + WIDTH]"""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_place(builder, *values), align=8)
+
+    return _LANES(floats, types.int64), generate
+
+
+@intrinsic
+def store(typing_context: Any, floats: Any, index: Any, value: Any) -> Any:
+    """floats[index : index + WIDTH] = value"""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(values[2], _place(builder, values[0], values[1]), align=8)
+        return context.get_dummy_value()
+
+    return types.none(floats, types.int64, _LANES), generate
+
+
+@intrinsic
+def look_up(typing_context: Any, table: Any, position: Any) -> Any:
+    """Evaluate a piecewise linear function at `position`, which must lie from 1 to the end of the table.
+
+    The table holds an intercept and a slope for each row. The rows divide each octave evenly, so the row's number is
+    read straight from the bits of `position`.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = builder.lshr(builder.bitcast(values[1], _WHOLES), _WHOLES([52 - _ROW_BITS] * WIDTH))
+        rows = builder.sub(bits, _WHOLES([1023 << _ROW_BITS] * WIDTH))
+        intercept = slope = _FLOATS(None)
+        for lane in map(_INDEX, range(WIDTH)):
+            row = builder.extract_element(rows, lane)
+            place = builder.gep(values[0], [builder.add(row, row)])
+            intercept = builder.insert_element(intercept, builder.load(place), lane)
+            slope = builder.insert_element(slope, builder.load(builder.gep(place, [_INDEX(1)])), lane)
+        return _llvm(builder, "fmuladd", slope, values[1], intercept)
+
+    return _LANES(table, _LANES), generate

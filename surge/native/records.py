@@ -1,0 +1,87 @@
+"""C-like records, shared between Python and compiled code.
+
+Python fills a record through ctypes, or a whole array of them through numpy. Compiled code receives a pointer to it,
+and reads the same fields by name. A field annotated with another `Struct`, with `Floats` or with `Function` is a
+pointer: Python sets it to an address, and compiled code follows it. There, `record[i]` is the i-th record of an array,
+and a null pointer is false. Whoever stores an address must keep its owner alive.
+"""
+
+import ctypes
+import inspect
+from typing import TYPE_CHECKING, Any, ClassVar, NewType, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Function = NewType("Function", int)
+
+
+class Floats:
+    """A pointer to 64-bit floats."""
+
+    if TYPE_CHECKING:
+
+        def __getitem__(self, index: int) -> float: ...
+        def __setitem__(self, index: int, value: float) -> None: ...
+
+
+class Struct(ctypes.Structure):
+    """The base of every record. Declare the fields as annotations, and decorate the class with `struct`."""
+
+    __slots__ = ()
+    formats: ClassVar[dict[str, str]] = {}
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name not in self.formats:
+            raise AttributeError(f"{type(self).__name__} has no field {name!r}")
+        super().__setattr__(name, value)
+
+    @classmethod
+    def offset_of(cls, field: str) -> int:
+        """Bytes from the start of the record to `field`."""
+        return int(getattr(cls, field).offset)
+
+    if TYPE_CHECKING:
+
+        def __getitem__(self, index: int) -> Self: ...
+
+
+Record = TypeVar("Record", bound=Struct)
+
+_FORMATS = {"float": "f8", "int": "i8", "bool": "?"}
+_C_TYPES: dict[str, Any] = {"f8": ctypes.c_double, "i8": ctypes.c_int64, "?": ctypes.c_bool}
+_DTYPES: dict[tuple[type, int], np.dtype] = {}
+
+
+def struct(cls: type[Record]) -> type[Record]:
+    """Lay out the annotated fields of `cls`, after those it inherits."""
+    own = {
+        name: _FORMATS.get(getattr(hint, "__name__", hint), "i8") for name, hint in inspect.get_annotations(cls).items()
+    }
+    if repeated := own.keys() & cls.formats.keys():
+        raise TypeError(f"{cls.__name__} declares inherited fields again: {sorted(repeated)}")
+    cls._fields_ = [(name, _C_TYPES[code]) for name, code in own.items()]
+    cls.formats = cls.formats | own
+    return cls
+
+
+def allocate(cls: type[Struct], count: int, stride: int = 0) -> NDArray[np.void]:
+    """An array of zeroed records. A larger `stride` leaves room in each for a record that extends `cls`."""
+    key = (cls, max(stride, ctypes.sizeof(cls)))
+    if key not in _DTYPES:
+        _DTYPES[key] = np.dtype(
+            {
+                "names": list(cls.formats),
+                "formats": list(cls.formats.values()),
+                "offsets": [cls.offset_of(name) for name in cls.formats],
+                "itemsize": key[1],
+            }
+        )
+    return np.zeros(count, _DTYPES[key])
+
+
+def address(owner: Struct | NDArray[Any], index: Any = 0) -> Any:
+    """The address of a record, or of the items of an array at `index` (a number or an array of them)."""
+    if isinstance(owner, Struct):
+        return ctypes.addressof(owner)
+    return owner.ctypes.data + index * owner.strides[0]
