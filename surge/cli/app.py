@@ -7,6 +7,7 @@ import typer
 
 from surge.cli import console
 from surge.cli.check import check
+from surge.cli.estimate import estimate
 from surge.cli.failures import guarded
 from surge.cli.init import init
 from surge.cli.report import report
@@ -18,6 +19,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "check": check,
     "run": run,
     "report": report,
+    "estimate": estimate,
 }
 
 

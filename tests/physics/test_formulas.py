@@ -2,6 +2,7 @@
 
 import doctest
 import math
+from pathlib import Path
 
 import pytest
 from scipy.integrate import solve_ivp
@@ -115,3 +116,9 @@ def test_double_suction_halves_the_flow():
 def test_impossible_arguments_are_named(name, arguments, message):
     with pytest.raises(ValueError, match=message):
         getattr(formulas, name)(*arguments)
+
+
+def test_the_example_of_the_manual_runs():
+    manual = Path(__file__).parents[2] / "docs" / "formulas.md"
+    failed, attempted = doctest.testfile(str(manual), module_relative=False, encoding="utf-8")
+    assert attempted and not failed

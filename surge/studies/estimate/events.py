@@ -1,0 +1,148 @@
+"""Finding the events of a case that stop a flow: closing valves, falling draws and pumps that stop."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from surge.elements import AirVessel, Junction, Pump, Reservoir, SurgeTank, Valve
+from surge.elements.characteristics import OPEN_AREAS, STROKE, equal_percentage, jet_area
+from surge.physics.friction import loss_resistance
+from surge.studies.estimate.lines import STILL, Line, SteadySystem
+from surge.studies.estimate.sheet import Array
+from surge.values import Schedule, Table
+
+
+@dataclass(frozen=True)
+class Stop:
+    """Elements that take flow out of one line. `duration` is None where it is not known, as after a trip.
+
+    `valve` names a valve that acts alone on the line. `protected` says that a tank or vessel stands on it.
+    """
+
+    names: tuple[str, ...]
+    line: Line
+    duration: float | None
+    final_velocity: float
+    valve: str | None
+    protected: bool
+
+
+def stops_in(system: SteadySystem) -> list[Stop]:
+    """The stops, from the greatest flow to the least. Those that share a line, such as parallel pumps, are one."""
+    case = system.case
+    stores = [device.at for device in case.devices.values() if isinstance(device, AirVessel | SurgeTank)]
+    store_nodes = {place for place in stores if isinstance(place, str)}
+    groups: dict[tuple[str, bool], list[tuple[str, Line, float | None, float]]] = defaultdict(list)
+    for name, starts, duration, lost_flow in _falling_flows(system):
+        for start, upstream in starts:
+            if line := system.line(start, upstream, store_nodes if upstream else ()):
+                groups[line.main, upstream].append((name, line, duration, lost_flow))
+                break
+    stops = []
+    for members in groups.values():
+        names, lines, durations, lost_flows = zip(*members, strict=True)
+        line, column = lines[0], lines[0].column
+        final_velocity = column.velocity - sum(lost_flows) / column.area
+        near_nodes = {system.ends(name)[line.upstream] for name in line.links}
+        stops.append(
+            Stop(
+                names,
+                line,
+                None if None in durations else max(durations),
+                final_velocity if final_velocity > 1e-6 * column.velocity else 0.0,
+                names[0] if len(names) == 1 and isinstance(case.links.get(names[0]), Valve) else None,
+                any(place in near_nodes if isinstance(place, str) else place.pipe in line.pipes for place in stores),
+            )
+        )
+    return sorted(stops, key=lambda stop: -abs(system.flows[stop.line.main]))
+
+
+def closing_valve_areas(
+    system: SteadySystem, name: str, line: Line
+) -> tuple[float, float, Callable[[Array], Array]] | None:
+    """The head, friction loss and effective area against time for Allievi's chain, or None where it does not apply.
+
+    It needs a line that runs unbranched from a reservoir or tank, through the valve, into a reservoir.
+    """
+    valve, flow = system.case.links[name], abs(system.flows[name])
+    inlet, outlet = system.ends(name)
+    unbranched = all(math.isclose(abs(system.flows[link]), flow, rel_tol=1e-3) for link in line.links)
+    has_surface = isinstance(system.case.nodes[line.end], Reservoir) or any(
+        device.at == line.end for device in system.case.devices.values()
+    )
+    if not (line.upstream and unbranched and has_surface and isinstance(system.case.nodes[outlet], Reservoir)):
+        return None
+    if inlet not in system.heads or (head := system.heads[line.end] - system.heads[outlet]) <= 0.0:
+        return None
+    friction_loss = max(system.heads[line.end] - system.heads[inlet], 0.0)
+    start, duration, _ = _fall(valve.opening)
+    time = np.linspace(0.0, duration, 2001)
+    loss = _valve_loss(system, name, np.array([valve.opening.at(start + each) for each in time]))
+    areas = np.sqrt(head / np.maximum(friction_loss + loss, 1e-12 * head))
+    return head, friction_loss, lambda at: np.interp(at, time, areas)
+
+
+def _falling_flows(system: SteadySystem) -> Iterator[tuple[str, list[tuple[str, bool]], float | None, float]]:
+    """Name, the nodes and directions in which to look for its line, duration, and the flow that is lost."""
+    for name, link in system.case.links.items():
+        flow = abs(system.flows.get(name, 0.0))
+        if flow < STILL:
+            continue
+        inlet, outlet = system.ends(name)
+        if isinstance(link, Pump):
+            if link.trip is not None or link.speed.bounds[0] == 0.0 < link.speed.initial:
+                yield name, [(outlet, False)], None, flow
+        elif isinstance(opening := getattr(link, "opening", None), Schedule) and opening.law != "sine":
+            _, duration, least = _fall(opening)
+            if least < opening.initial:
+                yield name, [(inlet, True), (outlet, False)], duration, flow * (1.0 - _share_left(system, name, least))
+    for name, node in system.case.nodes.items():
+        for draw in (node.demand, node.outflow) if isinstance(node, Junction) else ():
+            if draw.law != "sine" and not draw.is_constant and draw.initial != 0.0:
+                _, duration, least = _fall(draw)
+                if least != draw.initial:
+                    yield name, [(name, draw.initial > 0.0)], duration, abs(draw.initial - least)
+
+
+def _fall(schedule: Schedule) -> tuple[float, float, float]:
+    """When the fall to the value nearest zero starts, how long it takes, and that value."""
+    values = [math.copysign(1.0, schedule.initial) * value for value in schedule.values]
+    last = values.index(min(values))
+    first = max(range(last + 1), key=lambda index: (values[index], index))
+    return schedule.times[first], schedule.times[last] - schedule.times[first], schedule.values[last]
+
+
+def _share_left(system: SteadySystem, name: str, opening: float) -> float:
+    """The share of its flow that a valve passes in the end, if the rest of the loss on its line stays quadratic."""
+    valve = system.case.links[name]
+    if not isinstance(valve, Valve):
+        return opening / valve.opening.initial
+    steady, final = _valve_loss(system, name, np.array([valve.opening.initial, opening]))
+    rest = 0.0
+    for node, upstream in zip(system.ends(name), (True, False), strict=True):
+        if (line := system.line(node, upstream)) and {node, line.end} <= system.heads.keys():
+            rest += abs(system.heads[line.end] - system.heads[node])
+    return min(math.sqrt((rest + steady) / (rest + final)), 1.0) if rest + final > 0.0 else 1.0
+
+
+def _valve_loss(system: SteadySystem, name: str, openings: Array) -> Array:
+    """The head that a valve would lose at its steady flow."""
+    valve = system.case.links[name]
+    per_loss = loss_resistance(1.0, valve.diameter, system.case.settings.gravity) * system.flows[name] ** 2
+    return per_loss * _loss_coefficient(valve, openings)
+
+
+def _loss_coefficient(valve: Valve, openings: Array) -> Array:
+    shape, tau = valve.characteristic, openings
+    geometric = isinstance(shape, str) and shape in OPEN_AREAS
+    if isinstance(shape, Table):
+        tau = np.interp(openings, shape["opening"], shape["tau"])
+    elif shape != "linear":
+        tau = np.interp(openings, STROKE, jet_area(shape) if geometric else equal_percentage())
+    with np.errstate(divide="ignore", over="ignore"):
+        if geometric or valve.open_loss == 0.0:
+            return valve.open_loss + (1.0 / tau - 1.0) ** 2
+        return valve.open_loss / tau**2
