@@ -27,6 +27,7 @@ class Node(Struct):
     head: float
     free_head: float
     conductance: float  # m²/s; infinite at a reservoir
+    impedance: float  # its inverse
     supply: float  # conductance·free_head, while it is being summed
     storage: float  # the part of the conductance that is compression of rigid columns
     outflow: float
@@ -50,6 +51,7 @@ class Edge(Struct):
 
     conductance: float
     node: Node
+    onward: Edge  # that node's own edges
 
 
 @struct

@@ -41,7 +41,7 @@ def _position_for(valve: ControlState, flow: float, drop: float) -> float:
 
 @kernel
 def _impedance(node: Node) -> float:
-    return 1.0 / node.conductance if node.elastic else 0.0
+    return node.impedance if node.elastic else 0.0
 
 
 @kernel

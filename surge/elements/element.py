@@ -43,6 +43,11 @@ class Equations:
 class Element(Parameters):
     """Anything with a name in a case's nodes, links or devices."""
 
+    @property
+    def never_opens(self) -> bool:
+        """Whether no water can pass at any time. The solver then leaves the element out."""
+        return False
+
     def schedules(self) -> Iterator[Schedule]:
         return (value for value in vars(self).values() if isinstance(value, Schedule))
 
@@ -92,11 +97,6 @@ class Link(Element):
 
     source: Name = Field(alias="from", description="The node at one end.")
     target: Name = Field(alias="to", description="The node at the other end.")
-
-    @property
-    def never_opens(self) -> bool:
-        """Whether no water can pass at any time."""
-        return False
 
 
 class Probe(Parameters):

@@ -57,7 +57,9 @@ class Wall(Parameters):
     restraint: Literal["joints", "anchored", "upstream"] = Field(
         "anchored", description="Expansion joints (c = 1), anchored throughout (1 − μ²) or at one end (1 − μ/2)."
     )
-    creep: Annotated[tuple[CreepTerm, ...], Field(max_length=20)] = Field((), description="Retarded strain of plastics.")
+    creep: Annotated[tuple[CreepTerm, ...], Field(max_length=20)] = Field(
+        (), description="Retarded strain of plastics."
+    )
 
     @model_validator(mode="after")
     def _check_modulus(self) -> Self:

@@ -18,7 +18,9 @@ import platformdirs
 from llvmlite import binding
 
 _PACKAGE = Path(__file__).parent.parent
-_COMPILED_IMPORT = re.compile(rb"^from surge\.((?:constants|native|physics|elements|solver)[\w.]*) import", re.MULTILINE)
+_COMPILED_IMPORT = re.compile(
+    rb"^from surge\.((?:constants|native|physics|elements|solver)[\w.]*) import", re.MULTILINE
+)
 
 
 def folder_for(function: Callable[..., Any]) -> Path:

@@ -71,7 +71,9 @@ _operator(operator.lt, _MASK, lambda builder, left, right: builder.fcmp_ordered(
 
 
 def _lanewise(build: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda context, builder, signature, values: build(builder, *_spread(context, builder, signature.args, values))
+    return lambda context, builder, signature, values: build(
+        builder, *_spread(context, builder, signature.args, values)
+    )
 
 
 def _llvm(builder: Any, name: str, *values: Any) -> Any:
@@ -106,7 +108,9 @@ def add_product(typing_context: Any, base: Any, left: Any, right: Any) -> Any:
 @intrinsic
 def subtract_product(typing_context: Any, base: Any, left: Any, right: Any) -> Any:
     """base − left·right, in one instruction where there is one."""
-    return _LANES(base, left, right), _lanewise(lambda builder, a, b, c: _llvm(builder, "fmuladd", builder.fneg(b), c, a))
+    return _LANES(base, left, right), _lanewise(
+        lambda builder, a, b, c: _llvm(builder, "fmuladd", builder.fneg(b), c, a)
+    )
 
 
 @intrinsic

@@ -59,7 +59,11 @@ def _locate(context: Any, builder: Any, pointer: Pointer, value: Any, name: str)
     place = builder.gep(value, [ir.IntType(64)(pointer.record.offset_of(name))], inbounds=True)
     module, zero = builder.module, ir.IntType(64)(0)
     field = module.add_metadata([name, module.add_metadata(["surge fields"]), zero])
-    return kind, builder.bitcast(place, context.get_data_type(kind).as_pointer()), module.add_metadata([field, field, zero])
+    return (
+        kind,
+        builder.bitcast(place, context.get_data_type(kind).as_pointer()),
+        module.add_metadata([field, field, zero]),
+    )
 
 
 @lower_getattr_generic(Pointer)
@@ -116,3 +120,9 @@ def call(typing_context: Any, function: Any, *arguments: Any) -> Any:
 def same(typing_context: Any, one: Any, other: Any) -> Any:
     """Whether two pointers point to one record."""
     return types.boolean(one, other), lambda context, builder, signature, values: builder.icmp_unsigned("==", *values)
+
+
+@intrinsic
+def shifted(typing_context: Any, floats: Any, count: Any) -> Any:
+    """A pointer to floats[count]."""
+    return floats(floats, types.int64), lambda context, builder, signature, values: builder.gep(values[0], [values[1]])

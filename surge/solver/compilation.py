@@ -1,0 +1,42 @@
+"""Compile everything once, and say so."""
+
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache
+
+from surge.elements import DEVICE_TYPES, LINK_TYPES, Lumped
+from surge.elements.cavity import CAVITY
+from surge.elements.column import COLUMN, freeze_friction
+from surge.elements.junction import Draw
+from surge.native.compiler import compiled, is_ready
+from surge.solver.cluster import solve
+from surge.solver.detailed_sweep import detailed_sweep, tabulate_friction
+from surge.solver.loop import advance, sweep_tiles
+
+_lock = threading.Lock()
+
+
+def _functions() -> list[Callable[..., None]]:
+    kinds = [kind for kind in (Draw, *LINK_TYPES.values(), *DEVICE_TYPES.values()) if issubclass(kind, Lumped)]
+    equations = [CAVITY, COLUMN, *(kind.equations for kind in kinds)]
+    own = [function for each in equations for function in (each.begin, each.law, each.commit) if function]
+    return [solve, advance, sweep_tiles, detailed_sweep, tabulate_friction, freeze_friction, *own]
+
+
+def is_compiled() -> bool:
+    """Whether a run can start without compiling."""
+    return all(map(is_ready, _functions()))
+
+
+@cache
+def compile_all() -> None:
+    """Compile whatever is not in the cache yet. What is there is loaded only when a run needs it."""
+    with _lock:
+        missing = [function for function in _functions() if not is_ready(function)]
+        if missing and sys.stderr is not None:
+            print(
+                "surge: compiling the solver. This happens once, and takes under a minute.", file=sys.stderr, flush=True
+            )
+        for function in missing:
+            compiled(function)

@@ -1,0 +1,141 @@
+"""The pipe kernel with everything: friction that follows the flow, unsteady friction, creep and free gas.
+
+It works on the same invariants as the fast kernel, one stretch at a time. Unsteady friction and creep are both
+convolutions with sums of exponentials, so each keeps one number a term for each point, however long the run.
+"""
+
+from surge.elements.column import ColumnState, loss_per_flow
+from surge.native import Floats, Struct, kernel, struct
+from surge.native.lanes import (
+    ROWS_PER_OCTAVE,
+    WIDTH,
+    Lanes,
+    add_product,
+    first_lane,
+    load,
+    look_up,
+    magnitude,
+    root,
+    seldom,
+    spread,
+    store,
+    subtract_product,
+    where,
+)
+from surge.native.pointers import shifted
+from surge.solver.sweep import Points, keep_cavity, widen_envelope
+
+# The friction table is read at 1 + |V|/TABLE_VELOCITY, and so reaches 128 m/s.
+TABLE_VELOCITY, TABLE_OCTAVES = 2.0**-10, 17
+TABLE_ROWS = TABLE_OCTAVES * ROWS_PER_OCTAVE
+_TABLE_END = 2.0**TABLE_OCTAVES - 1.0
+# Keeps fading memories clear of subnormal numbers, which are slow.
+_TRACE = 1e-100
+
+
+@struct
+class Detail(Struct):
+    """What one stretch needs beyond the fast kernel. Arrays of points start at its first point."""
+
+    start: int
+    table: Floats  # half the loss in a reach divided by BQ; used if `table_scale` is not 0
+    table_scale: float
+    friction_terms: int
+    friction_weights: Floats  # decay and gain of each term
+    friction_memory: Floats  # by group, then term, then lane
+    last_flow: Floats
+    creep_terms: int
+    creep_weights: Floats  # decay, gain and yield of each term
+    creep_memory: Floats
+    creep_compliance: float  # the wall's give within one step, for each metre of head
+    creep_share: Floats  # half the reaches of wall that each point stands for
+    gas: Floats  # scaled volume × partial pressure head; used if `has_gas`
+    has_gas: bool
+
+
+@kernel
+def _drag(points: Points, detail: Detail, group: int, flow: Lanes) -> Lanes:
+    if detail.table_scale == 0.0:
+        return add_product(points.friction[2 * group], points.friction[2 * group + 1], magnitude(flow))
+    position = add_product(1.0, detail.table_scale, magnitude(flow))
+    return look_up(detail.table, where(position < _TABLE_END, position, _TABLE_END))
+
+
+@kernel
+def _remember(memory: Floats, weights: Floats, stride: int, terms: int, change: Lanes) -> Lanes:
+    """Advance the terms of a convolution by one step, and return their sum."""
+    total, change = spread(0.0), change + _TRACE
+    for term in range(terms):
+        kept = add_product(weights[stride * term + 1] * change, weights[stride * term], load(memory, term * WIDTH))
+        store(memory, term * WIDTH, kept)
+        total = total + kept
+    return total
+
+
+def detailed_sweep(points: Points, detail: Detail, first: int, stop: int, step: int) -> None:
+    """Finish `step` for the groups from `first` up to `stop`."""
+    slid = step - points.origin
+    forward, backward = shifted(points.forward, points.slack - slid), shifted(points.backward, slid)
+    for group in range(first, stop):
+        index = group * WIDTH
+        own = index - detail.start
+        ahead, behind = load(forward, index), load(backward, index)
+        free, flow = ahead + behind, ahead - behind
+        vapour, last_head = load(points.vapour, index), load(points.head, index)
+        filled, stiffness = free - load(points.cavity, index), spread(1.0)
+
+        lag = shifted(detail.creep_memory, own * detail.creep_terms)
+        if detail.creep_terms:
+            share, yielding = load(detail.creep_share, own), spread(0.0)
+            for term in range(detail.creep_terms):
+                yielding = add_product(yielding, detail.creep_weights[3 * term + 2], load(lag, term * WIDTH))
+            stiffness = add_product(1.0, share, detail.creep_compliance)
+            filled = last_head + (subtract_product(filled, share, yielding) - last_head) / stiffness
+
+        # The void v lifts the head to filled + v, where v·(filled + v − vapour) = gas.
+        short = vapour - filled
+        if detail.has_gas:
+            gas = load(detail.gas, own) / stiffness
+            half_sum = 0.5 * (magnitude(short) + root(add_product(4.0 * gas, short, short)))
+            void = where(short > 0.0, half_sum, gas / half_sum)
+        else:
+            void = where(short > 0.0, short, 0.0)
+        head = where(filled + void > vapour, filled + void, vapour)
+        if detail.has_gas or seldom((void + load(points.cavity, index)) > 0.0):
+            keep_cavity(points, index, void * stiffness)
+        lowest = load(points.bottom, index)
+        if seldom((head > load(points.top, index)) | (head < lowest)):
+            store(points.bottom, index, widen_envelope(points, index, head, lowest, step))
+        store(points.head, index, head)
+        _remember(lag, detail.creep_weights, 3, detail.creep_terms, head - last_head)
+
+        lift, unsteady = head - free, spread(0.0)
+        if detail.friction_terms:
+            memory = shifted(detail.friction_memory, own * detail.friction_terms)
+            change = flow - load(detail.last_flow, own)
+            unsteady = _remember(memory, detail.friction_weights, 2, detail.friction_terms, change)
+            store(detail.last_flow, own, flow)
+        onward, back = flow + lift, flow - lift
+        onward_drag = _drag(points, detail, group, onward)
+        back_drag = _drag(points, detail, group, back) if seldom(magnitude(lift) > 0.0) else onward_drag
+        store(forward, index, subtract_product(ahead + lift - unsteady, onward_drag, onward))
+        store(backward, index, add_product(behind + lift + unsteady, back_drag, back))
+
+
+def tabulate_friction(detail: Detail, column: ColumnState, reaches: int, impedance: float) -> None:
+    """Fill a stretch's friction table, scaled so that it is exact at the steady flow."""
+    unit_flow, table = TABLE_VELOCITY * column.area, detail.table
+    detail.table_scale = 1.0 / (unit_flow * impedance)
+    position, value, width = 1.0, loss_per_flow(column, 0.0), 1.0 / ROWS_PER_OCTAVE
+    for row in range(TABLE_ROWS):
+        next_value = loss_per_flow(column, (position + width - 1.0) * unit_flow)
+        slope = (next_value - value) / width
+        table[2 * row], table[2 * row + 1] = value - slope * position, slope
+        position, value = position + width, next_value
+        if (row + 1) % ROWS_PER_OCTAVE == 0:
+            width *= 2.0
+    scale, steady = 0.5 / (reaches * impedance), abs(column.flow)
+    if 0.1 < steady / unit_flow < _TABLE_END - 1.0:
+        scale *= loss_per_flow(column, steady) / first_lane(look_up(table, spread(1.0 + steady / unit_flow)))
+    for place in range(2 * TABLE_ROWS):
+        table[place] *= scale

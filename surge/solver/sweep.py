@@ -1,0 +1,118 @@
+"""The fast pipe kernel: steady friction, envelopes and vapour cavities.
+
+Each grid point holds two invariants, forward = (H + BQ)/2 and backward = (H − BQ)/2 with B = a/(gA). Their sum is the
+head. At Courant number 1 each moves one point in a step, so instead of moving the numbers, the window on each array
+slides by one cell. What is left to do at a point is friction, and a test of whether the head has left its envelope.
+The lower envelope never lies below vapour head, so that one test also finds new cavities.
+
+All pipes lie end to end in the same arrays, each padded to whole groups of four points.
+"""
+
+import math
+
+from surge.native import Floats, Function, Struct, kernel, struct
+from surge.native.lanes import (
+    WIDTH,
+    Lanes,
+    add_product,
+    load,
+    magnitude,
+    seldom,
+    spread,
+    store,
+    subtract_product,
+    where,
+)
+
+from surge.native.pointers import shifted
+
+# The time of an extreme moves only for a gain of more than this, in metres, so that rounding does not move it.
+NEW_EXTREME = 1e-9
+
+
+@struct
+class Points(Struct):
+    """The arrays of all grid points."""
+
+    forward: Floats  # point i at step n is at [slack − (n − origin) + i]
+    backward: Floats  # and here at [(n − origin) + i]
+    slack: int
+    origin: int
+    count: int
+    friction: Floats  # two numbers for each group: half the loss in a reach is (first + second·|BQ|)·BQ
+    top: Floats
+    bottom: Floats  # infinite while there is a cavity, which keeps the point on the slow path
+    top_step: Floats
+    bottom_step: Floats
+    vapour: Floats
+    cavity: Floats  # its volume times B/(2·dt), which is a head
+    largest_cavity: Floats
+    head: Floats  # kept up to date only in watched and in detailed spans
+
+
+@struct
+class Span(Struct):
+    """A run of groups. Within a block of steps, each end may drift by one group a step."""
+
+    first: int
+    stop: int
+    first_drift: int
+    stop_drift: int
+    watched: bool
+    kernel: Function  # with `detail`, replaces the fast kernel
+    detail: int
+
+
+@kernel
+def widen_envelope(points: Points, index: int, head: Lanes, bottom: Lanes, step: int) -> Lanes:
+    """Take `head` into the envelope. The caller stores the new bottom, which is returned."""
+    top = load(points.top, index)
+    store(points.top, index, where(head > top, head, top))
+    store(points.top_step, index, where(head > top + NEW_EXTREME, step, load(points.top_step, index)))
+    store(points.bottom_step, index, where(head < bottom - NEW_EXTREME, step, load(points.bottom_step, index)))
+    store(points.head, index, head)
+    return where(head < bottom, head, bottom)
+
+
+@kernel
+def keep_cavity(points: Points, index: int, cavity: Lanes) -> None:
+    largest = load(points.largest_cavity, index)
+    store(points.largest_cavity, index, where(cavity > largest, cavity, largest))
+    store(points.cavity, index, cavity)
+
+
+@kernel
+def sweep(points: Points, first: int, stop: int, step: int, watched: bool) -> None:
+    """Finish `step` for the groups from `first` up to `stop`."""
+    slid = step - points.origin
+    forward, backward = shifted(points.forward, points.slack - slid), shifted(points.backward, slid)
+    friction, top, bottom = points.friction, points.top, points.bottom
+    for group in range(first, stop):
+        index = group * WIDTH
+        viscous, square = spread(friction[2 * group]), spread(friction[2 * group + 1])
+        ahead, behind = load(forward, index), load(backward, index)
+        head, flow = ahead + behind, ahead - behind
+        if seldom((head > load(top, index)) | (head < load(bottom, index)) | (spread(watched) > 0.0)):
+            vapour, cavity, lowest = load(points.vapour, index), load(points.cavity, index), load(bottom, index)
+            if not seldom((head < vapour) | (cavity > 0.0)):
+                store(bottom, index, widen_envelope(points, index, head, lowest, step))
+            else:
+                # The water first fills what cavity there was, so a collapse conserves volume exactly.
+                filled = head - cavity
+                boiling = filled < vapour
+                held = where(boiling, vapour, filled)
+                lowest = widen_envelope(points, index, held, where(cavity > 0.0, vapour, lowest), step)
+                store(bottom, index, where(boiling, math.inf, lowest))
+                keep_cavity(points, index, where(boiling, vapour - filled, 0.0))
+                lift = held - head
+                onward, back = flow + lift, flow - lift
+                store(
+                    forward,
+                    index,
+                    subtract_product(ahead + lift, add_product(viscous, square, magnitude(onward)), onward),
+                )
+                store(backward, index, add_product(behind + lift, add_product(viscous, square, magnitude(back)), back))
+                continue
+        drag = add_product(viscous, square, magnitude(flow))
+        store(forward, index, subtract_product(ahead, drag, flow))
+        store(backward, index, add_product(behind, drag, flow))

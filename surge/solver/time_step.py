@@ -1,0 +1,49 @@
+"""Choose a time step that resolves the events and fits the pipes."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+STEPS_PER_EVENT = 20
+# Along the pipes, all told.
+LEAST_REACHES, MOST_REACHES_FOR_EVENTS = 100, 4000
+LEAST_STEPS = 200
+# The step is not refined past these, unless the case asks: point updates in the run, and steps.
+AFFORDABLE_WORK, AFFORDABLE_STEPS = 3e10, 2e6
+
+_FINE_FIT, _FIT = 0.001, 0.01
+_CANDIDATES = 500
+
+
+def pipes_that_matter(travel_times: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """The pipes with half a percent of the whole travel time each, and the longest that together hold 80 % of it."""
+    ordered = np.sort(travel_times)[::-1]
+    total = ordered.sum()
+    return travel_times >= min(0.005 * total, ordered[np.searchsorted(np.cumsum(ordered), 0.8 * total)])
+
+
+def choose_time_step(travel_times: NDArray[np.float64], duration: float, event: float, ceiling: float) -> float:
+    """The longest step up to `ceiling` that resolves `event` and keeps the wave speeds that matter within 1 %.
+
+    Where a step up to three times shorter keeps them within 0.1 %, that one is taken.
+    """
+    if not len(travel_times):
+        return max(min(event / STEPS_PER_EVENT, duration / LEAST_STEPS), duration / AFFORDABLE_STEPS)
+    total, times = travel_times.sum(), travel_times[pipes_that_matter(travel_times)]
+    longest = times.max()
+    shortest_step = max(np.sqrt(total * duration / AFFORDABLE_WORK), duration / AFFORDABLE_STEPS)
+    for_event = max(event / STEPS_PER_EVENT, min(total / MOST_REACHES_FOR_EVENTS, event / 2.0))
+    wanted = max(min(for_event, total / LEAST_REACHES, duration / LEAST_STEPS, ceiling), shortest_step)
+    if wanted > 2.0 * longest:
+        return float(wanted)
+
+    # Every candidate fits the longest pipe exactly. With 50 reaches or more, any pipe is within 1 %.
+    fewest = np.ceil(longest / wanted - 1e-9)
+    most = max(fewest, min(max(3.0 * fewest, np.ceil(50.0 * longest / times.min())), longest // shortest_step))
+    counts = np.unique(np.round(np.geomspace(fewest, most, _CANDIDATES)))
+    reaches = counts[:, None] * (times / longest)
+    errors = np.abs(reaches / np.maximum(np.round(reaches), 1.0) - 1.0).max(axis=1)
+    fitting = np.flatnonzero(errors <= _FIT)
+    if not len(fitting):
+        return float(longest / counts[errors.argmin()])
+    fine = np.flatnonzero((errors <= _FINE_FIT) & (counts <= 3.0 * counts[fitting[0]]))
+    return float(longest / counts[fine[0] if len(fine) else fitting[0]])

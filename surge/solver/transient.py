@@ -1,0 +1,148 @@
+"""Put a run together, and drive the compiled loop in chunks."""
+
+import math
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from numpy.typing import NDArray
+
+from surge.elements.branch import EVENT_CAPACITY, Clock, Entry
+from surge.elements.trigger import Trigger, TriggerState
+from surge.errors import Fault, SolverError
+from surge.native import Struct, address, allocate
+from surge.native.compiler import compiled
+from surge.solver.cluster import solve
+from surge.solver.details import pieces_of
+from surge.solver.grid import Grid
+from surge.solver.histories import Recorder, Selection
+from surge.solver.joints import join
+from surge.solver.loop import BLOCK, Level, Model, advance, sweep_tiles
+from surge.solver.mesh import Mesh, Places
+from surge.solver.network import Network
+from surge.solver.steady import Steady
+from surge.solver.sweep import Span
+from surge.solver.tiling import tile
+
+# Threads pay for themselves from about this many points each.
+POINTS_PER_THREAD = 100_000
+# The frames of the grade line hold this many numbers at most.
+FRAME_VALUES = 2_000_000
+_CHUNK_SECONDS = 0.1
+
+
+def seconds_per_step(network: Network, grid: Grid) -> float:
+    """A rough cost of one step on a current desktop core."""
+    settings = network.case.settings
+    detailed = settings.friction != "steady" or settings.cavitation == "gas"
+    branches = network.first_column + int((grid.reaches == 0).sum())
+    nodes = len(network.nodes) * (150.0 if settings.cavitation == "gas" else 25.0)
+    return 1e-9 * (grid.points * (4.0 if detailed else 0.5) + nodes + 150.0 * branches)
+
+
+class Transient:
+    """One run, from the steady state on."""
+
+    def __init__(self, network: Network, steady: Steady, grid: Grid, places: Places, selection: Selection) -> None:
+        self.network, self.steady, self.grid, self.places, self.selection = network, steady, grid, places, selection
+        settings = network.case.settings
+        self.mesh = mesh = Mesh(network, grid, places)
+        pieces = pieces_of(network, grid, mesh)
+        clusters = join(network, grid, places, mesh)
+        self.recorder = recorder = Recorder(network, grid, places, mesh, selection)
+        threads = settings.threads or max(1, min(_cores(), grid.points // POINTS_PER_THREAD))
+        spans, shares = tile(pieces, sorted(recorder.watched_groups), threads)
+        self._share_ends = np.cumsum([0, *(len(share) for share in shares if share)]).tolist()
+
+        frames = min(settings.frames, FRAME_VALUES // max(1, grid.points))
+        self.frame_every = math.ceil(grid.steps / (frames - 1)) if frames > 1 else 0
+        frames = grid.steps // self.frame_every + 1 if self.frame_every else 0
+        self.frames = np.zeros((frames, mesh.points.count + len(network.nodes)))
+        self.log = np.empty(EVENT_CAPACITY + 64 * network.first_column, allocate(Entry, 0).dtype)
+        self.clock = Clock(step=grid.time_step, log=address(self.log))
+        self.model = model = Model(
+            clock=address(self.clock),
+            points=address(mesh.points),
+            recording=address(recorder.recording),
+            solve=compiled(solve).address,
+            frames=address(self.frames),
+            frame_every=self.frame_every,
+            block=1,
+            last_step=grid.steps,
+            culprit=-1,
+        )
+        levels = [
+            (address(network.nodes, node), network.around.signal(reservoir.head))
+            for node, reservoir in network.reservoirs.items()
+            if not reservoir.head.is_constant
+        ]
+        triggers = [self._trigger(number, *entry) for number, entry in enumerate(network.case.triggers.items())]
+        network.raise_faults()
+        for name, records in {
+            "node": network.nodes,
+            "segment": mesh.segments,
+            "cluster": clusters,
+            "level": _records(Level, levels),
+            "trigger": _records(TriggerState, triggers),
+            "span": _records(Span, spans),
+            "tile": _records(Span, [piece for share in shares for piece in share]),
+        }.items():
+            setattr(model, f"{name}s", address(network.around.keep(records)))
+            setattr(model, f"{name}_count", len(records))
+
+    def _trigger(self, number: int, name: str, trigger: Trigger) -> tuple[float, ...]:
+        """The fields of a `TriggerState`. Triggers are numbered downwards from −1, to tell them from branches."""
+        network, recorder = self.network, self.recorder
+        quantity, sign, threshold = trigger.condition
+        if trigger.node is not None:
+            watched = recorder.head_source(trigger.node)
+            threshold = recorder.elevations[trigger.node] + threshold / network.around.specific_weight
+        elif trigger.link is not None:
+            watched = recorder.flow_sources[trigger.link]
+        else:
+            place = [each[:2] for each in network.layout.placed].index(("devices", trigger.device or ""))
+            state = network.states[place]
+            if quantity not in state.formats:
+                network.around.faults.append(Fault(f"{trigger.device} has no {quantity}", ("triggers", name, "device")))
+                quantity = "flow"
+            watched = address(state) + state.offset_of(quantity)
+        return watched, sign, threshold, trigger.delay, network.around.origin(name), False, -1 - number
+
+    def run(self, progress: Callable[[float], None] | None) -> None:
+        """Advance to the end, returning to Python often enough for `progress` and Ctrl-C."""
+        model, run, tiles = self.model, compiled(advance).run, compiled(sweep_tiles)
+        blocks = max(1, int(_CHUNK_SECONDS / (BLOCK * seconds_per_step(self.network, self.grid))))
+        shares = [(address(model), *ends) for ends in zip(self._share_ends, self._share_ends[1:], strict=False)]
+        with ThreadPoolExecutor(max(1, len(shares) - 1)) as pool:
+            while model.block:
+                if len(shares) > 1:
+                    others = [pool.submit(tiles.run, *share) for share in shares[1:]]
+                    tiles.run(*shares[0])
+                    for other in others:
+                        other.result()
+                    run(address(model), 1, 0)
+                else:
+                    run(address(model), blocks, tiles.address)
+                self._check()
+                if progress is not None:
+                    progress((model.step - 1) / self.grid.steps)
+
+    def _check(self) -> None:
+        network, when = self.network, f"{self.clock.time:.6g} s"
+        advice = "Try a shorter `time_step`, and check the element's parameters."
+        if self.model.culprit >= 0:
+            raise SolverError(f"{network.name_of(self.model.culprit)}: the solve failed at {when}. {advice}")
+        if not (finite := np.isfinite(network.nodes["head"])).all():
+            raise SolverError(f"{network.layout.names[finite.argmin()]}: the head ran away by {when}. {advice}")
+
+
+def _records(kind: type[Struct], rows: list) -> NDArray[np.void]:
+    records = allocate(kind, len(rows))
+    if rows:
+        records[:] = rows
+    return records
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
