@@ -12,12 +12,16 @@ from surge.cli.failures import guarded
 from surge.cli.init import init
 from surge.cli.report import report
 from surge.cli.run import run
+from surge.cli.size import size
+from surge.cli.sweep import sweep
 from surge.version import __version__
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "init": init,
     "check": check,
     "run": run,
+    "size": size,
+    "sweep": sweep,
     "report": report,
     "estimate": estimate,
 }

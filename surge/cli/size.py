@@ -1,0 +1,146 @@
+"""`surge size`: the least value of a parameter that meets the limits."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from surge.cli import console
+from surge.cli.failures import Status
+from surge.cli.options import DEFAULT_OUTPUT, CaseFile, OutputFolder, Workers, prepare_folder
+from surge.errors import CaseError, Fault
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from surge.studies.sizing import Sizing
+    from surge.values.display import DisplayUnits
+
+SIZED_CASE, SPECIFICATION, SUMMARY = "sized.yaml", "specification.csv", "sizing.json"
+CHART, TRIALS = "sizing", "trials.csv"
+
+
+def size(
+    case_file: CaseFile,
+    output: OutputFolder = DEFAULT_OUTPUT,
+    minimise: Annotated[
+        str | None, typer.Option(metavar="PATH", help="The value to minimise, such as devices.vessel.volume.")
+    ] = None,
+    between: Annotated[
+        tuple[str, str] | None, typer.Option(metavar="LEAST GREATEST", help="The range to search, such as 0.5m3 30m3.")
+    ] = None,
+    scenario: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--scenario", "-s", metavar="NAME", help="A scenario that must hold; base is the case. May be repeated."
+        ),
+    ] = None,
+    workers: Workers = None,
+) -> None:
+    """Find the least size that meets the limits.
+
+    The options replace the keys of the case's `sizing` section. The exit status is 3 if nothing in the range works.
+    """
+    from surge.case import load
+
+    case = load(case_file)
+    if (output / SIZED_CASE).exists() and (output / SIZED_CASE).samefile(case_file):
+        raise CaseError(
+            Fault("the sized case would replace this file; name another folder with -o", file=str(case_file))
+        )
+
+    from surge.studies import sizing
+    from surge.studies.sizing.problem import read_problem
+    from surge.values.display import DisplayUnits
+
+    scenarios, units = scenario or None, DisplayUnits(case.settings.display_units)
+    read_problem(case, {"minimise": minimise, "between": between, "scenarios": scenarios})
+    prepare_folder(output)
+    console.say(case.title or case_file.name, "bold")
+    try:
+        with console.progress("Sizing") as advance:
+            found = sizing.size(case, minimise, between, scenarios=scenarios, workers=workers, progress=advance)
+    except sizing.SizingError as error:
+        console.complain(f"error: {error}")
+        _write_trials(error.trials, output, units)
+        console.say(f"Trials in {output}: {CHART}.png, {CHART}.svg, {TRIALS}")
+        if stale := [name for name in (SIZED_CASE, SPECIFICATION, SUMMARY) if (output / name).exists()]:
+            console.say(f"Also in {output}, but from an earlier sizing: {', '.join(stale)}", "yellow")
+        raise typer.Exit(Status.LIMIT_BROKEN) from None
+    _show(found, units)
+    _write(found, output, units)
+    console.say()
+    console.say(f"Results in {output}: {SIZED_CASE}, {SPECIFICATION}, {CHART}.png, {CHART}.svg, {TRIALS}, {SUMMARY}")
+
+
+def _specification(found: Sizing, units: DisplayUnits) -> list[tuple[str, str, list[str]]]:
+    """The label, the unit and the figure in each scenario, for the sized values and then the element's duty."""
+    from surge.studies.sizing.specification import FIGURES
+    from surge.studies.varying import Parameter
+
+    rows, scenarios = [], list(found.specification.values())
+    for path, value in found.values.items():
+        number, _, unit = Parameter(path, found.case.unit_at(path)).format(value, units).partition(" ")
+        rows.append((path, unit, [number] * len(scenarios)))
+    for key, (label, kind) in FIGURES.items():
+        if any(key in figures for figures in scenarios):
+            numbers = [units.number(figures[key], kind) if key in figures else "" for figures in scenarios]
+            rows.append((label, units.unit(kind), numbers))
+    return rows
+
+
+def _show(found: Sizing, units: DisplayUnits) -> None:
+    from surge.cli.summaries import show_warnings
+    from surge.results import check_limits, warnings_of
+    from surge.results.wording import describe_check
+
+    rows, count = _specification(found, units), len(found.values)
+    console.say()
+    for index, (path, unit, numbers) in enumerate(rows[:count]):
+        console.say(f"{'with' if index else 'Least'} {path}: {numbers[0]} {unit}".rstrip(), "bold")
+    console.table(
+        ("Specification", *found.specification, ""),
+        ((label, *numbers, unit) for label, unit, numbers in rows[count:]),
+        right=range(1, len(found.specification) + 1),
+    )
+    for name, result in found.results.items():
+        worst = check_limits(result).worst
+        console.say(f"  PASS in {name}: {describe_check(worst, units) if worst else 'nothing drains'}.", "bold green")
+        show_warnings(warnings_of(result), f"in {SUMMARY}")
+    for note in found.notes:
+        console.say(f"  note: {note}", "yellow")
+
+
+def _write(found: Sizing, folder: Path, units: DisplayUnits) -> None:
+    from surge.results import summarise, write_csv, write_json
+    from surge.version import __version__
+
+    found.case.save(folder / SIZED_CASE)
+    rows = [(label, unit, *numbers) for label, unit, numbers in _specification(found, units)]
+    write_csv(folder / SPECIFICATION, ("Item", "Unit", *found.specification), rows)
+    write_json(
+        folder / SUMMARY,
+        {
+            "surge_version": __version__,
+            "values": found.values,
+            "specification": found.specification,
+            "notes": found.notes,
+            "scenarios": {name: summarise(result) for name, result in found.results.items()},
+        },
+    )
+    _write_trials(found.trials, folder, units)
+
+
+def _write_trials(trials: xr.Dataset, folder: Path, units: DisplayUnits) -> None:
+    from surge.report.sizing_charts import sizing_chart
+    from surge.report.style import save_figure
+    from surge.results import write_csv
+
+    columns = ["passed", "margin", "highest_pressure", "lowest_pressure", "reason"]
+    sizes = trials["size"].attrs
+    header = [f"{sizes['long_name']} ({sizes['units']})", "scenario"]
+    header += [f"{name} (Pa)" if name.endswith("pressure") else name for name in columns]
+    write_csv(folder / TRIALS, header, trials[columns].to_dataframe().reset_index().itertuples(index=False))
+    save_figure(sizing_chart(trials, units), folder, CHART)

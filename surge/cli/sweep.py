@@ -1,0 +1,203 @@
+"""`surge sweep`: a case run over grids of values and samples of distributions."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from surge.cli import console
+from surge.cli.failures import Status
+from surge.cli.options import DEFAULT_OUTPUT, CaseFile, OutputFolder, Workers, prepare_folder
+from surge.errors import CaseError
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from surge.values.display import DisplayUnits
+
+DATASET, TABLE, CHECKPOINT = "sweep.nc", "sweep.csv", "sweep.checkpoint"
+_CHARTS = ("sweep_envelopes", "sweep_inputs", "sweep_influence")
+_MOST_RUNS_LISTED = 24
+
+
+def sweep(
+    case_file: CaseFile,
+    output: OutputFolder = DEFAULT_OUTPUT,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PATH=VALUES",
+            help='Such as links.pump.inertia=1,2,4 or "links.main.wave_speed={spread: 15 %}". May be repeated.',
+        ),
+    ] = None,
+    samples: Annotated[int | None, typer.Option(min=1, metavar="N", help="How many samples to draw.")] = None,
+    seed: Annotated[int | None, typer.Option(min=0, metavar="N", help="The seed of the samples.")] = None,
+    scenario: Annotated[
+        str | None, typer.Option("--scenario", "-s", metavar="NAME", help="The scenario to vary.")
+    ] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with status 3 if any run breaks a limit, and 1 if any fails.")
+    ] = False,
+    workers: Workers = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")
+    ] = None,
+) -> None:
+    """Run a case over grids of values and random samples.
+
+    The options replace the keys of the case's `sweep` section. If it is interrupted, give the same command to resume.
+    """
+    from surge.case import load
+
+    case = load(case_file)
+
+    from surge.studies import sweeps
+    from surge.studies.sweeps.design import read_design
+    from surge.values.display import DisplayUnits
+
+    keys: dict[str, Any] = {"vary": _read_vary(vary or []), "samples": samples, "seed": seed, "scenario": scenario}
+    runs, units = read_design(case, keys).runs, DisplayUnits(case.settings.display_units)
+    checkpoint = prepare_folder(output) / CHECKPOINT
+    console.say(case.title or case_file.name, "bold")
+    try:
+        with console.progress(f"{runs:,} runs") as advance:
+            swept = sweeps.sweep(
+                case, **keys, workers=workers, scheduler=scheduler, checkpoint=checkpoint, progress=advance
+            )
+    except KeyboardInterrupt:
+        console.complain(f"The finished runs are kept in {checkpoint}: give the same command to resume.")
+        raise
+    _show(swept, units)
+    written = _write(swept, output, units)
+    console.say()
+    console.say(f"Results in {output}: {', '.join(written)}")
+    if swept["failed"].all() or (strict and swept["failed"].any()):
+        raise typer.Exit(Status.SOLVER_FAILED)
+    raise typer.Exit(Status.LIMIT_BROKEN if strict and not swept["passed"].all() else Status.DONE)
+
+
+def _read_vary(options: list[str]) -> dict[str, Any] | None:
+    from surge.case.yaml_reader import read_yaml
+
+    vary: dict[str, Any] = {}
+    for option in options:
+        path, _, values = (part.strip() for part in option.rpartition("="))
+        if not path or not values or path in vary:
+            raise CaseError(f"--vary {option}: give each path once, with its values, as in links.pump.inertia=1,2,4")
+        if values[0] not in "[{":
+            vary[path] = [value.strip() for value in values.split(",")]
+            continue
+        document = read_yaml(values, f"--vary {path}")
+        if document.faults:
+            raise CaseError(document.faults)
+        vary[path] = document.data
+    return vary or None
+
+
+def _show(swept: xr.Dataset, units: DisplayUnits) -> None:
+    from surge.cli.summaries import show_lines
+    from surge.results.wording import LIMIT_NAMES
+
+    failed, margins = swept["failed"].values.ravel(), swept["margin"].values.ravel()
+    finished, resumed = int((~failed).sum()), swept.attrs["resumed_runs"]
+    console.say()
+    console.say(f"{failed.size:,} runs" + (f", {resumed:,} of them from {CHECKPOINT}" if resumed else ""), "bold")
+    if "sample" not in swept.dims and failed.size <= _MOST_RUNS_LISTED:
+        _show_runs(swept, units)
+    elif finished:
+        _show_spread(swept, units)
+    if swept.sizes["parameter"] > 1 or "sample" in swept.dims:
+        _show_influence(swept)
+    console.say()
+    kinds = Counter(kind for text in swept["warning_kinds"].values.ravel() for kind in text.split())
+    show_lines([f"warning of kind {kind} in {_runs(count)}" for kind, count in kinds.most_common()], "yellow")
+    reasons = Counter(swept["failure"].values.ravel()[failed]).most_common()
+    if reasons:
+        console.say(f"  {_runs(int(failed.sum()))} could not be finished:", "red")
+        show_lines([f"  {_runs(count)}: {reason}" for reason, count in reasons], "red", f"in {TABLE}")
+    if broken := Counter(swept["worst_limit"].values.ravel()[margins < 0]).most_common():
+        limits = ", ".join(f"{LIMIT_NAMES[limit]} in {count:,}" for limit, count in broken)
+        share = f"{int((margins < 0).sum()):,} of {_runs(finished)} ({100 * float(swept['share_broken']):.3g} %)"
+        console.say(f"  FAIL: a limit is broken in {share}. The worst is {limits}.", "bold red")
+    elif (margins >= 0).any():
+        console.say(f"  PASS: the limits are met in {finished:,} of {_runs(failed.size)}.", "bold green")
+    elif finished:
+        console.say("  No verdict: the case sets no limits.")
+
+
+def _runs(count: int) -> str:
+    return f"{count:,} run{'s' * (count != 1)}"
+
+
+def _show_runs(swept: xr.Dataset, units: DisplayUnits) -> None:
+    from surge.results.wording import LIMIT_NAMES
+    from surge.studies.sweeps.dataset import parameters_of, table_of
+
+    parameters, table = parameters_of(swept), table_of(swept)
+    rows = []
+    for run in range(swept["passed"].size):
+        verdict = "" if math.isnan(table["margin"][run]) else "PASS" if table["passed"][run] else "FAIL"
+        verdict += f": {LIMIT_NAMES[table['worst_limit'][run]]}" if verdict == "FAIL" else ""
+        rows.append(
+            (
+                *(parameter.format(table[name][run], units) for name, parameter in parameters.items()),
+                *(units.format(table[name][run], "pressure") for name in ("highest_pressure", "lowest_pressure")),
+                "no result" if table["failed"][run] else verdict,
+            )
+        )
+    header = (*(parameter.path for parameter in parameters.values()), "Highest", "Lowest", "Verdict")
+    console.table(header, rows, right=range(len(header) - 1))
+
+
+def _show_spread(swept: xr.Dataset, units: DisplayUnits) -> None:
+    rows = [
+        (label, *(units.format(value, "pressure") for value in swept[name].quantile(swept["quantile"].values).values))
+        for name, label in (("highest_pressure", "Highest pressure"), ("lowest_pressure", "Lowest pressure"))
+        if swept[name].count()
+    ]
+    console.table(("Over the runs", "Least", "5 %", "Median", "95 %", "Greatest"), rows, right=range(1, 6))
+
+
+def _show_influence(swept: xr.Dataset) -> None:
+    from surge.cli.summaries import MOST_ROWS
+    from surge.studies.sweeps.dataset import parameters_of, ranked_inputs
+
+    def cell(share: float, correlation: float) -> str:
+        direction = (
+            "" if not (share >= 0.05 and abs(correlation) > 0.1) else "raises, " if correlation > 0 else "lowers, "
+        )
+        return "-" if math.isnan(share) else f"{direction}{100 * share:.0f} %"
+
+    if not swept["influence"].count():
+        return
+    parameters, shares, correlations = parameters_of(swept), swept["influence"], swept["rank_correlation"]
+    rows = [
+        (parameters[name].path, *map(cell, shares.sel(parameter=name).values, correlations.sel(parameter=name).values))
+        for name in ranked_inputs(swept)[:MOST_ROWS]
+    ]
+    console.say()
+    console.table(("Share of the variance", "Highest pressure", "Lowest pressure", "Margin"), rows, right=(1, 2, 3))
+
+
+def _write(swept: xr.Dataset, folder: Path, units: DisplayUnits) -> list[str]:
+    from surge.report.style import save_figure
+    from surge.report.sweep_charts import sweep_charts
+    from surge.results import save_result, write_csv
+    from surge.studies.sweeps.dataset import table_of
+
+    save_result(swept, folder / DATASET)
+    table = table_of(swept)
+    header = [name if (unit := swept[name].attrs["units"]) == "1" else f"{name} ({unit})" for name in table]
+    write_csv(folder / TABLE, header, zip(*table.values(), strict=True))
+    charts = sweep_charts(swept, units)
+    for name in _CHARTS:
+        if name in charts:
+            save_figure(charts[name], folder, name)
+        else:
+            for suffix in ("png", "svg"):
+                (folder / f"{name}.{suffix}").unlink(missing_ok=True)
+    return [DATASET, TABLE, *(f"{name}.png" for name in charts)]

@@ -1,0 +1,91 @@
+"""What a sizing has to say beyond its answer: why nothing works, and what to be wary of."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from surge.results import check_limits, summarise
+from surge.results.wording import LIMIT_NAMES
+from surge.studies.sizing.problem import Problem
+from surge.studies.sizing.trials import Run
+from surge.studies.sizing.tuning import Choice
+from surge.values.display import DisplayUnits
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+Runs = Mapping[float, Mapping[str, Run]]
+
+# An extreme in this last share of the run may not be the true one.
+_END_OF_RUN = 0.01
+
+
+def explain_failure(problem: Problem, runs: Runs, choice: Choice, units: DisplayUnits) -> str:
+    """Which limits the nearest trial breaks, where, and by how much."""
+    parameter, span = problem.parameter, problem.span
+    nearest = max(runs, key=lambda size: (_margin(runs[size]), size))
+    further = "".join(
+        f", {each.path} {each.format(value, units)}" for each, value in zip(problem.further, choice, strict=True)
+    )
+    lines = [
+        f"no {parameter.path} from {parameter.format(span.least, units)} to {parameter.format(span.greatest, units)} "
+        f"meets the limits. The nearest is {parameter.format(nearest, units)}{further}, where:",
+        *(f"  {fault}" for fault in _faults(runs[nearest], units)),
+    ]
+    if nearest == span.greatest and any(_margin(runs[size]) < _margin(runs[nearest]) for size in sorted(runs)[-2:]):
+        lines.append("The margin still grows at the top of the range: try a greater end for `between`.")
+    else:
+        lines.append("A greater value does not help here: try other protection, or further values under `vary`.")
+    return "\n".join(lines)
+
+
+def search_notes(problem: Problem, runs: Runs, answer: float, choice: Choice, units: DisplayUnits) -> Iterator[str]:
+    """Where the answer rests on the ranges, and where a greater value fails."""
+    parameter = problem.parameter
+    if answer == problem.span.least:
+        yield f"{parameter.format(answer, units)} is the least value of the range, so a smaller one may do as well."
+    else:
+        below = max(size for size in runs if size < answer)
+        if not any(check for run in runs[below].values() for check in run.verdict.checks if not check.passed):
+            yield f"No limit sets this size: at {parameter.format(below, units)}, {_faults(runs[below], units)[0]}."
+    greater = sorted(size for size in runs if size > answer)
+    for fails, group in groupby(greater, lambda size: _margin(runs[size]) < 0.0):
+        sizes = list(group)
+        if fails:
+            ends = " to ".join(parameter.format(size, units) for size in dict.fromkeys((sizes[0], sizes[-1])))
+            worst = min(sizes, key=lambda size: _margin(runs[size]))
+            at = f"At {parameter.format(worst, units)}, " if len(sizes) > 1 else "There, "
+            yield f"Bigger is not safer: {ends} fails. {at}{_faults(runs[worst], units)[0]}."
+    for (further, span), value in zip(problem.further.items(), choice, strict=True):
+        if value in (span.least, span.greatest):
+            yield f"{further.path} is at an end of its range, so a wider range may give a smaller size."
+
+
+def duration_notes(results: Mapping[str, xr.Dataset]) -> Iterator[str]:
+    """A run that ends before its extremes come makes any size look safe."""
+    for name, result in results.items():
+        late = (1.0 - _END_OF_RUN) * result.attrs["duration"]
+        checks = [check for check in check_limits(result).checks if (check.time or 0.0) >= late]
+        moving = [f"the {LIMIT_NAMES[check.limit]}" for check in checks] or [
+            f"the level in {device}"
+            for device, duty in summarise(result)["devices"].items()
+            if (level := duty.get("level")) and max(level["min_time"], level["max_time"]) >= late
+        ]
+        if moving:
+            where = f"In {name}, {moving[0]}" if len(results) > 1 else moving[0][0].upper() + moving[0][1:]
+            yield f"{where} is at its extreme when the run ends: lengthen settings.duration, and size again."
+
+
+def _margin(runs: Mapping[str, Run]) -> float:
+    return min(run.margin for run in runs.values())
+
+
+def _faults(runs: Mapping[str, Run], units: DisplayUnits) -> list[str]:
+    worst_first = sorted(runs.items(), key=lambda item: item[1].margin)
+    return [
+        f"in scenario {name}, {fault}" if list(runs) != ["base"] else fault
+        for name, run in worst_first
+        for fault in run.faults(units)
+    ]

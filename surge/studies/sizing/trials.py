@@ -1,0 +1,158 @@
+"""The runs of a sizing, and the table of what they gave."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from surge.case import Case
+from surge.errors import SurgeError
+from surge.results import Check, Verdict, check_limits
+from surge.results.limits import PRESSURE_LIMITS
+from surge.results.wording import describe_check
+from surge.studies.sizing.problem import Problem
+from surge.studies.sizing.tuning import Choice
+from surge.studies.varying import lean, reason_of, with_values
+from surge.values.display import DisplayUnits
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# Trials that a search usually takes beyond its scan, for the progress bar alone.
+_USUAL_REFINING, _USUAL_FOR_EACH_FURTHER_VALUE = 8, 200
+
+
+@dataclass(frozen=True)
+class Run:
+    """One scenario at one size: its verdict and extreme pressures (Pa), or the error that stopped it."""
+
+    verdict: Verdict
+    highest: float = math.nan
+    lowest: float = math.nan
+    error: SurgeError | None = None
+
+    @property
+    def margin(self) -> float:
+        """The least relative margin. It is negative unless the run passed."""
+        return -math.inf if self.error else min((check.relative_margin for check in self.verdict.checks), default=1.0)
+
+    def faults(self, units: DisplayUnits) -> list[str]:
+        """Why it did not pass."""
+        if self.error:
+            return [f"the run fails: {reason_of(self.error)}"]
+        return [describe_check(check, units) for check in self.verdict.checks if not check.passed]
+
+
+class Trials:
+    """Runs every scenario at the sizes asked for, on threads, and remembers the outcomes."""
+
+    def __init__(self, problem: Problem, workers: int, progress: Callable[[float], None] | None) -> None:
+        self.problem = problem
+        self.runs: dict[Choice, dict[float, dict[str, Run]]] = {}
+        self._cases = {name: lean(case) for name, case in problem.scenarios.items()}
+        self._pool = ThreadPoolExecutor(workers)
+        self._stopping = threading.Event()
+        self._progress = progress
+        self._expected = problem.scan + _USUAL_REFINING + _USUAL_FOR_EACH_FURTHER_VALUE * len(problem.further)
+        self._done = 0.0
+
+    def __enter__(self) -> Self:
+        from surge.solver import compile_all
+
+        compile_all()  # On this thread, where Ctrl-C is heard.
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._stopping.set()
+        self._pool.shutdown(cancel_futures=True)
+
+    def margins(self, sizes: Sequence[float], choice: Choice) -> list[float]:
+        """The least margin over the scenarios, at each size."""
+        known = self.runs.setdefault(choice, {})
+        futures = {
+            (size, name): self._pool.submit(self._run, case, self.problem.values(size, choice))
+            for size in sizes
+            if size not in known
+            for name, case in self._cases.items()
+        }
+        for (size, name), future in futures.items():
+            # A wait with no timeout cannot be interrupted by Ctrl-C on Windows.
+            while wait([future], timeout=0.2).not_done:
+                pass
+            known.setdefault(size, {})[name] = future.result()
+            self._done += 1 / len(self._cases)
+            if self._progress:
+                self._progress(min(self._done / self._expected, 0.99))
+        return [min(run.margin for run in known[size].values()) for size in sizes]
+
+    def _run(self, case: Case, values: dict[str, float]) -> Run:
+        from surge.solver import simulate
+
+        try:
+            result = simulate(with_values(case, values, histories=False), progress=self._stop_if_asked)
+        except SurgeError as error:
+            return Run(Verdict(()), error=error.with_traceback(None))
+        if not result.sizes.get("point"):
+            return Run(check_limits(result))
+        highest, lowest = result.variables["pressure_max"].values.max(), result.variables["pressure_min"].values.min()
+        return Run(check_limits(result), float(highest), float(lowest))
+
+    def _stop_if_asked(self, share: float) -> None:
+        if self._stopping.is_set():
+            raise CancelledError
+
+    def table(self, choice: Choice, answer: float | None, units: DisplayUnits) -> xr.Dataset:
+        """The trials with one choice of the further values, in rising size."""
+        import xarray as xr
+
+        sizes, names = sorted(self.runs[choice]), list(self._cases)
+        runs = [[self.runs[choice][size][name] for name in names] for size in sizes]
+
+        def variable(value_of: Callable[[Run], Any], unit: str, long_name: str, dtype: type = float) -> Any:
+            values: np.ndarray = np.array([[value_of(run) for run in row] for row in runs], dtype=dtype)
+            return ("size", "scenario"), values, {"units": unit, "long_name": long_name}
+
+        checks: dict[tuple[str, float, str], np.ndarray] = {}
+        for row, column in np.ndindex(len(sizes), len(names)):
+            reserve = self._cases[names[column]].limits.water_reserve or 0.0
+            for check in runs[row][column].verdict.checks:
+                key, value = _series_of(check, reserve)
+                checks.setdefault(key, np.full((len(sizes), len(names)), np.nan))[row, column] = value
+        checked = np.stack(list(checks.values()), axis=-1) if checks else np.empty((len(sizes), len(names), 0))
+        parameter = self.problem.parameter
+        return xr.Dataset(
+            {
+                "passed": variable(lambda run: run.margin >= 0.0, "1", "whether every limit is met", bool),
+                "margin": variable(lambda run: math.nan if run.error else run.margin, "1", "least relative margin"),
+                "highest_pressure": variable(lambda run: run.highest, "Pa", "highest gauge pressure"),
+                "lowest_pressure": variable(lambda run: run.lowest, "Pa", "lowest gauge pressure"),
+                "reason": variable(lambda run: "; ".join(run.faults(units)), "", "why it did not pass", object),
+                "checked": (("size", "scenario", "check"), checked, {"long_name": "what the limit bounds"}),
+            },
+            coords={
+                "size": ("size", sizes, {"units": parameter.unit or "1", "long_name": parameter.path}),
+                "scenario": names,
+                **{
+                    name: ("check", [key[index] for key in checks])
+                    for index, name in enumerate(("check_limit", "check_allowed", "check_device"))
+                },
+            },
+            attrs={"title": self.problem.case.title, "answer": math.nan if answer is None else answer},
+        )
+
+
+def _series_of(check: Check, reserve: float) -> tuple[tuple[str, float, str], float]:
+    """Which line of the chart a check lies on, and where. Water is a share, since its volume moves with the size."""
+    if check.limit in PRESSURE_LIMITS:
+        return (check.limit, check.allowed, ""), check.value
+    return (
+        "water_reserve",
+        reserve,
+        check.element,
+    ), 0.0 if check.limit == "drained" else check.relative_margin + reserve

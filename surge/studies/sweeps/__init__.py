@@ -1,0 +1,5 @@
+"""Sweeps: a case run over grids of values and samples of distributions."""
+
+from surge.studies.sweeps.study import sweep
+
+__all__ = ["sweep"]

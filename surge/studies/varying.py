@@ -1,0 +1,157 @@
+"""What sizing and sweeps share: the values that they vary, and runs that keep no more than a verdict needs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from surge.case import Case
+from surge.errors import CaseError, Fault, SurgeError
+from surge.studies.scenarios import available_cores
+from surge.values.faults import faults_of
+from surge.values.quantities import LARGEST_BARE_BORE
+
+if TYPE_CHECKING:
+    from surge.values.display import DisplayUnits
+
+Spec = TypeVar("Spec", bound=BaseModel)
+
+_KINDS = {
+    "m": "length",
+    "m2": "area",
+    "m3": "volume",
+    "s": "time",
+    "m/s": "velocity",
+    "m3/s": "flow",
+    "Pa": "pressure",
+    "rpm": "speed",
+    "kg*m2": "inertia",
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A value of a case that a study varies: its dotted path and its SI unit."""
+
+    path: str
+    unit: str
+
+    def shown_in(self, units: DisplayUnits) -> tuple[float, str]:
+        """The factor that takes it from SI to the unit in which it is shown, and that unit."""
+        kind = None if self.path.endswith("modulus") else _KINDS.get(self.unit)
+        if kind == "length" and self.path.endswith(("diameter", "roughness", "thickness")):
+            kind = "diameter"
+        return (units.convert(1.0, kind), units.unit(kind)) if kind else (1.0, self.unit)
+
+    def format(self, value: Any, units: DisplayUnits) -> str:
+        """A value with its unit, such as `3.28 m³`."""
+        if isinstance(value, str | bool):
+            return str(value)
+        factor, unit = self.shown_in(units)
+        return f"{value * factor:.6g} {unit}".rstrip() if factor == 1 else f"{float(f'{value * factor:.4g}'):g} {unit}"
+
+
+@dataclass
+class Request:
+    """The faults in one study's section of a case, gathered so that all are told at once."""
+
+    case: Case
+    section: str
+    from_file: bool
+    faults: list[Fault] = field(default_factory=list)
+
+    def read(self, model: type[Spec], keys: Mapping[str, Any]) -> Spec:
+        """The section with these keys. Raises CaseError."""
+        try:
+            return model.model_validate(keys)
+        except ValidationError as error:
+            raise CaseError(faults_of(error, (self.section,))) from None
+
+    @contextmanager
+    def at(self, *keys: str | int) -> Iterator[None]:
+        """Note a CaseError within the block as a fault of this key of the section, and go on after the block."""
+        try:
+            yield
+        except CaseError as error:
+            for fault in error.faults:
+                dotted = ".".join(map(str, fault.path))
+                message = fault.message if dotted in keys else str(replace(fault, file=None, line=None))
+                found = Fault(message, (self.section, *keys))
+                self.faults.append(self.case.locate(found) if self.from_file else found)
+
+    def raise_faults(self) -> None:
+        """Raise a CaseError if any fault was noted."""
+        if self.faults:
+            raise CaseError(dict.fromkeys(self.faults))
+
+
+def require_case(case: object) -> None:
+    """Refuse anything but a `Case`, such as the name of its file."""
+    if not isinstance(case, Case):
+        raise CaseError(f"expected a Case, but got a {type(case).__name__}; surge.load reads one from its file")
+
+
+def count_workers(workers: int | None) -> int:
+    """How many runs go on at once: `workers`, or else one for each core."""
+    if workers is not None and (not isinstance(workers, Integral) or workers < 1):
+        raise CaseError(f"workers must be a whole number of at least 1, or None for all cores, not {workers!r}")
+    return int(workers or available_cores())
+
+
+def find_parameter(case: Case, path: str) -> Parameter:
+    """What a dotted path names, in its standard spelling. Raises CaseError."""
+    keys, value = case.split_path(path), case.value_at(path)
+    if keys[0] in ("sizing", "sweep", "report", "title"):
+        raise CaseError(f"{path} has no effect on a run")
+    if isinstance(value, dict) or (isinstance(value, BaseModel) and not case.unit_at(path)):
+        raise CaseError(f"{path} is a group of values; add the key of one, as in devices.vessel.volume")
+    return Parameter(".".join(map(str, keys)), case.unit_at(path))
+
+
+def read_number(case: Case, path: str, typed: float | str) -> float:
+    """A typed value of a parameter that must be a quantity, in SI. Raises CaseError."""
+    value = case.parse_value(path, typed)
+    if not isinstance(value, float):
+        raise CaseError(f"{path} needs a quantity that can take any value in a range, and {typed!r} is not one")
+    return value
+
+
+def read_range(case: Case, path: str, typed: tuple[float | str, float | str]) -> tuple[float, float]:
+    """The least and the greatest value of a parameter, in SI. Raises CaseError."""
+    least, greatest = (read_number(case, path, end) for end in typed)
+    if not least < greatest:
+        raise CaseError(f"give the least value first, then a greater one, not {typed[0]} and {typed[1]}")
+    return least, greatest
+
+
+def with_values(case: Case, values: Mapping[str, Any], *, histories: bool = True) -> Case:
+    """The case with these SI values. Without `histories`, it records only its first and last step."""
+    changes = dict(values)
+    for path, value in values.items():
+        if path.endswith("diameter") and isinstance(value, float) and value >= LARGEST_BARE_BORE:
+            changes[path] = f"{value!r} m"
+    if not histories and "settings.duration" in changes:
+        changes["settings.output_step"] = changes["settings.duration"]
+    return case.with_changes(changes)
+
+
+def lean(case: Case, *, histories: bool = False) -> Case:
+    """The case as one of many runs: the same envelopes and verdict, with no snapshots and on one thread."""
+    settings: dict[str, Any] = {"frames": 0, "threads": case.settings.threads or 1}
+    if not histories:
+        settings |= {"output_step": case.settings.duration, "record": []}
+    removed = dict.fromkeys(case.scenarios)
+    return case.with_changes({"settings": settings, "sizing": None, "sweep": None, "scenarios": removed})
+
+
+def reason_of(error: Exception) -> str:
+    """Why a run failed, on one line, and the same wherever it ran."""
+    if isinstance(error, CaseError):
+        return "; ".join(str(replace(fault, file=None, line=None)) for fault in error.faults)
+    text = " ".join(str(error).split())
+    return text if isinstance(error, SurgeError) else f"{type(error).__name__}: {text}"
