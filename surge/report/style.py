@@ -45,7 +45,11 @@ AXIS_DEPTH, LEGEND_ROW = 0.46, 0.18  # inches below the axes: ticks and label, t
 SMALL = 7.5  # points
 PNG_DPI = 150
 
+Legend = dict[str, Artist]
+"""What a drawing wants in its legend, by label. Its caller knows where there is room."""
+
 _WIDER_FONTS = ("Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Arial Unicode MS", "Noto Sans CJK JP")
+_PATH_DATA, _SPARE_DIGITS = re.compile(r'<path d="[^"]*"'), re.compile(r"(?<=\.\d\d)\d+")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -192,6 +196,13 @@ def legend_below(
     return -(-len(labels) // columns)
 
 
+def fix_labels(axes: Axes) -> None:
+    """Pin the labels of the axes, which lines them up in a stack and saves measuring the ticks."""
+    width, height = axes.bbox.size / axes.figure.dpi
+    axes.xaxis.set_label_coords(0.5, -0.22 / height)
+    axes.yaxis.set_label_coords(-(LEFT - 0.2) / width, 0.5)
+
+
 def grow(figure: Figure, *, below: float = 0.0, above: float = 0.0) -> None:
     """Add margin in inches, leaving every axes its size."""
     width, height = figure.get_size_inches()
@@ -213,5 +224,6 @@ def save_figure(figure: Figure, folder: Path, name: str) -> str:
         figure.savefig(text, format="svg", dpi=PNG_DPI, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     # A reader's machine may lack the font that the layout was made with.
     svg = re.sub(r"'DejaVu Sans'(?=[,;\"])", "'DejaVu Sans', Helvetica, Arial, sans-serif", text.getvalue())
+    svg = _PATH_DATA.sub(lambda path: _SPARE_DIGITS.sub("", path[0].replace(" \n", "")), svg)
     (folder / f"{name}.svg").write_text(svg, encoding="utf-8")
     return svg

@@ -1,0 +1,172 @@
+"""Figures of results. Each function draws on the matplotlib axes `ax`, or on a new figure, and returns the axes.
+
+`units` is "SI" or "US"; by default, those of the case. Your backend and style are left as they are. Labels are placed
+for the size that the axes have when the function is called.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from surge.case.report_spec import TRACE_COLUMNS
+from surge.errors import CaseError
+from surge.report import envelopes, histories, pumps, style
+from surge.report import plan as plans
+from surge.report.routes import route_of
+from surge.report.run import Run, runs_of
+from surge.report.schematic import Schematic
+from surge.report.section import Section
+from surge.report.sketch import draw_sketch, sketch_height
+from surge.values import read_table
+from surge.values.context import Reading, reading
+from surge.values.words import suggestion
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from matplotlib.axes import Axes
+
+__all__ = ["compare", "envelope", "history", "plan", "pump_curves", "sketch"]
+
+
+def envelope(
+    result: xr.Dataset,
+    quantity: str = "head",
+    *,
+    path: Sequence[str] | None = None,
+    units: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The long section: pipe, steady grade line, maximum and minimum, vapour line, limits and elements.
+
+    `quantity` is "head" or "pressure". `path` names nodes or links that the section passes, in order; by default it is
+    the case's `report.path`, or else follows the steady flow through the pipe that the surge moves most.
+    """
+    (section,) = _sections([Run(result, units=units)], quantity, path)
+    axes = _axes(ax)
+    return _with_legend(axes, envelopes.draw_envelope(axes, section, quantity), ax)
+
+
+def compare(
+    results: Mapping[str, xr.Dataset],
+    quantity: str = "head",
+    *,
+    path: Sequence[str] | None = None,
+    units: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The envelopes of several results, by name, along the route of the first. The arguments are as for `envelope`."""
+    sections = _sections(runs_of(results, units), quantity, path)
+    axes = _axes(ax)
+    return _with_legend(axes, envelopes.draw_comparison(axes, sections, quantity), ax)
+
+
+def history(
+    results: xr.Dataset | Mapping[str, xr.Dataset],
+    quantity: str,
+    at: str,
+    *,
+    measured: Any = None,
+    units: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """A history such as "pressure", "head", "flow", "speed", "gas_volume" or "level", of one result or of several.
+
+    `at` names the node, probe, link or device. The curve passes through its true extremes, even if the result is
+    thinned. `measured` is a table file, or rows of (time, value) in SI, to lay over it; the case's own
+    `report.measured` traces are always shown.
+    """
+    runs, panel = runs_of(results, units), histories.Panel(quantity, str(at))
+    _check_choice("quantity", quantity, [name for run in runs for name in histories.history_names(run)])
+    having = [
+        name
+        for run in runs
+        if quantity in run
+        for name in run.index(histories.axis_of(run, quantity))
+        if histories.has_history(run, histories.Panel(quantity, name))
+    ]
+    if panel.at not in having:
+        raise CaseError(f"the result has no history of {quantity} at '{at}'{suggestion(panel.at, having, 8)}")
+    traces = [] if measured is None else [_trace(runs[0], quantity, measured)]
+    axes = _axes(ax)
+    legend = histories.draw_history(axes, runs, panel, traces)
+    return _with_legend(axes, legend if list(legend) != ["Computed"] else {}, ax)
+
+
+def pump_curves(
+    result: xr.Dataset, pump: str | None = None, *, units: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """The curve and duty point of one pump, or of up to four. A result that `surge run` wrote has system curves too."""
+    run = Run(result, units=units)
+    if not (known := pumps.pumps_with_curves(run)):
+        raise CaseError("the result has no pump with a curve")
+    if pump is not None:
+        _check_choice("pump", pump, known)
+    axes = _axes(ax)
+    return _with_legend(axes, pumps.draw_pump_curves(axes, run, [pump] if pump else known[: pumps.MOST_PUMPS]), ax)
+
+
+def plan(
+    result: xr.Dataset, quantity: str = "max_pressure", *, units: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """The network in plan, with each pipe coloured by its "max_pressure", "min_pressure" or "pressure_range"."""
+    run = Run(result, units=units)
+    _check_choice("quantity", quantity, list(plans.COLOURINGS))
+    if not run.points or not (places := plans.places_of(run)):
+        raise CaseError("a plan needs pipes, and `coordinates` on at least half of the nodes")
+    axes = _axes(ax, height=5.0)
+    return _with_legend(axes, plans.draw_plan(axes, run, places, quantity), ax)
+
+
+def sketch(result: xr.Dataset, *, units: str | None = None, ax: Axes | None = None) -> Axes:
+    """A schematic of the system, not to scale. Of a large network it shows the route of the long section."""
+    run = Run(result, units=units)
+    layout = Schematic(run, route_of(run))
+    axes = _axes(ax, height=sketch_height(layout))
+    return _with_legend(axes, draw_sketch(axes, run, layout), ax)
+
+
+def _check_choice(name: str, given: str, choices: Sequence[str]) -> None:
+    if given not in choices:
+        raise CaseError(f"there is no {name} '{given}' to plot{suggestion(str(given), dict.fromkeys(choices), 16)}")
+
+
+def _sections(runs: Sequence[Run], quantity: str, path: Sequence[str] | None) -> list[Section]:
+    _check_choice("quantity", quantity, ("head", "pressure"))
+    if not (route := route_of(runs[0], path)):
+        raise CaseError("the result has no pipes, so it has no long section")
+    return [Section(run, route, runs[0]) for run in runs]
+
+
+def _trace(run: Run, quantity: str, source: Any) -> histories.Trace:
+    if quantity not in TRACE_COLUMNS:
+        raise CaseError(f"a measured trace can be one of {', '.join(TRACE_COLUMNS)}, but not {quantity}")
+    is_file = isinstance(source, str | PathLike)
+    # A pressure that the file gives as a head is one of the case's liquid.
+    with reading(Reading(specific_weight=run.specific_weight)):
+        try:
+            table = read_table(source, TRACE_COLUMNS[quantity]) if is_file else TRACE_COLUMNS[quantity].parse(source)
+        except ValueError as error:
+            raise CaseError(f"measured: {error}") from None
+    return histories.Trace(table.file or "", table["time"], table[quantity])
+
+
+def _axes(given: Axes | None, height: float = 3.8) -> Axes:
+    if given is not None:
+        return given
+    from matplotlib import pyplot
+
+    total = height + 1.0
+    return pyplot.figure(figsize=(8.5, total), layout="none").add_axes((0.1, 0.6 / total, 0.87, height / total))
+
+
+def _with_legend(axes: Axes, legend: style.Legend, given: Axes | None) -> Axes:
+    """A figure of our own grows to take the legend below. In the user's, there is sure to be room only inside."""
+    if legend and given is None:
+        depth = 0.6 if axes.get_xlabel() else 0.1
+        rows = style.legend_below(axes, list(legend.values()), list(legend), depth)
+        style.grow(axes.figure, below=rows * style.LEGEND_ROW + depth - 0.55)  # type: ignore[arg-type]
+    elif legend:
+        axes.legend(list(legend.values()), list(legend), fontsize=style.SMALL, ncols=1 + len(legend) // 5, loc="best")
+    return axes

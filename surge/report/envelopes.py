@@ -1,0 +1,230 @@
+"""Long sections: the envelopes of one run, and those of several scenarios together."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from surge.report.labels import Labeller, around
+from surge.report.section import Mark, Section
+from surge.report.style import (
+    GROUND,
+    INK,
+    LIMIT,
+    MAXIMUM,
+    MINIMUM,
+    MUTED,
+    STEADY,
+    VAPOUR,
+    Legend,
+    plain,
+    series_colour,
+    series_dashes,
+)
+from surge.report.symbols import SIZE, draw_symbol, symbol, type_name
+from surge.report.thinning import keep_peaks
+
+_NAME_ROW = 10.0  # points
+_MOST_NAMED_JUNCTIONS = 12
+_LIMITS = {"max_pressure": ("Highest allowed", (0, (6, 2))), "min_pressure": ("Lowest allowed", (0, (3, 1.5)))}
+
+
+class _Sheet:
+    """Axes of head or pressure against distance, drawn on in SI."""
+
+    def __init__(self, axes: Axes, section: Section, quantity: str) -> None:
+        self.axes, self.section, self.quantity, self.units = axes, section, quantity, section.run.units
+        self.legend: Legend = {}
+        self.lines: list[tuple[np.ndarray, np.ndarray]] = []
+
+    def shown(self, distance: Any, value: Any) -> tuple[Any, Any]:
+        return self.units.convert(distance, "length"), self.units.convert(value, self.quantity)
+
+    def values(self, section: Section, head: np.ndarray | str) -> np.ndarray:
+        """A head along the section, as this sheet's quantity."""
+        head = section.along(head) if isinstance(head, str) else head
+        return head if self.quantity == "head" else (head - section.along("elevation")) * section.run.specific_weight
+
+    def line(self, section: Section, head: np.ndarray | str, label: str | None, **style: Any) -> None:
+        x, y = self.shown(section.distance, self.values(section, head))
+        if np.isfinite(y).any():
+            kept = keep_peaks(y)
+            self.lines.append((x[kept], y[kept]))
+            (line,) = self.axes.plot(x[kept], y[kept], label=label, **style)
+            if label:
+                self.legend.setdefault(label, line)
+
+    def band(self, section: Section, lower: np.ndarray, upper: np.ndarray, **style: Any) -> Any:
+        kept = keep_peaks(lower, upper)
+        x, bottom = self.shown(section.distance[kept], lower[kept])
+        return self.axes.fill_between(x, bottom, self.units.convert(upper[kept], self.quantity), lw=0, **style)
+
+    def span(self) -> tuple[float, float]:
+        drawn = np.concatenate([y for _, y in self.lines])
+        return float(np.nanmin(drawn)), float(np.nanmax(drawn))
+
+    def references(self, sections: Sequence[Section]) -> None:
+        """The pipe, the vapour line and the limits. Where a scenario's differ, they are in its colour."""
+        first = self.section
+        if self.quantity == "head":
+            self.line(first, "elevation", "Pipe", color=INK, lw=1.6, zorder=4)
+        self.line(first, first.vapour_head, "Vapour pressure", color=VAPOUR, lw=0.9, ls=(0, (1.2, 1.2)), zorder=3.5)
+        low, high = self.span()
+        for key, (label, dashes) in _LIMITS.items():
+            allowed = self.shown(0.0, self.values(first, first.limit_head(key)))[1]
+            # A limit far outside the envelopes would squash them flat.
+            if np.any((allowed > low - (high - low)) & (allowed < high + (high - low))):
+                self.line(first, first.limit_head(key), self._limit_label(key, label), color=LIMIT, lw=1.0, ls=dashes)
+            elif np.isfinite(allowed).any():
+                self.legend[f"{self._limit_label(key, label)}, off scale"] = self.axes.plot([], color=LIMIT, ls=dashes)[
+                    0
+                ]
+        for index, section in enumerate(sections[1:], 1):
+            own: dict[str, Any] = {"color": series_colour(index), "lw": 0.7}
+            name = plain(section.run.name, 24)
+            if self.quantity == "head" and self._differs(section, section.along("elevation"), first.along("elevation")):
+                self.line(section, "elevation", f"Pipe in {name}", ls="-.", **own)
+            for key, (label, dashes) in _LIMITS.items():
+                mine, theirs = (each.along(each.run.limit(key)) for each in (section, first))
+                if self._differs(section, mine, theirs):
+                    self.line(section, section.limit_head(key), f"{label} in {name}", ls=dashes, **own)
+
+    def _differs(self, section: Section, mine: np.ndarray, first: np.ndarray) -> bool:
+        """Whether values differ from those of the first section by more than another grid would make them."""
+        if not np.isfinite(first).any():
+            return bool(np.isfinite(mine).any())
+        apart = np.abs(mine - np.interp(section.distance, self.section.distance, first))
+        return bool(np.mean(apart > 1e-6 + 0.01 * (np.nanmax(first) - np.nanmin(first))) > 0.1)
+
+    def _limit_label(self, key: str, label: str) -> str:
+        allowed = self.section.along(self.section.run.limit(key))
+        values = np.unique(allowed[np.isfinite(allowed)])
+        return f"{label}, {self.units.format(values[0], 'pressure')}" if len(values) == 1 else label
+
+    def frame(self, length: float, marks: Sequence[Mark]) -> Labeller:
+        """Fix the scales, then add the ground and the elements."""
+        axes, run = self.axes, self.section.run
+        low, high = self.span()
+        if self.quantity == "head":
+            levels = [self.units.convert(mark.level, "head") for mark in marks]
+            low, high = min([low, *levels]), max([high, *levels])
+        height = axes.bbox.height * 72 / axes.figure.dpi
+        rows = _name_rows(marks)
+        room = min((rows * _NAME_ROW + 16) / height, 0.4)
+        extent = max(high - low, 1e-3)
+        bottom = low - 0.07 * extent
+        end = self.units.convert(length, "length")
+        axes.set(xlim=(-0.025 * end, 1.025 * end), ylim=(bottom, bottom + (high - bottom) / (1 - room)))
+        start, finish = (plain(name, 24) for name in (self.section.route[0].start, self.section.route[-1].end))
+        axes.set_xlabel(run.heading(f"Distance from {start} to {finish}", "length"))
+        axes.set_ylabel(run.heading("Head above datum" if self.quantity == "head" else "Gauge pressure", self.quantity))
+        if self.quantity == "head":
+            ground = self.section.along("elevation")
+            floor = np.full_like(ground, bottom / self.units.convert(1.0, "head"))
+            self.band(self.section, floor, ground, color=GROUND, zorder=0.4)
+        labeller = Labeller(axes)
+        for x, y in self.lines:
+            labeller.avoid_line(x, y)
+        self._elements(labeller, marks, rows)
+        return labeller
+
+    def _elements(self, labeller: Labeller, marks: Sequence[Mark], rows: int) -> None:
+        """Symbols at the pipe, and names in a strip along the top, each over a line that leads down to its place."""
+        top = self.axes.get_ylim()[1]
+        guides: list[tuple[float, float]] = []
+        taken: list[np.ndarray] = []
+        for mark in sorted(marks, key=lambda mark: (mark.attached, mark.kind == "reservoir")):
+            if mark.kind == "junction":
+                continue
+            x, y = self.shown(mark.distance, mark.level)
+            spot = labeller.on_page(x, y)[0]
+            for lift in np.arange(mark.attached, 5) * (SIZE + 1.5):
+                if all(np.abs(spot + (0, lift) - other).max() >= SIZE for other in taken):
+                    taken.append(spot + (0, lift))
+                    angle = 180.0 * (mark.backwards and not mark.attached and mark.kind in ("pump", "check_valve"))
+                    draw_symbol(self.axes, mark.kind, x, y, lift=lift, angle=angle)
+                    labeller.avoid_symbol(x, y, SIZE / 2 + 1, lift)
+                    self.legend.setdefault(type_name(mark.kind), symbol(mark.kind, size=9))
+                    break
+        places = [
+            (0.0, -row * _NAME_ROW, across, "top") for row in range(rows) for across in ("center", "left", "right")
+        ]
+        for group in _groups(marks):
+            x, y = self.shown(group[0].distance, min(mark.level for mark in group))
+            names = [mark.name for mark in group if mark.kind != "junction"] or [group[0].name]
+            texts = [
+                " · ".join(plain(name, 22) for name in names[:count]) + " …" * (count < len(names)) for count in (4, 1)
+            ]
+            if any(labeller.put(text, x, top, places, size=7, over_lines=True, color=INK) for text in texts):
+                guides += [(x, y), (x, top), (np.nan, np.nan)]
+        if guides:
+            self.axes.plot(*np.transpose(guides), color=MUTED, lw=0.5, ls=(0, (1, 2)), zorder=1.8)
+
+    def peaks(self, labeller: Labeller, section: Section, colours: Sequence[str], words: bool) -> None:
+        """Mark the highest and the lowest pressure."""
+        for end, sign, colour in zip(("max", "min"), (1, -1), colours, strict=True):
+            pressures = section.along(f"pressure_{end}")
+            if not np.isfinite(pressures).any():
+                continue
+            at = int(np.nanargmax(sign * pressures))
+            x, y = self.shown(section.distance[at], self.values(section, f"head_{end}")[at])
+            self.axes.plot([x], [y], "o", ms=4, color=colour, mec="white", mew=0.6, zorder=7)
+            text = self.units.format(pressures[at], "pressure")
+            places = around("n ne nw e w se sw s" if sign > 0 else "s se sw e w ne nw n", 5, 12, 22, 34, 48)
+            text = f"{'Highest' if sign > 0 else 'Lowest'} {text}" if words else text
+            labeller.put(text, x, y, places, leader=8, color=colour, weight="bold")
+
+
+def _groups(marks: Sequence[Mark]) -> list[list[Mark]]:
+    """The marks at each distance, in the order in which they have a claim to a name. Many junctions get none."""
+    many = sum(mark.kind == "junction" for mark in marks) > _MOST_NAMED_JUNCTIONS
+    groups: dict[float, list[Mark]] = {}
+    for mark in marks:
+        if not (many and mark.kind == "junction"):
+            groups.setdefault(round(mark.distance, 3), []).append(mark)
+    return sorted(groups.values(), key=lambda group: min({"junction": 2, "probe": 1}.get(m.kind, 0) for m in group))
+
+
+def _name_rows(marks: Sequence[Mark]) -> int:
+    count = len(_groups(marks))
+    return min(count, 1 if count <= 2 else 2 if count <= 8 else 3)
+
+
+def draw_envelope(axes: Axes, section: Section, quantity: str = "head") -> Legend:
+    """One run's steady line and envelopes of head or pressure, with what lies beyond a limit shaded."""
+    sheet = _Sheet(axes, section, quantity)
+    sheet.line(section, "head_max", "Maximum", color=MAXIMUM, lw=1.4, zorder=5)
+    sheet.line(section, "head_steady", "Steady", color=STEADY, lw=1.1, zorder=4.5)
+    sheet.line(section, "head_min", "Minimum", color=MINIMUM, lw=1.4, zorder=5)
+    lowest, highest = sheet.values(section, "head_min"), sheet.values(section, "head_max")
+    sheet.band(section, lowest, highest, color=MINIMUM, alpha=0.06, zorder=1)
+    sheet.references([section])
+    ceiling, floor = (sheet.values(section, section.limit_head(key)) for key in _LIMITS)
+    for lower, upper in ((ceiling, highest), (lowest, floor)):
+        if np.any(upper > lower + 1e-3):
+            shade = sheet.band(section, lower, np.maximum(lower, upper), color=MAXIMUM, alpha=0.25, zorder=2)
+            sheet.legend["Limit broken"] = shade
+    labeller = sheet.frame(section.length, section.marks if quantity == "head" else [])
+    sheet.peaks(labeller, section, (MAXIMUM, MINIMUM), words=True)
+    return sheet.legend
+
+
+def draw_comparison(axes: Axes, sections: Sequence[Section], quantity: str = "head") -> Legend:
+    """The envelopes of each scenario in a colour of its own, over the first one's profile."""
+    sheet = _Sheet(axes, sections[0], quantity)
+    for index, section in enumerate(sections):
+        style = {"color": series_colour(index), "ls": series_dashes(index), "lw": 1.3, "zorder": 5 - index / 1000}
+        # A word joiner keeps a scenario named "Pipe" apart from the pipe's own entry.
+        sheet.line(section, "head_max", plain(section.run.name, 36) + "\u2060", **style)
+        sheet.line(section, "head_min", None, **style)
+        if len(sections) <= 3:
+            lowest, highest = sheet.values(section, "head_min"), sheet.values(section, "head_max")
+            sheet.band(section, lowest, highest, color=series_colour(index), alpha=0.07, zorder=1)
+    sheet.line(sections[0], "head_steady", "Steady", color=MUTED, lw=0.9, zorder=4.5)
+    sheet.references(sections)
+    marks = {(mark.name, mark.kind): mark for section in reversed(sections) for mark in section.marks}
+    labeller = sheet.frame(max(each.length for each in sections), list(marks.values()) if quantity == "head" else [])
+    for index, section in enumerate(sections if quantity == "pressure" and len(sections) <= 4 else ()):
+        sheet.peaks(labeller, section, [series_colour(index)] * 2, words=False)
+    return sheet.legend

@@ -1,0 +1,149 @@
+"""The report's figures: the drawings, each on a page-wide figure with its legend, saved as PNG and SVG."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from surge.report import plan, style
+from surge.report.envelopes import draw_comparison, draw_envelope
+from surge.report.histories import Panel, axis_of, chosen_panels, draw_history
+from surge.report.pumps import MOST_PUMPS, draw_pump_curves, pumps_with_curves
+from surge.report.routes import Route
+from surge.report.run import Run
+from surge.report.schematic import Schematic
+from surge.report.section import Section
+from surge.report.sketch import draw_sketch, sketch_height
+
+_PANELS_IN_A_FIGURE = 4
+_MOST_LINKS_IN_A_SCHEMATIC = 24
+_HISTORY_GROUPS = {
+    "node": ("nodes", "Histories at nodes and probes."),
+    "link": ("links", "Histories of the links."),
+    "device": ("devices", "Histories of the devices."),
+}
+
+
+class Picture(NamedTuple):
+    """A saved figure: the name of its files, its caption and its SVG."""
+
+    name: str
+    caption: str
+    svg: str
+
+
+def _finish(figure: Figure, legends: Sequence[style.Legend], folder: Path, name: str, caption: str) -> Picture:
+    """Put one legend under the last axes, make room for it, and save."""
+    entries = {label: handle for legend in legends for label, handle in legend.items()}
+    last = figure.axes[-1]
+    has_scale = last.axison and bool(last.get_xlabel())
+    depth = style.AXIS_DEPTH if has_scale else 0.08
+    rows = style.legend_below(last, list(entries.values()), list(entries), depth)
+    style.grow(figure, below=rows * style.LEGEND_ROW + depth - style.AXIS_DEPTH)
+    for axes in figure.axes:
+        style.fix_labels(axes)
+    return Picture(name, caption, style.save_figure(figure, folder, name))
+
+
+def _stack(height: float, rows: int | Sequence[float] = 1, top: float = 0.1) -> tuple[Figure, list[Axes]]:
+    return style.new_figure(height, rows, legend_rows=0, top=top)
+
+
+def _bare(height: float, top: float = 0.05) -> tuple[Figure, Axes]:
+    """Axes with no scales, which may use the margins."""
+    figure, (axes,) = _stack(height, top=top)
+    box = axes.get_position()
+    axes.set_position((0.01, box.y0, 0.98, box.height))
+    return figure, axes
+
+
+def system_picture(run: Run, route: Route, folder: Path) -> Picture:
+    """A schematic of a small system, or else a map where there are coordinates."""
+    places = plan.places_of(run)
+    if places and len(run.case.links) - len(route) > 3 and len(run.case.links) > _MOST_LINKS_IN_A_SCHEMATIC // 2:
+        figure, axes = _bare(_plan_height(places))
+        return _finish(figure, [plan.draw_map(axes, run, places, route)], folder, "system", "The system in plan.")
+    layout = Schematic(run, route)
+    figure, axes = _bare(min(sketch_height(layout), 7.0))
+    caption = "The system, not to scale."
+    if layout.left_out:
+        caption += f" Only the route of the long section is drawn: {layout.left_out:,} other links are not."
+    return _finish(figure, [draw_sketch(axes, run, layout)], folder, "system", caption)
+
+
+def _plan_height(places: plan.Places) -> float:
+    return min(max(0.6 + 6.4 * plan.height_over_width(places), 2.0), 5.2)
+
+
+def pump_picture(run: Run, folder: Path) -> Picture | None:
+    """The curves of the pumps that matter most, if there are pumps."""
+    if not (pumps := pumps_with_curves(run)):
+        return None
+    figure, (axes,) = _stack(2.3)
+    legend = draw_pump_curves(axes, run, pumps[:MOST_PUMPS])
+    has_system = any(label.startswith("System") for label in legend)
+    caption = "Pump and system curves" if has_system else "Pump curves"
+    caption += f" of {MOST_PUMPS} of the {len(pumps)} pumps, those that move most" * (len(pumps) > MOST_PUMPS) + "."
+    caption += " A system curve is what one pump sees with the others unchanged." * (has_system and len(pumps) > 1)
+    return _finish(figure, [legend], folder, "pump_curves", caption)
+
+
+def envelope_picture(section: Section, folder: Path, name: str, caption: str) -> Picture:
+    """One run's envelopes of head over the profile."""
+    figure, (axes,) = _stack(3.1)
+    return _finish(figure, [draw_envelope(axes, section)], folder, name, caption)
+
+
+def comparison_picture(sections: Sequence[Section], folder: Path) -> Picture:
+    """The envelopes of all scenarios: heads over the profile, and pressures against the limits."""
+    figure, (heads, pressures) = _stack(3.0, (1.0, 0.66))
+    legends = [draw_comparison(heads, sections, "head"), draw_comparison(pressures, sections, "pressure")]
+    heads.set_xlabel("")
+    # Where only the pressures leave a limit off their scale, or only the heads, it is listed once.
+    drawn = {label for legend in legends for label in legend}
+    legends = [
+        {
+            k: v
+            for k, v in legend.items()
+            if k == k.removesuffix(", off scale") or k.removesuffix(", off scale") not in drawn
+        }
+        for legend in legends
+    ]
+    caption = "The scenarios compared: the highest and lowest head (above) and pressure (below) at each place."
+    return _finish(figure, legends, folder, "comparison", caption)
+
+
+def plan_pictures(run: Run, folder: Path, suffix: str, of: str) -> list[Picture]:
+    """The plan coloured by the highest and by the lowest pressure, if there are coordinates."""
+    if not run.points or not (places := plan.places_of(run)):
+        return []
+    pictures = []
+    for colouring in ("max_pressure", "min_pressure"):
+        figure, axes = _bare(min(_plan_height(places), 3.9), top=style.TOP)
+        legend = plan.draw_plan(axes, run, places, colouring)
+        caption = f"The {plan.COLOURINGS[colouring][0].lower()} in each pipe{of}."
+        pictures.append(_finish(figure, [legend], folder, f"plan_{colouring}_{suffix}", caption))
+    return pictures
+
+
+def history_pictures(runs: Sequence[Run], folder: Path) -> list[Picture]:
+    """The chosen histories, a few to a figure, with every scenario in each."""
+    groups: dict[str, list[Panel]] = {axis: [] for axis in _HISTORY_GROUPS}
+    for panel in chosen_panels(runs):
+        axis = axis_of(next(run for run in runs if panel.quantity in run), panel.quantity)
+        groups.get(axis, groups["link"]).append(panel)
+    pictures = []
+    for axis, panels in groups.items():
+        name, caption = _HISTORY_GROUPS[axis]
+        for page, start in enumerate(range(0, len(panels), _PANELS_IN_A_FIGURE)):
+            shown = panels[start : start + _PANELS_IN_A_FIGURE]
+            figure, stack = _stack(1.35, len(shown), top=style.TOP)
+            legends = [draw_history(axes, runs, panel) for axes, panel in zip(stack, shown, strict=True)]
+            for axes in stack[:-1]:
+                axes.set_xlabel("")
+            alone = all(list(legend) == ["Computed"] for legend in legends)
+            file = f"histories_{name}" + f"_{page + 1}" * (page > 0)
+            pictures.append(_finish(figure, [] if alone else legends, folder, file, caption))
+    return pictures

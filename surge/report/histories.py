@@ -1,0 +1,195 @@
+"""Histories against time, with measured traces laid over them."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from surge.report.labels import Labeller, around
+from surge.report.run import Run
+from surge.report.style import INK, MUTED, Legend, plain, series_colour, series_dashes
+from surge.report.symbols import type_name
+from surge.report.thinning import keep_peaks
+
+# The kind of quantity that a variable's `units` mean, as `DisplayUnits` names it.
+_KINDS = {"m": "head", "Pa": "pressure", "m3 s-1": "flow", "m3": "volume", "rpm": "speed", "m s-1": "velocity"}
+_TRACE_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)))
+_MOST_NODES, _MOST_OF_A_KIND, _MOST_DEVICES = 4, 2, 4
+
+
+class Panel(NamedTuple):
+    """One history: a variable, and the element that it belongs to."""
+
+    quantity: str
+    at: str
+
+
+class Trace(NamedTuple):
+    """A measured history, in SI."""
+
+    label: str
+    times: np.ndarray
+    values: np.ndarray
+
+
+def history_names(run: Run) -> list[str]:
+    """The variables that have a value for each time and element."""
+    return [str(name) for name, each in run.result.variables.items() if each.ndim == 2 and each.dims[0] == "time"]
+
+
+def axis_of(run: Run, quantity: str) -> str:
+    """The axis of elements that a history has."""
+    return str(run.result.variables[quantity].dims[1])
+
+
+def kind_of(run: Run, quantity: str) -> str | None:
+    """The kind of a variable for `DisplayUnits`, or None for one that is shown as it is."""
+    kind = _KINDS.get(run.result.variables[quantity].attrs.get("units", ""))
+    return "length" if quantity == "level" else kind
+
+
+def has_history(run: Run, panel: Panel) -> bool:
+    """Whether the run recorded this history."""
+    if panel.quantity not in run or panel.at not in (index := run.index(axis_of(run, panel.quantity))):
+        return False
+    return bool(np.isfinite(run[panel.quantity][0, index[panel.at]]))
+
+
+def curve_of(run: Run, panel: Panel) -> tuple[np.ndarray, np.ndarray]:
+    """Times and values in SI, few enough to draw. The true extremes are among them, even in a thinned result."""
+    index = run.index(axis_of(run, panel.quantity))[panel.at]
+    times, values = run["time"], run[panel.quantity][:, index].astype(float)
+    kept = keep_peaks(values)
+    times, values = times[kept], values[kept]
+    source = "head" if panel.quantity == "pressure" else panel.quantity
+    if f"{source}_extremes" not in run:
+        return times, values
+    peaks, peak_times = run[f"{source}_extremes"][:, index], run[f"{source}_extremes_time"][:, index]
+    if panel.quantity == "pressure":
+        peaks = (peaks - run["node_elevation"][index]) * run.specific_weight
+    times, first = np.unique(np.concatenate([peak_times, times]), return_index=True)
+    return times, np.concatenate([peaks, values])[first]
+
+
+def traces_of(run: Run, panel: Panel) -> Iterator[Trace]:
+    """The case's measured traces of a history. A head can lie over a pressure, and a pressure over a head."""
+    for label, trace in run.case.report.measured.items():
+        converts = {trace.quantity, panel.quantity} == {"head", "pressure"}
+        if trace.at == panel.at and (trace.quantity == panel.quantity or converts):
+            table = getattr(trace, trace.quantity)
+            values = table[trace.quantity]
+            if converts:
+                elevation, weight = run["node_elevation"][run.index("node")[panel.at]], run.specific_weight
+                values = values / weight + elevation if panel.quantity == "head" else (values - elevation) * weight
+            yield Trace(label, table["time"] + trace.time_shift, values)
+
+
+def draw_history(axes: Axes, runs: Sequence[Run], panel: Panel, traces: Sequence[Trace] = ()) -> Legend:
+    """A history in each run that has it, with its extremes marked."""
+    having = {index: run for index, run in enumerate(runs) if has_history(run, panel)}
+    first = next(iter(having.values()))
+    kind = kind_of(first, panel.quantity)
+    scale = first.units.convert(1.0, kind) if kind else 1.0
+    end = max(float(run.result.attrs["duration"]) for run in having.values())
+    legend: Legend = {}
+    curves = {index: curve_of(run, panel) for index, run in having.items()}
+    for index, (times, values) in curves.items():
+        label = plain(runs[index].name, 36) if len(runs) > 1 else "Computed"
+        style = {"color": series_colour(index), "ls": series_dashes(index), "zorder": 4 - index / 1000}
+        (legend[label],) = axes.plot(times, values * scale, lw=1.0, label=label, **style)
+    lines = list(curves.values())
+    for index, trace in enumerate([*traces_of(first, panel), *traces]):
+        within = (trace.times >= 0) & (trace.times <= end)
+        times, values = trace.times[within], trace.values[within]
+        kept = keep_peaks(values)
+        label = f"Measured: {plain(trace.label, 30)}".removesuffix(": ") + (
+            "" if within.any() else " (outside these times)"
+        )
+        marks = {"ls": "none", "marker": "os^"[index % 3], "ms": 3, "mfc": "none", "mew": 0.7}
+        look = marks if len(kept) <= 80 else {"ls": _TRACE_DASHES[index % 3], "lw": 0.7}
+        (legend[label],) = axes.plot(
+            times[kept], values[kept] * scale, color=(INK, MUTED)[index % 2], label=label, zorder=5, **look
+        )
+        lines.append((times[kept], values[kept]))
+
+    drawn = np.concatenate([values for _, values in lines]) * scale
+    low, high = float(np.nanmin(drawn)), float(np.nanmax(drawn))
+    moves = high - low > 1e-4 * max(abs(low), abs(high), 1e-2)
+    margin = 0.18 * (high - low) if moves else 0.05 * max(abs(high), 1.0)
+    axes.set(xlim=(0, end), ylim=(low - margin, high + margin), xlabel="Time (s)")
+    axes.set_ylabel(first.heading(type_name(panel.quantity.removeprefix("device_").removeprefix("pump_")), kind))
+    axes.set_title(title_of(first, panel))
+    if moves and len(curves) <= 3:
+        labeller = Labeller(axes)
+        for times, values in lines:
+            labeller.avoid_line(times, values * scale)
+        for index, (times, values) in curves.items():
+            for at, directions in ((np.nanargmax(values), "n ne nw e"), (np.nanargmin(values), "s se sw e")):
+                if abs(values[at] - values[0]) * scale > 0.01 * (high - low):
+                    text = first.units.number(values[at], kind) if kind else f"{values[at]:z.3g}"
+                    colour, place = series_colour(index), (times[at], values[at] * scale)
+                    if labeller.put(text, *place, around(directions, 3, 6), size=7, color=colour):
+                        axes.plot(*place, "o", ms=2.6, color=colour, zorder=6)
+    return legend
+
+
+def title_of(run: Run, panel: Panel) -> str:
+    """Such as "Pressure at station"."""
+    axis = axis_of(run, panel.quantity)
+    if panel.quantity == "device_flow":
+        return f"Flow into {plain(panel.at)}"
+    word = "at" if axis == "node" else "in" if panel.quantity in ("flow", "level", "gas_volume") else "of"
+    return f"{type_name(panel.quantity)} {word} {plain(panel.at)}"
+
+
+def chosen_panels(runs: Sequence[Run]) -> list[Panel]:
+    """The histories that the case names or, if it names none, those that move most; and all that were measured."""
+    spec = runs[0].case.report
+    measured = [Panel(trace.quantity, trace.at) for trace in spec.measured.values()]
+    panels = [panel for name in spec.histories for panel in _panels_of(runs, name)] or _liveliest(runs)
+    # A measured head takes the place of the pressure at the same node.
+    panels = [panel for panel in panels if panel.quantity != "pressure" or Panel("head", panel.at) not in measured]
+    return [panel for panel in dict.fromkeys(measured + panels) if any(has_history(run, panel) for run in runs)]
+
+
+def _panels_of(runs: Sequence[Run], name: str) -> list[Panel]:
+    panels = [Panel(quantity, name) for quantity in ("pressure", "flow", "speed", "opening", "gas_volume", "level")]
+    return [panel for panel in (*panels, Panel("device_flow", name)) if any(has_history(run, panel) for run in runs)]
+
+
+def _swings(runs: Sequence[Run], quantity: str) -> dict[str, float]:
+    """The greatest range of a history in any run, for each element that has it, widest first."""
+    swings: dict[str, float] = {}
+    for run in runs:
+        if quantity in run:
+            values = run[f"{quantity}_extremes"] if f"{quantity}_extremes" in run else run[quantity]
+            for name, swing in zip(run.index(axis_of(run, quantity)), np.ptp(values, axis=0).tolist(), strict=True):
+                if np.isfinite(swing):
+                    swings[name] = max(swing, swings.get(name, 0.0))
+    return dict(sorted(swings.items(), key=lambda item: -round(item[1], 6)))
+
+
+def _liveliest(runs: Sequence[Run]) -> list[Panel]:
+    def moving(quantity: str) -> list[str]:
+        return [name for name, swing in _swings(runs, quantity).items() if swing > 1e-6]
+
+    case, nodes = runs[0].case, list(_swings(runs, "head"))
+    hosts = {device.at for device in case.devices.values() if isinstance(device.at, str)}
+    watched = [name for name in nodes if name in case.probes] + [name for name in nodes if name in hosts]
+    leading = [name for name in nodes if name not in case.probes][:1]
+    places = list(dict.fromkeys(leading + watched))[:_MOST_NODES]
+    if len(places) < 2:
+        places += [name for name in moving("head") if name not in places][:1]
+    panels = [Panel("pressure", name) for name in places]
+
+    speeds, openings, flows = moving("speed"), moving("opening"), moving("flow")
+    pipes = {name for run in runs for name in run.points}
+    acting = [name for name in flows if name in speeds or name in openings] or [n for n in flows if n not in pipes]
+    panels += [Panel("flow", name) for name in acting[:1] + [name for name in flows if name in pipes][:1]]
+    panels += [Panel("speed", name) for name in speeds[:_MOST_OF_A_KIND]]
+    panels += [Panel("opening", name) for name in openings[:_MOST_OF_A_KIND]]
+    telling = {quantity: moving(quantity) for quantity in ("gas_volume", "level", "device_flow")}
+    for name in telling["device_flow"][:_MOST_DEVICES]:
+        panels.append(Panel(next(quantity for quantity, names in telling.items() if name in names), name))
+    return panels

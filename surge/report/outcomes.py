@@ -1,0 +1,228 @@
+"""The tables of what the runs found: steady state, extremes, duty, warnings and the numerical record."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from surge.report.histories import axis_of, history_names, kind_of
+from surge.report.run import Run
+from surge.report.section import Section
+from surge.report.symbols import type_name
+from surge.report.tables import EMPTY, MOST_ROWS, Cell, Table, amount, figure, words
+from surge.results import warnings_of
+from surge.results.summary import extremes_of
+
+_ROWS_OF_MANY = 15
+_EXTREMES = {
+    "max_head": ("Highest head", "head"),
+    "min_head": ("Lowest head", "head"),
+    "rise": ("Greatest rise of head", "head"),
+    "fall": ("Greatest fall of head", "head"),
+    "cavity": ("Largest cavity", "volume"),
+}
+
+
+def _ranked(table: Table, ranks: Sequence[float], order: str) -> Table:
+    """A table too long for the page starts with the rows that matter most."""
+    if len(table.rows) > MOST_ROWS:
+        table.rows = [table.rows[index] for index in np.argsort(-np.nan_to_num(ranks), kind="stable")]
+        table.note, table.most_rows = f"{table.note} {order}".strip(), _ROWS_OF_MANY
+    return table.without_empty_columns()
+
+
+def _distinct_steady(runs: Sequence[Run]) -> list[Run]:
+    """The runs whose steady state differs from that of all before."""
+    distinct: dict[tuple[object, ...], Run] = {}
+    for run in runs:
+        heads = [run["head_steady"][[points.start, points.stop - 1]] for points in run.points.values()]
+        flows = np.nan_to_num(list(run.steady_flows.values()))
+        distinct.setdefault((*run.steady_flows, *np.round(heads, 3).flat, *flows.round(6)), run)
+    return list(distinct.values())
+
+
+def steady_tables(runs: Sequence[Run]) -> list[Table]:
+    """Flows in the links and heads at the nodes before any event."""
+    first, units = runs[0], runs[0].units
+    distinct = _distinct_steady(runs)
+    links, nodes, flows, pressures = [], [], [], []
+    for run in distinct:
+        scenario = words(run.name) if len(distinct) > 1 else EMPTY
+        heads = dict(zip(run.index("node"), run["head"][0].tolist(), strict=True))
+        all_links, steady, factors = run.case.links, run["head_steady"], run["friction_factor"] if run.points else ()
+        for name, flow in run.steady_flows.items():
+            link, points = all_links[name], run.points.get(name)
+            bore = getattr(link, "diameter", None)
+            ends = (
+                steady[[points.start, points.stop - 1]]
+                if points
+                else [heads.get(link.source, math.nan), heads.get(link.target, math.nan)]
+            )
+            row = [scenario, words(name), words(type_name(link.type)), amount(flow, "flow", units)]
+            row.append(amount(flow / (math.pi / 4 * bore**2) if bore else None, "velocity", units))
+            row += [amount(ends[0], "head", units), amount(ends[1], "head", units)]
+            links.append([*row, figure(factors[run.index("pipe")[name]], ".4f") if points else EMPTY])
+            flows.append(abs(flow))
+        columns = (run["node_elevation"].tolist(), heads.values(), run["pressure"][0].tolist())
+        for name, *values in zip(heads, *columns, strict=True):
+            cells = [amount(x, kind, units) for x, kind in zip(values, ("head", "head", "pressure"), strict=True)]
+            nodes.append([scenario, words(name), *cells])
+            pressures.append(values[-1])
+    note = "Scenarios that are not listed start as one that is." if 1 < len(distinct) < len(runs) else ""
+    note = "All scenarios start from this state." if len(distinct) == 1 < len(runs) else note
+    header = ["Scenario", "Link", "Type", first.heading("Flow", "flow"), first.heading("Velocity", "velocity")]
+    header += [first.heading("Head at from", "head"), first.heading("Head at to", "head"), "Darcy factor"]
+    of_links = Table("steady_links", "Steady flows", header, links, f"Flow is positive from “from” to “to”. {note}")
+    header = ["Scenario", "Node or probe", first.heading("Elevation", "head"), first.heading("Head", "head")]
+    of_nodes = Table("steady_nodes", "Steady heads", [*header, first.heading("Pressure", "pressure")], nodes)
+    return [_ranked(of_links, flows, "Greatest flow first."), _ranked(of_nodes, pressures, "Highest pressure first.")]
+
+
+def extremes_table(runs: Sequence[Run]) -> Table:
+    """The extremes of head, and the largest cavity."""
+    rows = []
+    for run in runs:
+        for key, found in extremes_of(run.result).items():
+            if key in _EXTREMES:
+                name, kind = _EXTREMES[key]
+                row = [
+                    words(run.name),
+                    words(name),
+                    amount(found["value"], kind, run.units),
+                    words(run.units.unit(kind)),
+                ]
+                row += [words(found["pipe"]), amount(found["chainage"], "length", run.units)]
+                rows.append([*row, amount(found["time"], "time", run.units)])
+    header = ["Scenario", "Extreme", "Value", "Unit", "In pipe", runs[0].heading("Chainage", "length"), "Time (s)"]
+    return Table("extremes", "Extremes of head", header, rows, most_rows=60)
+
+
+def pipes_table(runs: Sequence[Run]) -> Table:
+    """The extreme pressures in each pipe."""
+    rows, ranks = [], []
+    for run in runs:
+        highest, lowest = run["pressure_max"], run["pressure_min"]
+        steady = (run["head_steady"] - run["elevation"]) * run.specific_weight
+        columns = [run.by_pipe(np.maximum, values).tolist() for values in (steady, highest, -lowest, highest - lowest)]
+        for name, before, high, low, swing in zip(run.points, *columns, strict=True):
+            values = [amount(value, "pressure", run.units) for value in (before, high, -low, swing)]
+            rows.append([words(run.name), words(name), *values])
+            ranks.append(swing)
+    names = ("Highest steady", "Highest", "Lowest", "Widest range at a point")
+    header = ["Scenario", "Pipe", *(runs[0].heading(name, "pressure") for name in names)]
+    return _ranked(Table("pipe_pressures", "Pressures in each pipe", header, rows), ranks, "Widest range first.")
+
+
+def section_table(name: str, section: Section) -> Table:
+    """The values behind a long section, for a spreadsheet."""
+    run, points = section.run, section.points[section.points >= 0]
+    columns = {
+        ("Distance", "length"): section.distance[section.points >= 0],
+        ("Chainage", "length"): run["chainage"][points],
+        ("Elevation", "head"): run["elevation"][points],
+        ("Steady head", "head"): run["head_steady"][points],
+        ("Highest head", "head"): run["head_max"][points],
+        ("Lowest head", "head"): run["head_min"][points],
+        ("Highest pressure", "pressure"): run["pressure_max"][points],
+        ("Lowest pressure", "pressure"): run["pressure_min"][points],
+    }
+    shown = [run.units.convert(values, kind).tolist() for (_, kind), values in columns.items()]
+    rows = [[Cell(value, "") for value in row] for row in zip(run["point_pipe"][points].tolist(), *shown, strict=True)]
+    return Table(name, "", ["Pipe", *(run.heading(*key) for key in columns)], rows)
+
+
+def duty_table(runs: Sequence[Run], axis: str) -> Table:
+    """The steady, least and greatest value of every history of each pump or device."""
+    rows, ranks = [], []
+    for run in runs:
+        quantities = [name for name in history_names(run) if axis_of(run, name) == axis and f"{name}_extremes" in run]
+        for name, index in run.index(axis).items():
+            swing = float(np.ptp(run[f"{axis}_flow_extremes"][:, index]))
+            for quantity in quantities:
+                if not np.isfinite(steady := run[quantity][0, index]):
+                    continue
+                kind = kind_of(run, quantity)
+                unit = run.units.unit(kind) if kind else run.result[quantity].attrs.get("units", "")
+                label = "Inflow" if quantity == "device_flow" else type_name(quantity.removeprefix("pump_"))
+                row = [words(run.name), words(name), words(label), words("" if unit == "1" else unit)]
+                row.append(amount(steady, kind, run.units))
+                for extreme in (0, 1):
+                    row.append(amount(run[f"{quantity}_extremes"][extreme, index], kind, run.units))
+                    row.append(amount(run[f"{quantity}_extremes_time"][extreme, index], "time", run.units))
+                rows.append([*row, amount(run[quantity][-1, index], kind, run.units)])
+                ranks.append(swing)
+    header = [
+        "Scenario",
+        axis.capitalize(),
+        "Quantity",
+        "Unit",
+        "Steady",
+        "Least",
+        "at (s)",
+        "Greatest",
+        "at (s)",
+        "Final",
+    ]
+    table = Table(f"{axis}_duty", f"Duty of the {axis}s", header, rows, most_rows=90)
+    return table if len(rows) <= table.most_rows else _ranked(table, ranks, "Greatest change of flow first.")
+
+
+def events_table(runs: Sequence[Run]) -> Table:
+    """What happened, and when."""
+    rows = [
+        [words(run.name), figure(time, ".3f"), words(element), words(type_name(kind))]
+        for run in runs
+        if "event_time" in run
+        for time, element, kind in zip(
+            *(run[f"event_{key}"].tolist() for key in ("time", "element", "kind")), strict=True
+        )
+    ]
+    return Table("events", "Events", ["Scenario", "Time (s)", "Element", "Event"], rows)
+
+
+def warnings_table(runs: Sequence[Run]) -> Table:
+    """Every warning. Where there are too many for the page, each kind of each scenario is on it."""
+    rows, turns = [], []
+    for run in runs:
+        seen: dict[str, int] = {}
+        for warning in warnings_of(run.result):
+            seen[warning["kind"]] = seen.get(warning["kind"], 0) + 1
+            turns.append(seen[warning["kind"]])
+            row = [words(run.name), words(type_name(warning["kind"])), words(warning["element"])]
+            rows.append([*row, amount(warning["time"], "time", run.units), words(warning["message"])])
+    table = Table("warnings", "Warnings", ["Scenario", "Kind", "Element", "Time (s)", "Message"], rows, most_rows=50)
+    if len(rows) > table.most_rows:
+        table.rows = [rows[index] for index in np.argsort(turns, kind="stable")]
+    return table.without_empty_columns()
+
+
+def record_table(runs: Sequence[Run]) -> Table:
+    """How each run was computed."""
+    rows = []
+    for run in runs:
+        attrs, settings = run.result.attrs, run.case.settings
+        row = [words(run.name), words(attrs["surge_version"]), figure(attrs["duration"], ".6g")]
+        row += [figure(attrs["time_step"]), figure(round(attrs["duration"] / attrs["time_step"]), ",.0f")]
+        row += [figure(len(run["chainage"]), ",.0f"), figure(np.sum(run["reaches"] == 0), ",.0f")]
+        row += [figure(attrs["output_step"]), words("yes" if attrs["thinned"] else "no")]
+        rows.append([*row, words(settings.friction.replace("_", "-")), words(settings.cavitation)])
+    header = ["Scenario", "Version", "Duration (s)", "Time step (s)", "Steps", "Grid points", "Rigid columns"]
+    header += ["Output step (s)", "Histories thinned", "Friction", "Cavity model"]
+    return Table("numerical_record", "The runs", header, rows, most_rows=200)
+
+
+def grid_table(runs: Sequence[Run]) -> Table:
+    """The wave speed of each pipe, and how far it was moved to fit a whole number of reaches."""
+    rows, ranks = [], []
+    for run in runs:
+        columns = (run[key].tolist() for key in ("reaches", "wave_speed", "wave_speed_used"))
+        for name, reaches, given, used in zip(run.index("pipe"), *columns, strict=True):
+            change = 100 * (used / given - 1)
+            row = [words(run.name), words(name), figure(reaches, ",.0f"), amount(given, "velocity", run.units)]
+            rows.append([*row, amount(used, "velocity", run.units), figure(change, "+z.2f")])
+            ranks.append(abs(change))
+    speeds = [runs[0].heading(name, "velocity") for name in ("Wave speed", "Wave speed used")]
+    rigid = any(row[2].value == 0 for row in rows)
+    note = "A pipe of 0 reaches is a rigid column, with inertia and friction but no waves." * rigid
+    table = Table("wave_speeds", "Wave speeds", ["Scenario", "Pipe", "Reaches", *speeds, "Change (%)"], rows, note)
+    return _ranked(table, ranks, "Greatest change first.")

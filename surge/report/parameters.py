@@ -1,0 +1,159 @@
+"""The parameters of any element as cells in display units, read from its class so that new types need nothing here."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from surge.report.symbols import type_name
+from surge.report.tables import Cell, words
+from surge.values import Columns, Parameters, Schedule, Table
+from surge.values.display import DisplayUnits
+from surge.values.quantities import Quantity, parts_of, quantity_of
+from surge.values.units import FOOT, INCH, POUND, PSI
+
+_MOST_ROWS_IN_A_CELL = 4
+_KINDS = {
+    "m": "length",
+    "m2": "area",
+    "m3": "volume",
+    "m/s": "velocity",
+    "m3/s": "flow",
+    "Pa": "pressure",
+    "kg*m2": "inertia",
+    "W": "power",
+}
+_SMALL_LENGTHS = ("diameter", "thickness", "roughness", "bore", "stroke")
+
+
+class Unit(NamedTuple):
+    """A display unit: shown = SI / size + offset."""
+
+    name: str
+    size: float = 1.0
+    offset: float = 0.0
+
+    def convert(self, value: float) -> float:
+        """An SI value in this unit."""
+        return value / self.size + self.offset
+
+    def number(self, value: float) -> str:
+        """An SI value in this unit, to about the digits that a user would have typed."""
+        shown = self.convert(value)
+        return f"{shown:z.0f}" if 1e4 <= abs(shown) < 1e9 else f"{shown:z.5g}"
+
+    def text(self, value: float) -> str:
+        """The number and the unit."""
+        return f"{self.number(value)} {self.name}".rstrip()
+
+
+# The kinds of quantity that only inputs have: in SI, then in US units.
+_INPUT_UNITS = {
+    "stress": (Unit("GPa", 1e9), Unit("ksi", 1e3 * PSI)),
+    "absolute pressure": (Unit("kPa abs", 1e3), Unit("psia", PSI)),
+    "density": (Unit("kg/m³"), Unit("lb/ft³", POUND / FOOT**3)),
+    "kinematic viscosity": (Unit("cSt", 1e-6), Unit("cSt", 1e-6)),
+    "temperature": (Unit("°C"), Unit("°F", 5 / 9, 32.0)),
+    "acceleration": (Unit("m/s²"), Unit("ft/s²", FOOT)),
+    "compliance": (Unit("1/GPa", 1e-9), Unit("1/ksi", 1e-3 / PSI)),
+    "mass": (Unit("kg"), Unit("lb", POUND)),
+    "stiffness": (Unit("N/m"), Unit("lbf/in", PSI * INCH)),
+}
+
+
+class Parameter(NamedTuple):
+    """One value of an element: its dotted key, a heading with the unit, and a cell. A table also has its columns."""
+
+    key: str
+    heading: str
+    cell: Cell
+    columns: tuple[tuple[str, Unit, list[float]], ...] = ()
+
+
+def unit_of(quantity: Quantity | None, key: str, units: DisplayUnits) -> Unit:
+    """The unit in which a key of this kind is shown."""
+    if quantity is None:
+        return Unit("")
+    if quantity.noun in _INPUT_UNITS:
+        return _INPUT_UNITS[quantity.noun][units.system == "US"]
+    kind = "diameter" if quantity.unit == "m" and key.endswith(_SMALL_LENGTHS) else _KINDS.get(quantity.unit)
+    return Unit(units.unit(kind), 1 / units.convert(1.0, kind)) if kind else Unit(quantity.unit)
+
+
+@cache
+def _fields(model: type[BaseModel], units: DisplayUnits) -> list[tuple[str, str, Unit, Any]]:
+    """The attribute, key, unit and annotation of each parameter of a class."""
+    annotations = {attribute: field.rebuild_annotation() for attribute, field in model.model_fields.items()}
+    return [
+        (
+            attribute,
+            field.alias or attribute,
+            unit_of(quantity_of(annotations[attribute]), attribute, units),
+            annotations[attribute],
+        )
+        for attribute, field in model.model_fields.items()
+        if attribute not in ("type", "coordinates")
+    ]
+
+
+@cache
+def _heading(key: str, unit: str) -> str:
+    name = type_name(key.replace(".", " ")).replace("Hazen williams", "Hazen-Williams").replace("Npsh", "NPSH")
+    return f"{name} ({unit})" if unit else name
+
+
+def parameters_of(element: Parameters, units: DisplayUnits, prefix: str = "") -> Iterator[Parameter]:
+    """Every value that is set and has an effect. Those of a part, such as a wall, have dotted keys."""
+    for attribute, name, unit, annotation in _fields(type(element), units):
+        value, key = getattr(element, attribute), prefix + name
+        if value is None or (type(value) is tuple and not value) or not element.uses(name):
+            continue
+        if isinstance(value, Schedule) and value.law == "constant":
+            value = value.initial
+        if type(value) is float or type(value) is int:
+            yield Parameter(key, _heading(key, unit.name), Cell(unit.convert(value), unit.number(value)))
+        elif type(value) is str or type(value) is bool:
+            yield Parameter(key, _heading(key, ""), words({True: "yes", False: "no"}.get(value, value)))  # type: ignore[arg-type]
+        elif isinstance(value, Parameters):
+            yield from parameters_of(value, units, f"{key}.")
+        elif isinstance(value, Schedule):
+            yield _schedule(key, value, unit)
+        elif isinstance(value, Table):
+            kinds = next(part for part in parts_of(annotation) if isinstance(part, Columns)).columns
+            columns = [
+                (column.name, unit_of(column.quantity, column.name, units), value[column.name].tolist())
+                for column in kinds
+                if column.name in value
+            ]
+            yield _table(key, tuple(columns))
+        elif isinstance(value, tuple) and isinstance(value[0], Parameters):
+            for index, item in enumerate(value):
+                yield from parameters_of(item, units, f"{key}.{index + 1}.")
+        else:
+            yield Parameter(
+                key, _heading(key, ""), words(", ".join(map(str, value)) if type(value) is tuple else value)
+            )
+
+
+def _table(key: str, columns: tuple[tuple[str, Unit, list[float]], ...], ending: str = "") -> Parameter:
+    count = len(columns[0][2])
+    rows = (", ".join(unit.text(values[row]) for _, unit, values in columns) for row in range(count))
+    text = "; ".join(rows) if count <= _MOST_ROWS_IN_A_CELL else f"table of {count} rows"
+    return Parameter(key, _heading(key, ""), words(text + ending), columns)
+
+
+def _schedule(key: str, schedule: Schedule, unit: Unit) -> Parameter:
+    ending = f", from trigger {schedule.trigger}" if schedule.trigger else ""
+    if schedule.law == "table":
+        return _table(key, (("time", Unit("s"), list(schedule.times)), ("value", unit, list(schedule.values))), ending)
+    (start, end), (first, second) = schedule.times, map(unit.text, schedule.values)
+    if schedule.law == "sine":
+        text = f"{first} ± {second}, period {schedule.period:.5g} s, from {start:.5g} s"
+        text += f" to {end:.5g} s" * (end != float("inf"))
+    elif end == start:
+        text = f"{first} to {second} at {start:.5g} s"
+    else:
+        law = f"power {schedule.exponent:g}" if schedule.law == "power" else schedule.law
+        text = f"{first} to {second} between {start:.5g} and {end:.5g} s, {law}"
+    return Parameter(key, _heading(key, ""), words(text + ending))

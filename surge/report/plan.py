@@ -1,0 +1,160 @@
+"""The plan of a network that has coordinates."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from surge.report.labels import Labeller, around
+from surge.report.routes import Route
+from surge.report.run import Run
+from surge.report.style import GRID, INK, MUTED, Legend, plain
+from surge.report.symbols import draw_symbol, symbol, type_name
+
+Places = dict[str, tuple[float, float]]
+
+COLOURINGS = {
+    "max_pressure": ("Highest pressure", "YlOrRd", 1),
+    "min_pressure": ("Lowest pressure", "YlGnBu", -1),
+    "pressure_range": ("Pressure range", "RdPu", 1),
+}
+_MOST_NAMES = 24
+_ROUTE = "#ffd966"
+
+
+def places_of(run: Run) -> Places:
+    """The place of each node, or nothing if under half have coordinates. The rest lie amid their neighbours."""
+    nodes = run.case.nodes
+    places: Places = {name: node.coordinates for name, node in nodes.items() if node.coordinates is not None}
+    if 2 * len(places) < len(nodes) or len(set(places.values())) < 2:
+        return {}
+    neighbours: dict[str, list[str]] = {name: [] for name in nodes if name not in places}
+    for link in run.case.links.values():
+        for node, other in ((link.source, link.target), (link.target, link.source)):
+            neighbours.get(node, []).append(other)
+    while found := {
+        name: tuple(np.mean(known, axis=0))
+        for name, others in neighbours.items()
+        if name not in places and (known := [places[other] for other in others if other in places])
+    }:
+        places.update(found)
+    return places
+
+
+def height_over_width(places: Places) -> float:
+    """The shape of the plan."""
+    width, height = np.ptp(list(places.values()), axis=0)
+    return float(height / max(width, 1e-3 * height))
+
+
+def draw_plan(axes: Axes, run: Run, places: Places, colouring: str = "max_pressure") -> Legend:
+    """Each pipe in the colour of its extreme, in a few classes. The worst place is ringed."""
+    words, colour_map, sign = COLOURINGS[colouring]
+    highest, lowest = run["pressure_max"], run["pressure_min"]
+    at_points = {"max_pressure": highest, "min_pressure": lowest, "pressure_range": highest - lowest}[colouring]
+    values = run.units.convert(run.by_pipe(np.maximum if sign > 0 else np.minimum, at_points), "pressure")
+    pipes = np.array(list(run.points), dtype=object)
+    width = _line_width(run)
+    _frame(axes, places)
+    axes.set_title(run.heading(words, "pressure"))
+    _draw_links(axes, run, places, [name for name in run.case.links if name not in run.points], color=MUTED, lw=0.5)
+
+    # A few outliers must not take all the colours, so the end classes are open.
+    low, high = np.percentile(values, [2, 98])
+    edges = MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(low, max(high, low + 0.01))[1:-1].round(9) + 0.0
+    classes = np.digitize(values, edges)
+    labels = [f"{lower:g} to {upper:g}" for lower, upper in zip(edges, edges[1:], strict=False)]
+    labels = [f"under {edges[0]:g}", *labels, f"{edges[-1]:g} or more"]
+    legend: Legend = {}
+    for index, label in enumerate(labels):
+        severity = index / len(edges) if sign > 0 else 1 - index / len(edges)
+        colour = colormaps[colour_map](0.25 + 0.75 * severity)
+        if (classes == index).any():
+            _draw_links(
+                axes, run, places, pipes[classes == index].tolist(), color=colour, lw=width, zorder=2 + severity
+            )
+            legend[label] = Line2D([], [], color=colour, lw=3)
+
+    worst = int(np.argmax(sign * at_points))
+    pipe = run.case.links[name := str(run["point_pipe"][worst])]
+    if pipe.source in places and pipe.target in places:
+        x, y = _between(places[pipe.source], places[pipe.target], run["chainage"][worst] / pipe.length)
+        axes.plot(x, y, "o", ms=8, mfc="none", mec=INK, mew=1.0, zorder=7)
+        text = f"{run.units.format(at_points[worst], 'pressure')} in {plain(name, 20)}"
+        Labeller(axes).put(text, x, y, around("ne nw se sw n s e w", 8), over_lines=True, weight="bold", size=7)
+    return legend
+
+
+def draw_map(axes: Axes, run: Run, places: Places, route: Route) -> Legend:
+    """The network as its own sketch: every link, the route of the long section, and the elements that are not pipes."""
+    links, nodes = run.case.links, run.case.nodes
+    _frame(axes, places)
+    legend: Legend = {"Pipe": _draw_links(axes, run, places, list(links), color=MUTED, lw=0.6 * _line_width(run))}
+    if route:
+        followed = [step.link for step in route]
+        legend["Long section"] = _draw_links(axes, run, places, followed, color=_ROUTE, lw=4.5, zorder=1)
+    ends = {name: (places[link.source], places[link.target]) for name, link in links.items() if link.source in places}
+    elements = [
+        (name, kind, places[host] if on == "node" else _between(*ends[host], chainage / links[host].length))
+        for (on, host), attached in run.attachments.items()
+        if host in (places if on == "node" else ends)
+        for name, kind, chainage in attached
+    ]
+    acting = set(run["event_element"].tolist()) if "event_element" in run else set()
+    on_route = {name for step in route for name in step}
+    others = [
+        (name, links[name].type, _between(*pair, 0.5)) for name, pair in ends.items() if links[name].type != "pipe"
+    ]
+    others += [(name, nodes[name].type, place) for name, place in places.items() if nodes[name].type != "junction"]
+    elements += sorted(others, key=lambda element: (element[0] not in acting, element[0] not in on_route))
+
+    # Where symbols would cover each other, the first stands for them all.
+    size = 10.0 if len(elements) <= 30 else 7.0
+    labeller, taken, drawn = Labeller(axes), np.empty((0, 2)), []
+    for name, kind, place in elements:
+        lift = size + 2 if name in run.case.devices or name in run.case.probes else 0.0
+        spot = labeller.on_page(*place) + (0, lift)
+        if (np.abs(taken - spot).max(axis=1) >= size).all():
+            taken = np.vstack([taken, spot])
+            draw_symbol(axes, kind, *place, lift=lift, size=size)
+            labeller.avoid_symbol(*place, size / 2 + 0.5, lift)
+            legend.setdefault(type_name(kind), symbol(kind, size=9))
+            drawn.append((name, place, lift))
+    for name, place, lift in drawn[:_MOST_NAMES]:
+        offers = [(x, y + lift, across, up) for x, y, across, up in around("e w n s ne nw se sw", size / 2 + 2.5)]
+        labeller.put(plain(name, 20), *place, offers, size=6.5, over_lines=True)
+    return legend
+
+
+def _between(start: tuple[float, float], end: tuple[float, float], share: float) -> tuple[float, float]:
+    return start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
+
+
+def _line_width(run: Run) -> float:
+    return float(np.clip(40 / np.sqrt(len(run.case.links)), 0.8, 2.4))
+
+
+def _draw_links(axes: Axes, run: Run, places: Places, names: list[str], **style: object) -> Line2D:
+    """One broken line for them all, which keeps thousands of pipes quick and the SVG small."""
+    links, gap = run.case.links, (np.nan, np.nan)
+    corners = [
+        place
+        for name in names
+        for place in (places.get(links[name].source, gap), places.get(links[name].target, gap), gap)
+    ]
+    line = Line2D(*np.reshape(corners, (-1, 2)).T, solid_capstyle="round", **style)  # type: ignore[arg-type]
+    axes.add_artist(line)
+    return line
+
+
+def _frame(axes: Axes, places: Places) -> None:
+    """Equal scales that fill the axes, and no ticks: coordinates come with no unit."""
+    corners = np.array(list(places.values()))
+    middle, extent = (corners.min(axis=0) + corners.max(axis=0)) / 2, np.ptp(corners, axis=0)
+    box = np.array(axes.bbox.size) * 72 / axes.figure.dpi
+    half = box / 2 * np.max(extent / np.maximum(box - 44, box / 2))
+    axes.set(xlim=(middle[0] - half[0], middle[0] + half[0]), ylim=(middle[1] - half[1], middle[1] + half[1]))
+    axes.set(xticks=[], yticks=[], aspect="equal")
+    for spine in axes.spines.values():
+        spine.set(visible=True, color=GRID)

@@ -1,0 +1,116 @@
+"""One result, with the look-ups that figures and tables share."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from surge.case import Case
+from surge.errors import CaseError
+from surge.results import BASE, Verdict, check_limits
+from surge.values.display import DisplayUnits
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_case_from = lru_cache(maxsize=2)(Case.from_json)
+
+
+class Run:
+    """A result under its scenario's name, and the units to show it in."""
+
+    def __init__(self, result: xr.Dataset, name: str = BASE, units: str | None = None) -> None:
+        if "case" not in getattr(result, "attrs", ()) or "head_max" not in result or result["head_max"].ndim != 1:
+            raise CaseError("expected the result of a single run, as `simulate` or `open_result` returns it")
+        self.result, self.name = result, name
+        self.case = _case_from(result.attrs["case"])
+        try:
+            self.units = DisplayUnits(units or self.case.settings.display_units)
+        except ValueError as error:
+            raise CaseError(str(error)) from None
+        self.specific_weight = float(result.attrs["density"] * result.attrs["gravity"])
+        self.vapour_gauge_pressure = float(result.attrs["vapour_pressure"] - result.attrs["atmospheric_pressure"])
+        self._indices: dict[str, dict[str, int]] = {}
+
+    def __getitem__(self, variable: str) -> np.ndarray:
+        return self.result.variables[variable].values
+
+    def __contains__(self, variable: str) -> bool:
+        return variable in self.result.variables
+
+    def index(self, axis: str) -> dict[str, int]:
+        """The place of each name on an axis, which may be absent."""
+        if axis not in self._indices:
+            names = self[axis].tolist() if axis in self else []
+            self._indices[axis] = {name: index for index, name in enumerate(names)}
+        return self._indices[axis]
+
+    def heading(self, words: str, kind: str | None) -> str:
+        """Such as "Flow (L/s)"."""
+        return f"{words} ({self.units.unit(kind)})" if kind else words
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """The check against the case's limits."""
+        return check_limits(self.result)
+
+    @cached_property
+    def assumed(self) -> dict[str, str]:
+        """A note for each value that the user did not give, by dotted path."""
+        return dict(json.loads(self.result.attrs.get("assumed", "{}")))
+
+    @cached_property
+    def points(self) -> dict[str, slice]:
+        """The grid points of each pipe that was computed."""
+        owners = self["point_pipe"]
+        starts = [0, *(np.flatnonzero(owners[1:] != owners[:-1]) + 1).tolist()] if len(owners) else []
+        ends = [*starts[1:], len(owners)]
+        return {str(owners[start]): slice(start, end) for start, end in zip(starts, ends, strict=False)}
+
+    def by_pipe(self, reduction: np.ufunc, values: np.ndarray) -> np.ndarray:
+        """Values at the points, reduced to one for each pipe of `points`."""
+        return reduction.reduceat(values, [points.start for points in self.points.values()]) if self.points else values
+
+    @cached_property
+    def steady_flows(self) -> dict[str, float]:
+        """m3/s in each link that is known."""
+        flows = dict(zip(self.index("link"), self["flow"][0].tolist(), strict=True))
+        if self.index("pipe"):
+            flows.update(zip(self.index("pipe"), self["flow_steady"].tolist(), strict=True))
+        return flows
+
+    def limit(self, key: str) -> np.ndarray:
+        """A pressure limit at each point, in Pa. NaN where there is none."""
+        general = getattr(self.case.limits, key)
+        allowed = np.full(len(self["chainage"]), np.nan if general is None else general)
+        links = self.case.links
+        for name, points in self.points.items():
+            if (own := getattr(links[name].limits, key, None)) is not None:
+                allowed[points] = own
+        return allowed
+
+    @cached_property
+    def attachments(self) -> dict[tuple[str, str], list[tuple[str, str, float]]]:
+        """The name, type and chainage of the devices and probes at each ("node", name) and on each ("pipe", name)."""
+        places: list[tuple[str, str, Any]] = [(name, each.type, each.at) for name, each in self.case.devices.items()]
+        places += [(name, "probe", probe) for name, probe in self.case.probes.items()]
+        attached: dict[tuple[str, str], list[tuple[str, str, float]]] = {}
+        for name, kind, at in places:
+            host, chainage = (("node", at), 0.0) if isinstance(at, str) else (("pipe", at.pipe), at.chainage)
+            attached.setdefault(host, []).append((name, kind, chainage))
+        return attached
+
+
+def runs_of(results: Mapping[str, xr.Dataset] | xr.Dataset, units: str | None = None) -> list[Run]:
+    """The results as runs that share the units of the first."""
+    named: Any = {BASE: results} if hasattr(results, "attrs") else results
+    if not isinstance(named, Mapping) or not named:
+        raise CaseError("expected a result, or a mapping of names to results")
+    runs: list[Run] = []
+    for name, result in named.items():
+        runs.append(Run(result, str(name), runs[0].units.system if runs else units))
+    return runs

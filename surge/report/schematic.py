@@ -1,0 +1,142 @@
+"""A layout for the sketch of a system: the route of the long section in a row, and all else in lanes beside it."""
+
+from collections import deque
+from dataclasses import dataclass, field
+from itertools import count, pairwise
+
+import numpy as np
+
+from surge.report.routes import Route, Step
+from surge.report.run import Run
+
+MOST_LINKS = 30
+_MOST_IN_A_ROW = 9
+_SHOULDER = 0.18  # The part of a link's width in which it changes lane.
+
+
+@dataclass
+class Stretch:
+    """One link, or several pipes in a row drawn as one, with the corners of its line from start to end."""
+
+    steps: Route
+    corners: list[tuple[float, float]] = field(default_factory=list)
+
+    @property
+    def straight(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """The longest piece, which carries the symbol and the name."""
+        return max(pairwise(self.corners), key=lambda ends: (ends[0][1] == ends[1][1], abs(ends[1][0] - ends[0][0])))
+
+
+class Schematic:
+    """`places` of the nodes and the `stretches` between them. `left_out` counts the links that found no room."""
+
+    def __init__(self, run: Run, route: Route) -> None:
+        self._run, self._links = run, run.case.links
+        self._exits: dict[str, list[Step]] = {name: [] for name in run.case.nodes}
+        for name, link in self._links.items():
+            self._exits[link.source].append(Step(name, link.source, link.target))
+            self._exits[link.target].append(Step(name, link.target, link.source))
+        self.places: dict[str, tuple[float, float]] = {}
+        self.stretches: list[Stretch] = []
+        self._lanes: dict[int, list[tuple[float, float]]] = {0: [(-np.inf, np.inf)]}
+        self._drawn: set[str] = set()
+
+        self._whole = len(self._links) - len(route) <= MOST_LINKS
+        self._lay_row(_without_loops(route) or self._ear(next(iter(self._links.values())).source))
+        while self._whole and len(self._drawn) < len(self._links):
+            ears = [self._ear(node) for node in self.places]
+            if not any(ears):
+                loose = next(link.source for name, link in self._links.items() if name not in self._drawn)
+                self.places[loose] = (0.0, float(min(self._lanes) - 1))
+                self._lanes[min(self._lanes) - 1] = [(-0.2, 0.0)]
+                continue
+            self._lay_ear(min(filter(None, ears), key=lambda ear: (ear[-1].end not in self.places, len(ear))))
+        self.left_out = len(self._links) - len(self._drawn)
+
+    def _merged(self, route: Route) -> list[Stretch]:
+        """In a long row, pipes with nothing between them become one stretch."""
+        stretches: list[Stretch] = []
+        for step in route:
+            if len(route) > _MOST_IN_A_ROW and stretches and self._is_plain(stretches[-1].steps[-1], step):
+                stretches[-1].steps.append(step)
+            else:
+                stretches.append(Stretch([step]))
+        self._drawn.update(step.link for step in route)
+        return stretches
+
+    def _is_plain(self, before: Step, after: Step) -> bool:
+        return (
+            all(step.link in self._run.points for step in (before, after))
+            and self._run.case.nodes[after.start].type == "junction"
+            and ("node", after.start) not in self._run.attachments
+            and (len(self._exits[after.start]) == 2 or not self._whole)
+        )
+
+    def _width(self, stretch: Stretch) -> float:
+        fitted = sum(len(self._run.attachments.get(("pipe", step.link), ())) for step in stretch.steps)
+        return 1.6 + 0.6 * min(fitted, 6) if self._links[stretch.steps[0].link].type == "pipe" else 1.1
+
+    def _lay_row(self, route: Route) -> None:
+        x = 0.0
+        self.places[route[0].start] = (x, 0.0)
+        for stretch in self._merged(route):
+            stretch.corners = [(x, 0.0), (x := x + self._width(stretch), 0.0)]
+            self.places[stretch.steps[-1].end] = (x, 0.0)
+            self.stretches.append(stretch)
+
+    def _ear(self, node: str) -> Route:
+        """The fewest new links that lead from a node to one that has a place or, failing that, to the farthest."""
+        first = next((step for step in self._exits[node] if step.link not in self._drawn), None)
+        if first is None:
+            return []
+        queue, seen, ear = deque([[first]]), {first.end}, [first]
+        while queue:
+            ear = queue.popleft()
+            if ear[-1].end in self.places:
+                break
+            for step in self._exits[ear[-1].end]:
+                if step.link not in self._drawn and step.end not in seen and step.end != node:
+                    seen.add(step.end)
+                    queue.append([*ear, step])
+        return ear
+
+    def _lay_ear(self, ear: Route) -> None:
+        stretches = self._merged(ear)
+        widths = np.cumsum([0.0, *map(self._width, stretches)])
+        start, end = self.places[ear[0].start], self.places.get(ear[-1].end)
+        if end is None:
+            # A branch leans towards the middle of the row, so that it does not widen the sketch.
+            middle = max(x for x, _ in self.places.values()) / 2
+            xs = start[0] + 0.8 * widths * (1.0 if start[0] <= middle + 0.5 else -1.0)
+        elif abs(end[0] - start[0]) < 0.5:
+            xs = start[0] + np.minimum(widths, widths[-1] - widths) * 0.8 + (end[0] - start[0]) * widths / widths[-1]
+        else:
+            xs = start[0] + (end[0] - start[0]) * widths / widths[-1]
+        lane = self._free_lane(float(xs.min()), float(xs.max()), round(start[1]))
+        for stretch, (left, right) in zip(stretches, pairwise(xs.tolist()), strict=True):
+            first = self.places[stretch.steps[0].start]
+            last = self.places.setdefault(stretch.steps[-1].end, (right, lane))
+            shoulder = np.copysign(min(_SHOULDER * abs(right - left), 0.3), right - left)
+            bends = [(left + shoulder, lane)] * (first[1] != lane) + [(right - shoulder, lane)] * (last[1] != lane)
+            stretch.corners = [first, *bends, last]
+            self.stretches.append(stretch)
+
+    def _free_lane(self, left: float, right: float, near: int) -> float:
+        """The nearest lane with room, below for choice: devices stand above their pipes."""
+        away = 1 if near > 0 else -1
+        lanes = (lane for step in count(1) for lane in (near + away * step, near - away * step) if lane * near >= 0)
+        lane = next(
+            lane for lane in lanes if all(right < a + 0.01 or left > b - 0.01 for a, b in self._lanes.get(lane, ()))
+        )
+        self._lanes.setdefault(lane, []).append((left - 0.02, right + 0.02))
+        return float(lane)
+
+
+def _without_loops(route: Route) -> Route:
+    """The route as far as it meets no node twice."""
+    seen = {step.start for step in route[:1]}
+    for index, step in enumerate(route):
+        if step.end in seen:
+            return route[:index]
+        seen.add(step.end)
+    return route

@@ -1,0 +1,113 @@
+"""The sketch of a system, not to scale."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from surge.report.labels import Labeller, Place, around
+from surge.report.run import Run
+from surge.report.schematic import Schematic, Stretch
+from surge.report.style import INK, MUTED, Legend, plain
+from surge.report.symbols import draw_symbol, symbol, type_name
+
+LANE = 0.62  # inches
+_SIZE, _LIFT = 15.0, 19.0  # points
+_ABOVE, _BELOW = 1.0, 0.6  # lanes of margin
+
+
+def sketch_height(layout: Schematic) -> float:
+    """The height in inches that the sketch needs."""
+    low, high = _lanes(layout)
+    return LANE * (high - low + _ABOVE + _BELOW)
+
+
+def _lanes(layout: Schematic) -> tuple[float, float]:
+    lanes = [y for stretch in layout.stretches for _, y in stretch.corners]
+    return min(lanes), max(lanes)
+
+
+def draw_sketch(axes: Axes, run: Run, layout: Schematic) -> Legend:
+    """Nodes, links and devices with their names, and each pipe's length and bore, as far as there is room."""
+    low, high = _lanes(layout)
+    across = [x for x, _ in layout.places.values()]
+    margin = 0.07 * (max(across) - min(across))
+    axes.set(xlim=(min(across) - margin, max(across) + margin), ylim=(low - _BELOW, high + _ABOVE))
+    axes.set_axis_off()
+    labeller = Labeller(axes)
+    legend: Legend = {}
+    names: list[tuple[list[str], tuple[float, float], list[Place], str]] = []
+    size = _SIZE if len(layout.places) <= 16 else 10.0
+    spots: list[np.ndarray] = []
+
+    def put_symbol(name: str, kind: str, place: tuple[float, float], attached: bool = False, angle: float = 0) -> None:
+        spot = labeller.on_page(*place)[0]
+        for lift in (_LIFT, _LIFT + size + 2, -_LIFT) if attached else (0.0,):
+            if not attached or all(np.abs(spot + (0, lift) - other).max() >= size for other in spots):
+                spots.append(spot + (0, lift))
+                draw_symbol(axes, kind, *place, lift=lift, angle=angle, size=size)
+                labeller.avoid_symbol(*place, size / 2, lift)
+                labeller.avoid_symbol(*place, 2, lift / 2)
+                legend.setdefault(type_name(kind), symbol(kind, size=10))
+                offers = around("n e w ne nw" if attached else "s n sw se nw ne w e", size / 2 + 2.5, size / 2 + 11)
+                names.append(([plain(name, 22)], place, [(x, y + lift, h, v) for x, y, h, v in offers], INK))
+                return
+
+    links, nodes = run.case.links, run.case.nodes
+    for stretch in layout.stretches:
+        step = stretch.steps[0]
+        link = links[step.link]
+        idle = link.type == "pipe" and step.link not in run.points
+        style = {"color": MUTED, "lw": 1.0, "ls": (0, (3, 2))} if idle else {"color": INK, "lw": 1.5}
+        (line,) = axes.plot(*np.transpose(stretch.corners), **style)
+        labeller.avoid_line(*np.transpose(stretch.corners))
+        if idle:
+            legend["Closed or cut off"] = line
+        (left, _), (right, _) = stretch.straight
+        angle = 180.0 * ((right < left) == (link.source == step.start))
+        if link.type != "pipe":
+            put_symbol(step.link, link.type, _along(stretch, 0.5), angle=angle * (link.type in ("pump", "check_valve")))
+        elif link.check_valve and len(stretch.steps) == 1:
+            put_symbol("", "check_valve", _along(stretch, 0.12 if link.source == step.start else 0.88), angle=angle)
+    for name, place in layout.places.items():
+        if nodes[name].type != "junction":
+            put_symbol(name, nodes[name].type, place)
+        for device, kind, _ in run.attachments.get(("node", name), ()):
+            put_symbol(device, kind, place, attached=True)
+    for stretch in layout.stretches:
+        for device, kind, share in _fitted(run, stretch):
+            put_symbol(device, kind, _along(stretch, 0.1 + 0.8 * share), attached=True)
+
+    junctions = {name: place for name, place in layout.places.items() if nodes[name].type == "junction"}
+    axes.plot(*np.reshape(list(junctions.values()), (-1, 2)).T, "o", ms=4, color=INK, zorder=5)
+    names += [([plain(name, 22)], place, around("s n se sw ne nw e w", 5.5), INK) for name, place in junctions.items()]
+    for stretch in layout.stretches:
+        if links[stretch.steps[0].link].type == "pipe":
+            names.append((_pipe_labels(run, stretch), _along(stretch, 0.5), around("s n", 4), MUTED))
+    for texts, place, offers, colour in names:
+        any(labeller.put(text, *place, offers, size=7, color=colour) for text in texts if text)
+    return legend
+
+
+def _along(stretch: Stretch, share: float) -> tuple[float, float]:
+    (x, y), (to_x, to_y) = stretch.straight
+    return x + share * (to_x - x), y + share * (to_y - y)
+
+
+def _fitted(run: Run, stretch: Stretch) -> Iterator[tuple[str, str, float]]:
+    """The name and type of each device and probe along a stretch, and its share of the way."""
+    pipes = [(step, run.case.links[step.link]) for step in stretch.steps if run.case.links[step.link].type == "pipe"]
+    total, passed = sum(pipe.length for _, pipe in pipes), 0.0
+    for step, pipe in pipes:
+        for name, kind, chainage in run.attachments.get(("pipe", step.link), ()):
+            yield name, kind, (passed + (chainage if pipe.source == step.start else pipe.length - chainage)) / total
+        passed += pipe.length
+
+
+def _pipe_labels(run: Run, stretch: Stretch) -> list[str]:
+    """A pipe's label, from the fullest to the shortest."""
+    pipes = [run.case.links[step.link] for step in stretch.steps]
+    name = plain(stretch.steps[0].link, 22) if len(pipes) == 1 else f"{len(pipes)} pipes"
+    length = run.units.format(sum(pipe.length for pipe in pipes), "length")
+    bores = dict.fromkeys(run.units.number(pick(pipe.diameter for pipe in pipes), "diameter") for pick in (min, max))
+    return [f"{name}\n{length}, ⌀ {'–'.join(bores)} {run.units.unit('diameter')}", f"{name}\n{length}", name]

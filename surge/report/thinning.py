@@ -1,0 +1,22 @@
+"""Fewer points for a long curve, with every peak kept."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def keep_peaks(*curves: NDArray[np.float64], bins: int = 900) -> NDArray[np.intp]:
+    """Rising indices that hold the ends, the gaps (NaN), and the least and greatest of each curve in each bin."""
+    count = len(curves[0])
+    if count <= 2 * bins:
+        return np.arange(count)
+    width = -(-count // bins)
+    starts = np.arange(0, count, width)
+    kept = [np.array([0, count - 1])]
+    for curve in curves:
+        rows = np.pad(curve, (0, len(starts) * width - count), mode="edge").reshape(-1, width)
+        gaps = np.isnan(rows)
+        kept.append(starts + np.where(gaps, np.inf, rows).argmin(axis=1))
+        kept.append(starts + np.where(gaps, -np.inf, rows).argmax(axis=1))
+        edges = np.flatnonzero(np.diff(np.isnan(curve)))
+        kept += [edges, edges + 1]
+    return np.unique(np.minimum(np.concatenate(kept), count - 1))
