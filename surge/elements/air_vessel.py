@@ -77,6 +77,8 @@ def vessel_equations(drained: str) -> Equations:
 class Vessel(ConnectedDevice):
     """What all gas vessels have. Give the shape by one of `area`, `horizontal_diameter` and `volume_table`."""
 
+    alternatives = (("area", "horizontal_diameter", "volume_table"), ("gas_volume", "gas_fraction"))
+
     volume: Positive[Volume] = Field(description="The whole volume, gas and water.")
     area: Positive[Area] | None = Field(None, description="The cross-section of an upright vessel.")
     horizontal_diameter: Bore | None = Field(None, description="The diameter of a cylinder lying on its side.")

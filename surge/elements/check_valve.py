@@ -32,7 +32,8 @@ ReverseVelocity = Annotated[float | Table, Either(NonNegative[Velocity], SlamTab
 class DiscState(Branch):
     slam: Curve  # reverse flow at closure against the rate of fall of the flow; null for an ideal valve
     shut: bool
-    peak_flow: float
+    peak_flow: float  # since it last opened fully
+    lifting_flow: float  # after a slam, the flow that opens it fully again; 0 once it has
     mark_flow: float  # where the deceleration is measured from
     mark_time: float
     reversed: bool
@@ -57,16 +58,22 @@ def move_disc(disc: DiscState, clock: Clock) -> None:
     """After a step: open or shut the disc, and set how much may flow back in the next step.
 
     The deceleration is the mean from when the flow last stood at half its peak until it reverses.
+
+    A reverse velocity describes a disc that starts fully open. The echoes of a slam reopen the valve only briefly, at
+    no more than the velocity it shut at, and it then shuts as an ideal one does. It counts as fully open again at
+    twice that velocity, or at nine tenths of its earlier peak.
     """
     if disc.shut and disc.flow > _LIFTING_FLOW:
-        disc.shut, disc.peak_flow = False, 0.0
+        disc.shut = False
         record_event(clock, disc.number, OPENED)
     elif not disc.shut and disc.flow <= disc.low:
-        disc.shut, disc.low = True, 0.0
+        if disc.low < 0.0:
+            disc.lifting_flow = min(-2.0 * disc.low, 0.9 * disc.peak_flow)
+        disc.shut, disc.low, disc.peak_flow = True, 0.0, 0.0
         record_event(clock, disc.number, CLOSED)
-    if disc.shut or not disc.slam:
+    if disc.shut or not disc.slam or (disc.lifting_flow > 0.0 and disc.flow < disc.lifting_flow):
         return
-    disc.peak_flow = max(disc.peak_flow, disc.flow)
+    disc.lifting_flow, disc.peak_flow = 0.0, max(disc.peak_flow, disc.flow)
     if disc.flow >= 0.5 * disc.peak_flow:
         disc.mark_flow, disc.mark_time, disc.reversed = disc.flow, clock.time, False
         disc.low = -interpolate(disc.slam, disc.flow / clock.step)[0]

@@ -84,6 +84,7 @@ class ControlValve(Link, Lumped):
     """A valve that throttles to a setting, with K = loss + (1/τ − 1)². The two pressure kinds pass no reverse flow."""
 
     equations: ClassVar[Equations] = Equations(ControlState, begin=begin, outputs=("opening",), notices=SEAT_NOTICES)
+    alternatives = (("set_pressure", "set_flow"),)
 
     type: Literal["control_valve"] = "control_valve"
     controls: Literal["downstream_pressure", "upstream_pressure", "flow"] = Field(

@@ -54,6 +54,7 @@ class Leak(ConnectedDevice):
     """Q = opening·C·(pressure head)^exponent, and nothing at a pressure below zero. Give `diameter` or `coefficient`."""
 
     equations: ClassVar[Equations] = Equations(LeakState, begin, law, commit, ("discharged_volume",), SEAT_NOTICES)
+    alternatives = (("diameter", "coefficient"),)
 
     type: Literal["leak"] = "leak"
     diameter: Bore | None = Field(None, description="Of the hole, so that C = Cd·A·√(2g).")
@@ -71,6 +72,9 @@ class Leak(ConnectedDevice):
         if self.diameter is not None and self.exponent != 0.5:
             raise ValueError("a hole of a given diameter has the exponent 0.5; give a coefficient instead")
         return self
+
+    def uses(self, key: str) -> bool:
+        return key != ("exponent" if self.coefficient is None else "discharge_coefficient")
 
     def pack(self, state: LeakState, site: Site) -> None:
         self.connect(state, site)

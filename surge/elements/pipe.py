@@ -96,6 +96,8 @@ class PipeLimits(Parameters):
 class Pipe(Link):
     """A full pipe of one bore. Give one of `friction_factor`, `roughness`, `hazen_williams` and `manning`."""
 
+    alternatives = (("friction_factor", "roughness", "hazen_williams", "manning"),)
+
     type: Literal["pipe"] = "pipe"
     length: Positive[Length] = Field(description="Length along the pipe.")
     diameter: Bore = Field(description="The bore.")
@@ -126,6 +128,9 @@ class Pipe(Link):
         if self.wall is not None and self.wave_speed is None and self.wall.youngs_modulus is None:
             raise ValueError("give the wall's material or modulus, or the pipe's wave_speed")
         return self
+
+    def uses(self, key: str) -> bool:
+        return key != "friction_law" or self.roughness is not None
 
     @property
     def never_opens(self) -> bool:

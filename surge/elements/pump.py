@@ -115,6 +115,9 @@ class Pump(Link, Lumped):
     def never_opens(self) -> bool:
         return self.closed
 
+    def uses(self, key: str) -> bool:
+        return key != "reverse_velocity" or self.check_valve
+
     def trigger_names(self) -> list[str]:
         return super().trigger_names() + ([self.trip.trigger] if isinstance(self.trip, TriggeredTrip) else [])
 

@@ -19,6 +19,8 @@ _CONDITIONS = [f"{quantity}_{side}" for quantity in _WATCHES for side in ("above
 class Trigger(Parameters):
     """Fires once, `delay` after a value first passes a threshold. Give one place and one condition."""
 
+    alternatives = (("node", "link", "device"), tuple(_CONDITIONS))
+
     node: Name | None = Field(None, description="The node or probe whose pressure is watched.")
     link: Name | None = Field(None, description="The link whose flow is watched.")
     device: Name | None = Field(None, description="The device whose level or inflow is watched.")

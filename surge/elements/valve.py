@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from surge.elements.branch import Branch, Clock, record_event
-from surge.elements.characteristics import OPEN_AREAS, STROKE, equal_percentage, jet_area
+from surge.elements.characteristics import OPEN_AREAS, STROKE, Array, equal_percentage, jet_area
 from surge.elements.element import Equations, Link, Lumped, Notice
 from surge.elements.signals import Curve, Signal, interpolate, value_at
 from surge.elements.site import Site
@@ -79,6 +79,7 @@ class Valve(Link, Lumped):
     """Q = τA√(2gΔH/K) in either direction. Give one of `loss`, `kv` and `cv`."""
 
     equations: ClassVar[Equations] = Equations(ValveState, begin=begin, outputs=("opening",), notices=SEAT_NOTICES)
+    alternatives = (("loss", "kv", "cv"),)
 
     type: Literal["valve"] = "valve"
     diameter: Bore = Field(description="The bore that `loss` refers to.")
@@ -119,20 +120,30 @@ class Valve(Link, Lumped):
         kv = self.kv or (self.cv or 0.0) * _KV_PER_CV
         return 2.0 * (1e5 / 1000.0) * (3600.0 * bore_area(self.diameter) / kv) ** 2
 
-    def pack(self, state: ValveState, site: Site) -> None:
-        unit = loss_resistance(1.0, self.diameter, site.around.gravity)
+    def _tau_table(self) -> tuple[Array, Array] | None:
+        """τ against the opening, unless they are equal."""
+        if isinstance(self.characteristic, Table):
+            return self.characteristic["opening"], self.characteristic["tau"]
+        if self.characteristic in OPEN_AREAS:
+            return STROKE, jet_area(self.characteristic)
+        return None if self.characteristic == "linear" else (STROKE, equal_percentage())
+
+    def _loss_terms(self) -> tuple[float, float, float]:
+        """body, seat and recovery in K = body + seat·(1/τ − recovery)²."""
         shaped = isinstance(self.characteristic, str) and self.characteristic in OPEN_AREAS
-        if shaped or self.open_loss == 0.0:
-            state.body, state.seat, state.recovery = self.open_loss * unit, unit, 1.0
-        else:
-            state.seat = self.open_loss * unit
+        return (self.open_loss, 1.0, 1.0) if shaped or self.open_loss == 0.0 else (0.0, self.open_loss, 0.0)
+
+    def loss_at(self, openings: Array) -> Array:
+        """K on the valve's bore at these openings; infinite where it is shut."""
+        table, (body, seat, recovery) = self._tau_table(), self._loss_terms()
+        tau = np.asarray(openings if table is None else np.interp(openings, *table))
+        return np.where(tau < SEATED, np.inf, body + seat * (1.0 / np.maximum(tau, SEATED) - recovery) ** 2)
+
+    def pack(self, state: ValveState, site: Site) -> None:
+        unit, (body, seat, recovery) = loss_resistance(1.0, self.diameter, site.around.gravity), self._loss_terms()
+        state.body, state.seat, state.recovery = body * unit, seat * unit, recovery
         state.schedule = site.around.signal(self.opening)
         tau = state.opening = self.opening.initial
-        if self.characteristic != "linear":
-            if isinstance(self.characteristic, Table):
-                rows = self.characteristic["opening"], self.characteristic["tau"]
-            else:
-                rows = STROKE, jet_area(self.characteristic) if shaped else equal_percentage()
-            state.characteristic = site.around.curve(*rows)
-            tau = float(np.interp(tau, *rows))
+        if (table := self._tau_table()) is not None:
+            state.characteristic, tau = site.around.curve(*table), float(np.interp(tau, *table))
         throttle(state, tau)
