@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from surge.values.display import DisplayUnits
 
 _MOST_ROWS = 12
+_FLOW_DECIMALS = 10  # Of m3/s: what lies beyond is the rounding of the solve.
 
 
 def check(
@@ -81,7 +82,7 @@ def _show_steady_state(name: str, case: Case, plan: Plan, units: DisplayUnits, e
 
     rows = []
     for link in _shortlist(list(plan.flows), {link: -abs(flow) for link, flow in plan.flows.items()}, everything):
-        element, flow = case.links[link], plan.flows[link]
+        element, flow = case.links[link], round(plan.flows[link], _FLOW_DECIMALS)
         diameter = getattr(element, "diameter", None)
         velocity = units.format(flow / (math.pi / 4 * diameter**2), "velocity") if diameter else ""
         gain = units.format(plan.heads[element.target] - plan.heads[element.source], "head")

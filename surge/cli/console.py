@@ -16,6 +16,7 @@ from rich.text import Text
 
 _CONTROL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _ASCII_FORMS = {"°": "deg", "±": "+/-", "×": "x", "·": "*", "−": "-", "–": "-", "’": "'", "“": '"', "”": '"'}
+_ASCII_FORMS |= {"ρ": "rho*", "√": "sqrt", "η": "eta", "π": "pi*", "Δ": "d", "∝": "~"}  # As formulas use them.
 _QUIET_SECONDS = 1.0
 _WIDTH_OF_A_FILE = 200
 

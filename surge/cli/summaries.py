@@ -107,9 +107,9 @@ def _show_extremes(extremes: Mapping[str, Mapping[str, Any]], units: DisplayUnit
 
 def _describe_duty(duty: Mapping[str, Mapping[str, float]], units: DisplayUnits) -> str:
     ranges = [
-        f"{label} {units.format(duty[key]['min'], kind)} to {units.format(duty[key]['max'], kind)}"
+        f"{label} {' to '.join(units.format(round(duty[key][end], 10), kind) for end in ('min', 'max'))}"
         for key, (label, kind) in _DUTIES.items()
-        if key in duty and duty[key]["min"] != duty[key]["max"]
+        if key in duty and duty[key]["max"] - duty[key]["min"] > 1e-9
     ]
     totals = [
         f"{label} {units.format(duty[key]['final'], 'volume')}"

@@ -30,7 +30,7 @@ def describe_place(element: str, chainage: float | None, units: DisplayUnits) ->
 
 def describe_check(check: Check, units: DisplayUnits) -> str:
     """What was found, where and when, and how far that is from the limit. It starts in lower case, with no stop."""
-    when = "" if check.time is None else f" after {units.format(check.time, 'time')}"
+    when = f" after {units.format(check.time, 'time')}" if check.time else " from the start"
     if check.limit == "drained":
         return f"{check.element} drains{when}"
     value, allowed, margin = (units.format(x, kind_of(check)) for x in (check.value, check.allowed, abs(check.margin)))
@@ -55,10 +55,8 @@ def describe_verification(findings: dict[str, Any], units: DisplayUnits) -> list
 def _describe_rerun(rerun: dict[str, Any], units: DisplayUnits) -> str:
     if rerun["error"]:
         return f"The run with {rerun['label']} failed: {rerun['error']}"
-    highest, lowest = (
-        ("+" if rerun[extreme]["shift"] >= 0 else "-") + units.format(abs(rerun[extreme]["shift"]), "pressure")
-        for extreme in ("max_pressure", "min_pressure")
-    )
+    shifts = (units.format(rerun[extreme]["shift"], "pressure") for extreme in ("max_pressure", "min_pressure"))
+    highest, lowest = (shift if shift.startswith("-") else f"+{shift}" for shift in shifts)
     return (
         f"With {rerun['label']}, the highest pressure moves by {highest}, the lowest by {lowest}, "
         f"and the envelopes by at most {units.format(rerun['envelope_shift'], 'pressure')}."

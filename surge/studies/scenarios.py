@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import TYPE_CHECKING
 
-from surge.errors import CaseError, SurgeError
+from surge.errors import CaseError
 from surge.results import BASE
+from surge.studies.cautions import with_cautions
 from surge.studies.system_curves import with_system_curves
 from surge.studies.verify import with_verification
 
@@ -56,7 +57,7 @@ def run_scenarios(
     `keep(name, result)` is called on the worker's thread as each run ends, so that an interruption loses only the
     unfinished ones. `progress` gets the share of all the work that is done.
     """
-    from surge.solver import simulate
+    from surge.solver import compile_all, simulate
 
     shares = dict.fromkeys(cases, 0.0)
     stopping = threading.Event()
@@ -72,7 +73,8 @@ def run_scenarios(
     def run(name: str, case: Case) -> xr.Dataset:
         split = _SHARE_BEFORE_VERIFYING if verify else 1.0
         try:
-            result = with_system_curves(simulate(case, progress=reporter(name, 0.0, split)), case)
+            result = simulate(case, progress=reporter(name, 0.0, split))
+            result = with_system_curves(with_cautions(result), case)
             if verify:
                 result = with_verification(result, case, progress=reporter(name, split, 1.0))
             result.attrs["scenario"] = name
@@ -82,7 +84,7 @@ def run_scenarios(
         finally:
             shares[name] = 1.0
 
-    _compile_for(cases)
+    compile_all()  # On this thread, where Ctrl-C is heard.
     pool = ThreadPoolExecutor(min(workers or available_cores(), len(cases)))
     try:
         futures = {name: pool.submit(run, name, case) for name, case in cases.items()}
@@ -106,18 +108,3 @@ def run_scenarios(
 def available_cores() -> int:
     """The cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _compile_for(cases: dict[str, Case]) -> None:
-    """Compile on this thread, where Ctrl-C is heard, but not for cases that will all be refused anyway."""
-    from surge.solver import compile_all, is_compiled, plan
-
-    if is_compiled():
-        return
-    for case in cases.values():
-        try:
-            plan(case)
-        except SurgeError:
-            continue
-        compile_all()
-        return

@@ -1,0 +1,69 @@
+"""Every file in cases/ runs, and shows what its comments say that it shows."""
+
+import math
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import surge
+from surge.results import summarise
+from surge.studies.scenarios import choose_scenarios, run_scenarios
+
+CASES = Path(__file__).parents[2] / "cases"
+
+
+@cache
+def summaries_of(name):
+    outcomes = run_scenarios(choose_scenarios(surge.load(CASES / f"{name}.yaml")))
+    assert not outcomes.errors
+    for result in outcomes.results.values():
+        assert np.isfinite(result["head"]).all() and np.isfinite(result["flow"]).all()
+    return {scenario: summarise(result) for scenario, result in outcomes.results.items()}
+
+
+def broken_limits(summary):
+    return {check["limit"] for check in summary["verdict"]["checks"] if not check["passed"]}
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in CASES.glob("*.yaml")))
+def test_every_example_runs_and_something_happens(name):
+    kinds = {warning["kind"] for run in summaries_of(name).values() for warning in run["warnings"]}
+    assert "no_surge" not in kinds
+
+
+def test_the_rising_main_needs_its_vessel():
+    runs = summaries_of("rising_main")
+    assert runs["base"]["verdict"]["passed"] and not runs["base"]["warnings"]
+    assert broken_limits(runs["unprotected"]) == {"max_pressure", "min_pressure"}
+    assert "cavity" in runs["unprotected"]["extremes"]
+
+
+def test_the_manner_of_closing_matters():
+    runs = summaries_of("valve_closure")
+    rises = {name: run["extremes"]["rise"]["value"] for name, run in runs.items()}
+    assert rises["two_stage"] < rises["base"] < runs["slammed"]["joukowsky"]["head"] <= rises["slammed"]
+    assert runs["base"]["verdict"]["passed"] and not runs["slammed"]["verdict"]["passed"]
+
+
+def test_the_pump_runs_away_only_without_a_check_valve():
+    runs = summaries_of("pump_without_check_valve")
+    assert runs["base"]["verdict"]["passed"]
+    assert (
+        runs["base"]["pumps"]["pump"]["speed"]["final"] < 0 <= runs["with_check_valve"]["pumps"]["pump"]["speed"]["min"]
+    )
+
+
+def test_the_surge_tank_swings_as_a_rigid_column_would():
+    runs = summaries_of("surge_tank")
+    level = runs["base"]["devices"]["tank"]["level"]
+    tunnel_area = math.pi / 4 * 2.5**2
+    flow = runs["base"]["joukowsky"]["velocity"] * math.pi / 4 * 1.8**2
+    frictionless = flow * math.sqrt(2000 / (9.80665 * tunnel_area * 28))
+    friction = (320 - level["steady"]) / frictionless
+    # The series for the first upsurge after a sudden stop, with friction.
+    assert level["max"] - 320 == approx(frictionless * (1 - 2 / 3 * friction + friction**2 / 9), rel=0.01)
+    assert runs["throttled"]["devices"]["tank"]["level"]["max"] < level["max"]
+    assert [run["verdict"]["passed"] for run in runs.values()] == [True, True, False]

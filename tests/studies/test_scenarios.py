@@ -1,0 +1,79 @@
+import threading
+
+import pytest
+import xarray as xr
+from pytest import approx
+
+import surge
+import surge.solver
+from surge.results import warnings_of
+from surge.studies.scenarios import choose_scenarios, run_scenarios
+from tests.results.slam import JUMP, STEADY, slam, stop_of
+
+NO_SOURCE = {"nodes": {"lake": {"type": "junction"}}}
+
+
+@pytest.fixture(scope="module")
+def case():
+    return surge.Case(**slam(scenarios={"half": stop_of(0.5), "dry": NO_SOURCE, "slow": stop_of(duration=4)}))
+
+
+def test_a_failed_scenario_loses_no_other(case):
+    kept = []
+    outcomes = run_scenarios(choose_scenarios(case), workers=3, keep=lambda name, result: kept.append(name))
+    rises = {name: float(result["pressure_max"].max()) - STEADY for name, result in outcomes.results.items()}
+    # An even stop in twice 2L/a gives half the Joukowsky rise.
+    assert rises == approx({"base": JUMP, "half": JUMP / 2, "slow": JUMP / 2})
+    assert list(rises) == ["base", "half", "slow"] == sorted(kept)
+    assert isinstance(outcomes.errors.pop("dry"), surge.CaseError) and not outcomes.errors
+
+
+def test_threads_give_what_one_thread_gives(case):
+    serial, parallel = (run_scenarios(choose_scenarios(case), workers=workers).results for workers in (1, 4))
+    for name, result in serial.items():
+        xr.testing.assert_identical(parallel[name], result)
+
+
+def test_an_unknown_scenario_gets_a_suggestion(case):
+    with pytest.raises(surge.CaseError, match="did you mean 'slow'"):
+        choose_scenarios(case, ["slwo"])
+
+
+def test_ctrl_c_stops_the_running_and_the_waiting(case, monkeypatch):
+    started = []
+
+    def endless(case, progress):
+        started.append(case)
+        while not threading.Event().wait(0.01):
+            progress(0.5)
+
+    def interrupt(share):
+        if share:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(surge.solver, "simulate", endless)
+    with pytest.raises(KeyboardInterrupt):
+        run_scenarios(choose_scenarios(case), workers=1, progress=interrupt)
+    assert len(started) == 1
+
+
+@pytest.mark.parametrize(
+    "duration, expected",
+    [
+        (30, {"lower: the head was still rising"}),
+        (180, {"lower: the head was still falling", "tank: it was still emptying"}),
+        (260, set()),
+    ],
+)
+def test_a_run_that_ends_before_the_swing_turns_says_so(duration, expected):
+    # The period is 2 pi sqrt(L A_tank / (g A)) = 251 s: the top is at 64 s, and the bottom at 189 s.
+    tank = {"type": "surge_tank", "at": "end", "area": 2, "bottom": 90}
+    case = surge.Case(**slam(devices={"tank": tank})).with_changes({"settings.duration": duration})
+    warnings = warnings_of(run_scenarios({"base": case}).results["base"])
+    assert {warning["message"].split(" when")[0] for warning in warnings if warning["kind"] == "duration"} == expected
+
+
+def test_a_run_that_ends_before_its_event_says_so():
+    case = surge.Case(**slam(scenarios={"short": {"settings": {"duration": 0.9}}}))
+    results = run_scenarios(choose_scenarios(case)).results
+    assert [[warning["kind"] for warning in warnings_of(result)] for result in results.values()] == [[], ["no_surge"]]

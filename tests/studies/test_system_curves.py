@@ -1,0 +1,40 @@
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import surge
+from surge.studies.system_curves import with_system_curves
+from tests.results.slam import slam
+
+RESISTANCE = 0.02 * 1000 / 0.3 / (2 * 9.80665 * (math.pi / 4 * 0.3**2) ** 2)
+
+
+@pytest.mark.parametrize(
+    "pump", [{"trip": 0.1, "inertia": 1}, {"check_valve": False}, {"speed": {"from": 0, "to": 1, "duration": 5}}]
+)
+def test_the_curve_is_static_lift_plus_darcy_friction(pump):
+    rated = {"flow": 0.1, "head": 47, "speed": 1450, "efficiency": 0.8}
+    main = {"length": 1000, "diameter": 0.3, "friction_factor": 0.02, "wave_speed": 1000}
+    case = surge.Case(
+        settings={"duration": 0.5},
+        nodes={
+            "sump": {"type": "reservoir", "head": 2, "elevation": 0},
+            "station": {"elevation": 0},
+            "top": {"type": "reservoir", "head": 42, "elevation": 40},
+        },
+        links={
+            "pump": {"type": "pump", "from": "sump", "to": "station", "rated": rated, **pump},
+            "main": {"type": "pipe", "from": "station", "to": "top", **main},
+        },
+    )
+    result = with_system_curves(surge.simulate(case), case)
+    flow, head = (result[f"system_curve_{name}"].sel(pump="pump").dropna("system_point") for name in ("flow", "head"))
+    assert head.values == approx(40 + RESISTANCE * flow.values**2, rel=1e-6)
+    assert flow[-1] > 0.12 and np.diff(flow, prepend=-1e-9).min() > 0 and np.diff(flow, prepend=0).max() < 0.04
+
+
+def test_no_pump_no_curve():
+    case = surge.Case(**slam())
+    assert "system_curve_flow" not in with_system_curves(surge.simulate(case), case)
