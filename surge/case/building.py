@@ -102,12 +102,14 @@ def _overlaid(built: Built, overlay: Any, faults: list[Fault], check_scenarios: 
     built = replace(
         built,
         contents=contents,
+        notes=(*built.notes, *contents.notes),
         check_notes=notes,
         assumed=_still_assumed(built.assumed, own),
         layers=(*built.layers, with_tables_from(own, contents.data)) if built.network else (),
     )
     if scenarios.get("scenarios") is not None:
-        _settle_scenarios(built, scenarios["scenarios"], faults, check_scenarios)
+        of_scenarios = _settle_scenarios(built, scenarios["scenarios"], faults, check_scenarios)
+        built = replace(built, notes=(*built.notes, *of_scenarios))
     return built
 
 
@@ -171,20 +173,24 @@ def _scenario(built: Built, name: str, overlay: Data, faults: list[Fault]) -> Bu
         start = _overlaid(start, overlay, found)
     except CaseError as error:
         found += error.faults
-    in_base = set(faults)
-    faults += (replace(fault, path=("scenarios", name, *fault.path)) for fault in found if fault not in in_base)
+    in_base = {fault.path for fault in faults}
+    faults += (replace(fault, path=("scenarios", name, *fault.path)) for fault in found if fault.path not in in_base)
     return start
 
 
-def _settle_scenarios(built: Built, changed: Any, faults: list[Fault], check: bool) -> None:
-    """Check the scenarios that are new or changed, and rewrite their overlays so that they need no file."""
+def _settle_scenarios(built: Built, changed: Any, faults: list[Fault], check: bool) -> list[str]:
+    """Check the scenarios that are new or changed, and rewrite their overlays so that they need no file.
+
+    Returns the notes on reading them.
+    """
+    notes: list[str] = []
     if not isinstance(changed, dict):
         faults.append(Fault(f"expected overlays by name, but got {quoted(changed)}", ("scenarios",)))
-        return
+        return notes
     scenarios = built.contents.data["scenarios"]
     if len(scenarios) > MAX_SCENARIOS:
         faults.append(Fault(f"there are more than {MAX_SCENARIOS}, which is the limit; use a sweep", ("scenarios",)))
-        return
+        return notes
     faults += _name_clashes(scenarios)
     for name in changed:
         overlay = scenarios.get(name, {})
@@ -193,11 +199,14 @@ def _settle_scenarios(built: Built, changed: Any, faults: list[Fault], check: bo
         elif "scenarios" in overlay:
             faults.append(Fault("a scenario cannot have scenarios of its own", ("scenarios", name, "scenarios")))
         elif check and overlay and len(faults) <= MAX_FAULTS:
-            data = _scenario(built, name, overlay, faults).contents.data
+            scenario = _scenario(built, name, overlay, faults)
+            notes += (f"scenarios.{name}: {note}" for note in scenario.notes if note not in built.notes)
+            data = scenario.contents.data
             if "network" in overlay:
                 scenarios[name] = difference(built.contents.data, data | {"scenarios": scenarios})
             else:
                 scenarios[name] = with_tables_from(overlay, data)
+    return notes
 
 
 def _name_clashes(scenarios: Iterable[str]) -> Iterable[Fault]:

@@ -16,7 +16,7 @@ from surge.case.report_spec import ReportSpec
 from surge.case.sections import FORMAT, NAMED_SECTIONS, TOP_KEYS, Fluid, Limits, Settings
 from surge.case.sizing_spec import SizingSpec
 from surge.case.sweep_spec import SweepSpec
-from surge.case.writing import plain_data, with_bore_units, write_yaml
+from surge.case.writing import plain_data, with_bore_units, without_nulls, write_yaml
 from surge.case.yaml_reader import MAX_CASE_BYTES, read_yaml
 from surge.errors import CaseError, Fault
 from surge.physics.fluids import Liquid
@@ -117,8 +117,7 @@ class Case:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What the user should know of how the input was read."""
-        of_entries = (note for entry in self._built.contents.all_entries() for note in entry.notes)
-        return tuple(dict.fromkeys((*self._built.notes, *of_entries, *self._built.check_notes)))
+        return tuple(dict.fromkeys((*self._built.notes, *self._built.check_notes)))
 
     @cached_property
     def assumed(self) -> Mapping[str, str]:
@@ -190,7 +189,10 @@ class Case:
     def save(self, path: str | PathLike[str]) -> None:
         """Write a case file that needs no other file. Values keep the units they were given in."""
         data = self._built.contents.data
-        write_yaml({"format": FORMAT} | {key: data[key] for key in TOP_KEYS[1:] if data.get(key)}, Path(path))
+        sections = {
+            key: data[key] if key == "scenarios" else without_nulls(data[key]) for key in TOP_KEYS[1:] if data.get(key)
+        }
+        write_yaml({"format": FORMAT} | sections, Path(path))
 
     @cached_property
     def _json(self) -> str:

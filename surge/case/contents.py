@@ -37,7 +37,6 @@ class Entry:
     path: KeyPath
     data: Any
     parameters: Any
-    notes: tuple[str, ...] = ()
 
     @cached_property
     def json(self) -> str:
@@ -53,6 +52,8 @@ class Entry:
     @cached_property
     def defaults(self) -> dict[str, str]:
         """A note for each default that applies, by dotted path."""
+        if self.path[0] in OPTIONAL_SECTIONS:
+            return {}
         return dict(_defaults(self.parameters, ".".join(map(str, self.path))))
 
 
@@ -67,6 +68,8 @@ class Contents:
     entries: dict[str, dict[str, Entry]] = field(default_factory=dict)
     elements: dict[str, dict[str, Any]] = field(default_factory=dict)
     """The parameters of `entries`."""
+    notes: list[str] = field(default_factory=list)
+    """On the entries that were read this time, and not taken over from earlier contents."""
 
     def single(self, section: str) -> Any:
         """The parameters of a single section, or None if it is absent or at fault."""
@@ -203,14 +206,20 @@ class _Reader:
 
     def read_entry(self, model: type[Parameters], data: Any, path: KeyPath) -> Entry | None:
         surroundings = self.surroundings
-        surroundings.files_read, surroundings.notes = 0, []
+        surroundings.files_read = 0
+        surroundings.notes.clear()
         try:
             parameters = model.model_validate({} if data is None else data)
         except ValidationError as error:
             self.faults += faults_of(error, path)
             return None
+        except UnicodeEncodeError:
+            self.faults.append(Fault("holds text that is not valid Unicode", path))
+            return None
         data = _without_files(data, parameters) if surroundings.files_read else data
-        return Entry(path, data, parameters, tuple(surroundings.notes))
+        if surroundings.notes:
+            self.contents.notes += (f"{'.'.join(map(str, path))}: {note}" for note in surroundings.notes)
+        return Entry(path, data, parameters)
 
 
 def _without_files(data: Any, value: Any) -> Any:
@@ -221,7 +230,7 @@ def _without_files(data: Any, value: Any) -> Any:
         return value.to_data() if value.law == "table" and not value.keys else data
     if isinstance(value, BaseModel) and isinstance(data, dict):
         fields = vocabulary(type(value)).fields
-        return {key: _without_files(item, getattr(value, fields.get(key, key), None)) for key, item in data.items()}
+        return {key: _without_files(item, getattr(value, fields.get(key, ""), None)) for key, item in data.items()}
     if isinstance(value, dict) and isinstance(data, dict):
         return {key: _without_files(item, value.get(key)) for key, item in data.items()}
     if isinstance(value, list | tuple) and isinstance(data, list) and len(value) == len(data):
@@ -243,12 +252,12 @@ def default_text(model: type[BaseModel], attribute: str) -> str | None:
 
 @cache
 def _default_notes(model: type[BaseModel]) -> dict[str, tuple[str, str]]:
-    """For each attribute whose default is an assumption: its key and a note. A feature that is off is none."""
+    """For each attribute whose default is an assumption: its key and a note. No flow and `false` are none."""
     texts = {key: (attribute, default_text(model, attribute)) for key, attribute in vocabulary(model).fields.items()}
     return {
         attribute: (key, f"default: {text}")
         for key, (attribute, text) in texts.items()
-        if text not in (None, "false") and key != "type"
+        if text not in (None, "false", "0 m3/s") and key != "type"
     }
 
 

@@ -24,6 +24,8 @@ from surge.values.words import canonical, quoted, suggestion
 Data = dict[str, Any]
 
 _SHORTHANDS = {("fluid",): "name", ("network",): "file"}
+_OTHER_SPELLINGS = {"vapor_pressure": "vapour_pressure", "minimize": "minimise"}
+_SCALARS = (str, float, int, bool)
 _LINK_ENDS = {"source": "from", "target": "to"}
 
 
@@ -47,8 +49,10 @@ def _holds_names(path: KeyPath) -> bool:
 
 
 def _key(typed: object, path: KeyPath) -> str:
-    key, inner = canonical(typed), _within_case(path)
-    return _LINK_ENDS.get(key, key) if len(inner) == 2 and inner[0] == "links" else key
+    key = canonical(typed)
+    if key in _LINK_ENDS and _within_case(path)[:-1] == ("links",):
+        return _LINK_ENDS[key]
+    return _OTHER_SPELLINGS.get(key, key)
 
 
 def _names_at(path: KeyPath, data: Any) -> Mapping[str, Any]:
@@ -80,10 +84,10 @@ def expand(overlay: Any, data: Data, faults: list[Fault], path: KeyPath = ()) ->
     if len(path) > MAX_DEPTH:
         raise CaseError(Fault(f"nested more than {MAX_DEPTH} levels deep, which is the limit", path[:3]))
     if isinstance(overlay, str | float | int):
-        key = _SHORTHANDS.get(_within_case(path)) if len(path) < 4 else None  # type: ignore[arg-type]
-        return {key: overlay} if key else overlay
+        meant = _SHORTHANDS.get(_within_case(path)) if len(path) < 4 else None  # type: ignore[arg-type]
+        return {meant: overlay} if meant else overlay
     if isinstance(overlay, list | tuple):
-        return [expand(item, data, faults, (*path, 0)) for item in overlay]
+        return [item if type(item) in _SCALARS else expand(item, data, faults, (*path, 0)) for item in overlay]
     if isinstance(overlay, BaseModel):
         fields = vocabulary(type(overlay)).fields
         given = overlay.model_fields_set | {"type"}
@@ -105,7 +109,8 @@ def expand(overlay: Any, data: Data, faults: list[Fault], path: KeyPath = ()) ->
             keys = split_path(typed, data, path)
         else:
             keys = (_key(typed, path),)
-        value = expand(value, data, faults, (*path, *keys))
+        if type(value) not in _SCALARS or keys[-1] in ("fluid", "network"):
+            value = expand(value, data, faults, (*path, *keys))
         for key in reversed(keys[1:]):
             value = {key: value}
         _insert(expanded, str(keys[0]), value, path, faults)
@@ -128,12 +133,12 @@ def merge(base: Any, overlay: Any, faults: list[Fault], path: KeyPath = ()) -> A
     A null removes an entry. Under any other key it is kept, and counts as absent when the data is read, so that a
     mistyped key is still noticed. Within `scenarios`, nulls belong to the scenario and are kept too.
     """
-    if not isinstance(overlay, dict):
+    removes = path in _name_holders()
+    if not isinstance(overlay, dict) or (base is None and len(path) > 1 and not removes):
         return overlay
     if isinstance(base, list | Table) and overlay and all(key.isdecimal() for key in overlay):
         return _merge_items(base.to_data() if isinstance(base, Table) else base, overlay, faults, path)
     merged = _still_meant(base, overlay, path) if isinstance(base, dict) else {}
-    removes = path in _name_holders()
     for key, value in overlay.items():
         if value is None and removes:
             if key not in merged:

@@ -2,13 +2,16 @@
 
 import io
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+
+from ruamel.yaml import YAML, events
 
 from surge.case.yaml_reader import scalar_value
 from surge.errors import CaseError, Fault
 from surge.values import Table
-from surge.values.quantities import LARGEST_BARE_BORE
+from surge.values.quantities import BARE_BORE_NOTED
 
 
 def plain_data(value: Any) -> Any:
@@ -24,20 +27,25 @@ def plain_data(value: Any) -> Any:
     return value if value is None or isinstance(value, str | int | float) else str(value)
 
 
+def without_nulls(data: Any) -> Any:
+    """The data without the keys that an overlay has emptied."""
+    if isinstance(data, dict):
+        return {key: without_nulls(value) for key, value in data.items() if value is not None}
+    return data
+
+
 def with_bore_units(data: Any) -> Any:
-    """Data that a program wrote in SI, with `m` put after any bore so wide that a bare number would be refused."""
+    """Data that a program wrote in SI, with `m` put after any bore so wide that a bare number would be doubted."""
     for key, value in data.items() if isinstance(data, dict) else ():
         if type(value) is dict:
             with_bore_units(value)
-        elif type(value) is float and value >= LARGEST_BARE_BORE and key.endswith("diameter"):
+        elif type(value) is float and value >= BARE_BORE_NOTED and key.endswith("diameter"):
             data[key] = f"{value!r} m"
     return data
 
 
 def write_yaml(data: dict[str, Any], path: Path) -> None:
     """Write a case file in UTF-8. An earlier file of that name is replaced only by a complete one."""
-    from ruamel.yaml import YAML
-
     stream = io.StringIO()
     writer = YAML(typ="safe", pure=True)
     writer.width = 120
@@ -53,10 +61,8 @@ def write_yaml(data: dict[str, Any], path: Path) -> None:
         raise CaseError(Fault(f"cannot be written: {error.strerror}", file=str(path))) from None
 
 
-def _document_events(data: dict[str, Any]) -> Any:
-    from ruamel.yaml import events
-
-    def of(value: Any, depth: int) -> Any:
+def _document_events(data: dict[str, Any]) -> Iterator[events.Event]:
+    def of(value: Any, depth: int) -> Iterator[events.Event]:
         if isinstance(value, dict | list):
             items = [part for pair in value.items() for part in pair] if isinstance(value, dict) else value
             is_flat = not any(isinstance(item, dict | list) for item in items)

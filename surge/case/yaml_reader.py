@@ -15,12 +15,15 @@ from ruamel.yaml.error import YAMLError
 
 from surge.errors import CaseError, Fault
 
-MAX_CASE_BYTES = 20_000_000
+MAX_CASE_BYTES = 10_000_000
+MAX_VALUES = 1_500_000
 MAX_DEPTH = 20
 MAX_ALIASED_VALUES = 500_000
 
 KeyPath = tuple[str | int, ...]
 
+# Larger files go to the C parser where it is installed. It is ten times as fast, but words its errors less well.
+_LARGE_CHARACTERS = 50_000
 _WORDS = {"": None, "~": None, "null": None, "Null": None, "NULL": None, "true": True, "false": False}
 _NUMBER = re.compile(r"-?[0-9]{1,17}(\.[0-9]{1,20})?(e[+-][0-9]{2,3})?")
 _WIDE_SPACES = dict.fromkeys(map(ord, "\u00a0\u2007\u202f\u2009"), " ") | {0x200B: None, 0xFEFF: None}
@@ -70,7 +73,7 @@ def read_yaml(text: str, file: str) -> Document:
 
 def _parse(text: str, file: str) -> Document:
     try:
-        return _Builder(YAML(typ="safe", pure=True).parse(text), file).build()
+        return _Builder(YAML(typ="safe", pure=len(text) < _LARGE_CHARACTERS).parse(text), file).build()
     except (YAMLError, ValueError, OverflowError, AssertionError) as error:
         raise CaseError(_syntax_fault(error, text, file)) from None
 
@@ -125,7 +128,7 @@ class _Builder:
         self.deepest = 0
         self.reach(event, len(path))
         if isinstance(event, events.ScalarEvent):
-            value = event.value if event.style or event.tag else scalar_value(event.value)
+            value = _text_of(event) if event.style or event.tag else scalar_value(event.value)
         elif isinstance(event, events.SequenceStartEvent):
             value = self.sequence(path)
         else:
@@ -138,6 +141,8 @@ class _Builder:
     def reach(self, event: Any, depth: int) -> None:
         if depth > MAX_DEPTH:
             raise self.error(event, f"nested more than {MAX_DEPTH} levels deep, which is the limit")
+        if self.values > MAX_VALUES:
+            raise self.error(event, f"has more than {MAX_VALUES:,} values, which is the limit; put tables in files")
         self.deepest = max(self.deepest, depth)
 
     def alias(self, event: Any, path: KeyPath) -> Any:
@@ -167,7 +172,7 @@ class _Builder:
         while not isinstance(event := next(self.stream), events.MappingEndEvent):
             if not isinstance(event, events.ScalarEvent):
                 raise self.error(event, "a key must be plain text")
-            key, line, value_event = event.value, event.start_mark.line + 1, next(self.stream)
+            key, line, value_event = _text_of(event), event.start_mark.line + 1, next(self.stream)
             place = (*path, key)
             value = self.node(value_event, place)
             if in_braces and value is None and _is_decimal_comma(last_value, event):
@@ -187,6 +192,12 @@ class _Builder:
                 own[key], self.document.lines[place], last_key = value, line, key
             last_value = value_event
         return inherited | own if inherited else own
+
+
+def _text_of(event: Any) -> str:
+    """A scalar's text, with the pairs of `\\u` escapes that JSON writers use joined into one character."""
+    text: str = event.value
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace") if event.style == '"' else text
 
 
 def _is_decimal_comma(before: Any, after: Any) -> bool:

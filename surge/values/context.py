@@ -1,5 +1,6 @@
 """What a value needs to know of the case around it while it is being read."""
 
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -54,8 +55,12 @@ def find_file(name: str) -> Path:
         found = Path(path.anchor)
         for part in path.parts[bool(path.anchor) :]:
             if not (found / part).exists():
-                (part,) = (entry.name for entry in found.iterdir() if entry.name.casefold() == part.casefold())
+                (part,) = (entry.name for entry in found.iterdir() if _folded(entry.name) == _folded(part))
             found /= part
     except (OSError, ValueError):
         return path
     return found
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()

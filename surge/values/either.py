@@ -13,7 +13,7 @@ from surge.values.faults import adapter_for, inner_json_schema
 from surge.values.numbers import starts_with_number
 from surge.values.quantities import quantity_of
 from surge.values.schedules import Schedule
-from surge.values.tables import Table, looks_like_file
+from surge.values.tables import Table, is_array, looks_like_file
 from surge.values.words import canonical, listed, nearest, quoted
 
 
@@ -65,7 +65,7 @@ class Either:
         if isinstance(value, Mapping):
             is_file = any(canonical(key) == "file" for key in value)
             return ("table", "schedule", "mapping") if is_file else ("mapping", "schedule", "table")
-        if isinstance(value, list | tuple | Table | Schedule | PathLike) or getattr(value, "ndim", 0):
+        if isinstance(value, list | tuple | Table | Schedule | PathLike) or is_array(value):
             return ("list", "table", "schedule")
         if not isinstance(value, str):
             return ("number", "schedule", "name")

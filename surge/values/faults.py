@@ -97,8 +97,8 @@ def _message(finding: ErrorDetails) -> str:
             message += f"; for a percentage write '{value:g} %'"
         return message
     if kind == "literal_error":
-        words = re.findall(r"'([^']*)'", details["expected"]) or [details["expected"]]
-        return f"{quoted(value)} is not known{suggestion(value, words)}"
+        known = re.findall(r"'([^']*)'", details["expected"]) or [details["expected"]]
+        return f"{quoted(value)} is not known{suggestion(value, known)}"
     if kind == "too_long":
         return f"takes at most {details['max_length']} values (in a list, a comma always parts two values)"
     if kind == "too_short":

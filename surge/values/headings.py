@@ -46,7 +46,7 @@ def read_heading(text: str, column: Column) -> Heading:
     name, unit = _name_and_unit(" ".join(tidy(text[:_LONGEST]).split()), column)
     known = {words_of(word) for word in (column.name, *column.synonyms, *_SYNONYMS.get(column.name, "").split(","))}
     words = words_of(name)
-    if words and words in known:
+    if words and (words in known or known.issuperset(words.split())):
         fit = EXACT
     else:
         fit = PARTLY if any(len(word) > 2 and f" {word} " in f" {words} " for word in known) else 0

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from surge.values.cells import Cell, Sheet
-from surge.values.headings import EXACT, Heading, is_unit, read_heading, words_of
+from surge.values.headings import EXACT, PARTLY, Heading, is_unit, read_heading, words_of
 from surge.values.numbers import is_numeric
 from surge.values.tables import Column
 from surge.values.words import listed, quoted, suggestion
@@ -33,6 +33,8 @@ def cell_at(row: Sequence[Cell], position: int) -> Cell:
 
 def find_layout(sheet: Sheet, columns: Sequence[Column], chosen: Mapping[str, str]) -> Layout:
     """Find the columns by their headings, or by `chosen` headings or numbers. Raises ValueError where in doubt."""
+    columns = [each for each in columns if not (each.optional and words_of(chosen.get(each.name, "")) == "none")]
+    chosen = {column.name: chosen[column.name] for column in columns if column.name in chosen}
     layout = _find_headings(sheet, columns, chosen)
     sample = sheet.rows[layout.first : layout.first + _ROWS_SAMPLED]
     width = max(map(len, sample), default=0)
@@ -43,7 +45,7 @@ def find_layout(sheet: Sheet, columns: Sequence[Column], chosen: Mapping[str, st
     readings = {column.name: [read_heading(text, column) for text in layout.headings] for column in columns}
     found = {name: _chosen_position(choice, layout.headings, readings[name]) for name, choice in chosen.items()}
     layout.named = True
-    for fit in (EXACT, 1):
+    for fit in (EXACT, PARTLY):
         for column in columns:
             if column.name not in found:
                 free = [at for at in numeric if at not in found.values()]

@@ -10,7 +10,7 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import Field, GetCoreSchemaHandler
 from pydantic_core import core_schema
 
-from surge.constants import ZERO_CELSIUS
+from surge.constants import STANDARD_GRAVITY, ZERO_CELSIUS
 from surge.errors import CaseError
 from surge.values import units
 from surge.values.context import current
@@ -18,7 +18,8 @@ from surge.values.faults import validated
 from surge.values.numbers import AmbiguousNumber, split_number, split_station, tidy
 from surge.values.words import listed, quoted
 
-LARGEST_BARE_BORE = 10.0
+BARE_BORE_NOTED = 4.0
+BARE_BORE_REFUSED = 10.0
 MAX_MAGNITUDE = 1e30
 MAX_NAME_CHARACTERS = 200
 
@@ -59,6 +60,8 @@ class Quantity:
             factor, dimension = units.parse_unit(unit, ask_pint)
         except ValueError as error:
             raise ValueError(f"{error}" if ";" in str(error) else f"{error}; {advice}") from None
+        if dimension == (-2, 1, 0):  # kg/cm2 and lb/in2, as gauges are marked, stand for the weight of that mass.
+            factor, dimension = factor * STANDARD_GRAVITY, units.PRESSURE
         if dimension == self.dimension:
             return factor, 0.0
         if self.through_liquid and dimension == units.LENGTH:
@@ -125,11 +128,13 @@ class Quantity:
 class _Bore(Quantity):
     def parse(self, value: Any) -> float:
         number, unit = (value, "") if type(value) is float and abs(value) <= MAX_MAGNITUDE else self.read(value)
-        if number >= LARGEST_BARE_BORE and not unit:
+        if number >= BARE_BORE_REFUSED and not unit:
             raise ValueError(
                 f"a bare number is in metres, and a bore of {number:g} m is unlikely; "
                 f"write '{number:g} mm', or the unit you mean"
             )
+        if number >= BARE_BORE_NOTED and not unit:
+            current().notes.append(f"a bore given as a bare {number:g} is read as {number:g} m")
         return number
 
 

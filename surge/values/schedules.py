@@ -15,7 +15,7 @@ from surge.values.faults import KeyedError, inner_json_schema, validated
 from surge.values.parameters import Parameters
 from surge.values.quantities import Angle, Name, NonNegative, Number, Positive, Time
 from surge.values.table_input import Columns
-from surge.values.tables import Column, Table, looks_like_file
+from surge.values.tables import Column, Table, is_array, looks_like_file
 from surge.values.words import canonical, listed
 
 Law = Literal["constant", "table", "linear", "power", "cosine", "sine"]
@@ -170,7 +170,7 @@ class Scheduled:
         if isinstance(value, Mapping) and not any(canonical(key) == "file" for key in value):
             return self._from_law(ScheduleLaw.model_validate(value))
         is_file = isinstance(value, PathLike | Mapping) or (isinstance(value, str) and looks_like_file(value))
-        if is_file or isinstance(value, list | tuple | Table) or getattr(value, "ndim", 0):
+        if is_file or isinstance(value, list | tuple | Table) or is_array(value):
             return self._from_table(value, None)
         return Schedule.constant(validated(self.kind, value))
 
@@ -230,7 +230,7 @@ def _check_keys(law: str, typed: Mapping[str, Any]) -> None:
 
 def _schedule_of(keys: dict[str, Any]) -> Schedule:
     law, start = keys["law"], keys["start"]
-    common = {"trigger": keys.get("trigger"), "keys": tuple(keys.items())}
+    common: dict[str, Any] = {"trigger": keys.get("trigger"), "keys": tuple(keys.items())}
     if law == "sine":
         times, values = (start, start + keys.get("duration", math.inf)), (keys["mean"], keys["amplitude"])
         return Schedule("sine", times, values, period=keys["period"], phase=keys.get("phase", 0.0), **common)
@@ -240,5 +240,5 @@ def _schedule_of(keys: dict[str, Any]) -> Schedule:
             raise KeyedError("duration", "covers both stages, so it must be above 0 and at least first_duration")
         stages = (start, start + keys["first_duration"], end)
         return Schedule("table", stages, (keys["from"], keys["via"], keys["to"]), **common)
-    shape = "table" if end == start else law
+    shape: Law = "table" if end == start else law
     return Schedule(shape, (start, end), (keys["from"], keys["to"]), exponent=keys.get("exponent", 1.0), **common)

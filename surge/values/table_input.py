@@ -25,7 +25,9 @@ class TableFile(Parameters):
     sheet: Name | None = Field(None, description="Sheet of a workbook. Needed only if several hold such a table.")
     encoding: str | None = Field(None, description="Code page of a text file that is not Unicode, such as cp1251.")
     decimal: Literal["point", "comma"] | None = Field(None, description="Decimal mark, where the numbers leave doubt.")
-    columns: dict[str, Name] = Field({}, description="For a column of the table: its heading, or its number from 1.")
+    columns: dict[str, Name] = Field(
+        {}, description="For a column of the table: its heading, its number from 1, or `none`."
+    )
     units: dict[str, str] = Field({}, description="For a column of the table: its unit, where the heading has none.")
 
 
@@ -136,7 +138,7 @@ def _is_heading(cell: Any) -> bool:
     return isinstance(cell, str) and not starts_with_number(cell) and "+" not in cell
 
 
-def read_table(path: str | PathLike[str], columns: Columns | Sequence[Column], **options: Any) -> Table:
+def read_table(path: str | PathLike[str], columns: Columns | Sequence[Column], /, **options: Any) -> Table:
     """The table in a CSV, TSV or xlsx file. `options` are those of `TableFile`. Raises CaseError."""
     layout = columns if isinstance(columns, Columns) else Columns(*columns)
     try:

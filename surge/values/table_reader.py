@@ -155,7 +155,9 @@ def _numbers(column: Column, cells: Mapping[int, Cell], unit: str, mark: str | N
     own_units: dict[str, int] = {}
     for row, cell in cells.items():
         if cell == "":
-            raise ValueError(f"row {row}: the {column.name} is empty; fill it in, or delete the row")
+            other = f"leave the column out with {{file: ..., columns: {{{column.name}: none}}}}"
+            other = other if column.optional else "delete the row"
+            raise ValueError(f"row {row}: the {column.name} is empty; fill it in, or {other}")
         if isinstance(cell, str) and is_ambiguous(cell) and (mark == "?" or (mark is None and "," in cell)):
             raise ValueError(
                 f"row {row}: {quoted(cell)} may have a decimal mark or a mark between thousands; "

@@ -21,6 +21,11 @@ def looks_like_file(text: str) -> bool:
     return _FILE_NAME.search(text[-300:]) is not None
 
 
+def is_array(value: object) -> bool:
+    """Whether a value is an array, and not a single number."""
+    return bool(getattr(value, "ndim", False))
+
+
 @dataclass(frozen=True)
 class Column:
     """One column of a table: its name, the annotated type of its values, and other headings that it goes by."""

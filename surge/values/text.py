@@ -79,7 +79,12 @@ def _unicode_form(content: bytes) -> str | None:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return "latin-1" if b"\x00" in content else None
+        if b"\x00" in content:
+            return "latin-1"
+        # UTF-8 with a stray byte or two is still UTF-8, and is refused at that line rather than read as a code page.
+        text = content.decode("utf-8", "replace")
+        beyond_ascii, stray = len(text) - len(text.encode("ascii", "ignore")), text.count("\ufffd")
+        return "utf-8" if beyond_ascii > 2 * stray else None
     return "utf-8"
 
 

@@ -171,6 +171,9 @@ def parse_unit(text: str, ask_pint: bool = True) -> Unit:
     plain = " ".join(text.translate(_RAISED).replace(" per ", "/").split())
     plain = _WATER_COLUMN_WORDS.sub(lambda match: f"{match[1] or 'm'}H2O", plain)
     plain = re.sub(r"^us (?=g)", "US", _DATUM_WORDS.sub(r"\1", plain), flags=re.I)
+    plain = re.sub(
+        r"^(?:(sq)|cu)\.? ?(m|ft|in)\b", lambda match: match[2] + ("2" if match[1] else "3"), plain, flags=re.I
+    )
     if whole := _symbol(plain.rstrip(".")):
         return whole
     unknown = ValueError(f"the unit '{text}' is not known")

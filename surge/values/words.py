@@ -1,8 +1,10 @@
 """Keys and words as people type them, and the wording of messages about them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+from functools import lru_cache
 from itertools import islice
 
 _GAPS = re.compile(r"[\s_-]+")
@@ -11,7 +13,12 @@ _MOST_CANDIDATES = 2000
 
 def canonical(word: object) -> str:
     """The form in which keys and words are compared: `Wave Speed` and `wave-speed` give `wave_speed`."""
-    return _GAPS.sub("_", str(word).strip().casefold())
+    return _canonical(str(word))
+
+
+@lru_cache(maxsize=4096)
+def _canonical(text: str) -> str:
+    return _GAPS.sub("_", unicodedata.normalize("NFKC", text).strip().casefold())
 
 
 def quoted(value: object) -> str:
