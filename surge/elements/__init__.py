@@ -1,17 +1,26 @@
 """The kinds of element. A new one is a module here, and a line in one of these tables."""
 
+from surge.elements.air_valve import AirValve
 from surge.elements.air_vessel import AirVessel
+from surge.elements.bladder_vessel import BladderVessel
+from surge.elements.bursting_disc import BurstingDisc
 from surge.elements.check_valve import CheckValve
 from surge.elements.control_valve import ControlValve
 from surge.elements.element import Device, Element, Link, Lumped, Probe
 from surge.elements.junction import Junction, NodeElement
 from surge.elements.leak import Leak
+from surge.elements.one_way_tank import OneWayTank
 from surge.elements.pipe import Pipe, PipeLimits
+from surge.elements.piston_damper import PistonDamper
+from surge.elements.piston_pump import PistonPump
 from surge.elements.pump import Pump
+from surge.elements.relief_valve import ReliefValve
 from surge.elements.reservoir import Reservoir
+from surge.elements.surge_anticipation_valve import SurgeAnticipationValve
 from surge.elements.surge_tank import SurgeTank
 from surge.elements.trigger import Trigger
 from surge.elements.valve import Valve
+from surge.elements.waste_valve import WasteValve
 
 NODE_TYPES: dict[str, type[NodeElement]] = {
     "junction": Junction,
@@ -23,10 +32,19 @@ LINK_TYPES: dict[str, type[Link]] = {
     "control_valve": ControlValve,
     "check_valve": CheckValve,
     "pump": Pump,
+    "piston_pump": PistonPump,
 }
 DEVICE_TYPES: dict[str, type[Device]] = {
     "air_vessel": AirVessel,
+    "bladder_vessel": BladderVessel,
+    "piston_damper": PistonDamper,
     "surge_tank": SurgeTank,
+    "one_way_tank": OneWayTank,
+    "air_valve": AirValve,
+    "relief_valve": ReliefValve,
+    "surge_anticipation_valve": SurgeAnticipationValve,
+    "bursting_disc": BurstingDisc,
+    "waste_valve": WasteValve,
     "leak": Leak,
 }
 
