@@ -1,4 +1,4 @@
-"""Four floats at a time, as a numba type with arithmetic. LLVM maps it to whatever vector unit the processor has.
+"""Eight floats at a time, as a numba type with arithmetic. LLVM maps it to whatever vector unit the processor has.
 
 The pipe kernels use this because numba does not vectorise a loop that has a rare branch in it.
 """
@@ -13,7 +13,9 @@ from numba.core import cgutils
 from numba.core.imputils import lower_builtin
 from numba.extending import intrinsic, models, register_model, type_callable
 
-WIDTH = 4
+from surge.native.pointers import alias_tag
+
+WIDTH = 8
 Lanes: TypeAlias = Any
 
 # `look_up` cuts each doubling of its argument into this many table rows.
@@ -26,7 +28,7 @@ _WHOLES = ir.VectorType(ir.IntType(64), WIDTH)
 
 
 class _Vector(types.Type):
-    """The numba type of four floats, or of four flags."""
+    """The numba type of a group of floats, or of flags."""
 
 
 _LANES, _MASK = _Vector("Lanes"), _Vector("Mask")
@@ -157,7 +159,9 @@ def store(typing_context: Any, floats: Any, index: Any, value: Any) -> Any:
     """floats[index : index + WIDTH] = value"""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[2], _place(builder, values[0], values[1]), align=8)
+        builder.store(values[2], _place(builder, values[0], values[1]), align=8).set_metadata(
+            "tbaa", alias_tag(builder, "[lanes]")
+        )
         return context.get_dummy_value()
 
     return types.none(floats, types.int64, _LANES), generate

@@ -53,17 +53,18 @@ class _Fields(AttributeTemplate):
         return _field_types(pointer.record).get(name)
 
 
+def alias_tag(builder: Any, name: str) -> Any:
+    """Tell LLVM that accesses with different names never overlap, so that it may keep fields in registers."""
+    module, zero = builder.module, ir.IntType(64)(0)
+    kind = module.add_metadata([name, module.add_metadata(["surge fields"]), zero])
+    return module.add_metadata([kind, kind, zero])
+
+
 def _locate(context: Any, builder: Any, pointer: Pointer, value: Any, name: str) -> tuple[Any, Any, Any]:
-    """A field's numba type, its address, and a tag telling LLVM that fields of different names never overlap."""
+    """A field's numba type, its address and its alias tag."""
     kind = _field_types(pointer.record)[name]
     place = builder.gep(value, [ir.IntType(64)(pointer.record.offset_of(name))], inbounds=True)
-    module, zero = builder.module, ir.IntType(64)(0)
-    field = module.add_metadata([name, module.add_metadata(["surge fields"]), zero])
-    return (
-        kind,
-        builder.bitcast(place, context.get_data_type(kind).as_pointer()),
-        module.add_metadata([field, field, zero]),
-    )
+    return kind, builder.bitcast(place, context.get_data_type(kind).as_pointer()), alias_tag(builder, name)
 
 
 @lower_getattr_generic(Pointer)

@@ -23,7 +23,7 @@ from surge.native.lanes import (
     where,
 )
 from surge.native.pointers import shifted
-from surge.solver.sweep import Points, keep_cavity, widen_envelope
+from surge.solver.sweep import Points, keep_cavity, lower_bottom, raise_top
 
 # The friction table is read at 1 + |V|/TABLE_VELOCITY, and so reaches 128 m/s.
 TABLE_VELOCITY, TABLE_OCTAVES = 2.0**-10, 17
@@ -105,7 +105,8 @@ def detailed_sweep(points: Points, detail: Detail, first: int, stop: int, step: 
             keep_cavity(points, index, void * stiffness)
         lowest = load(points.bottom, index)
         if seldom((head > load(points.top, index)) | (head < lowest)):
-            store(points.bottom, index, widen_envelope(points, index, head, lowest, step))
+            raise_top(points.top, points.top_step, index, head, spread(step))
+            store(points.bottom, index, lower_bottom(points.bottom_step, index, head, lowest, spread(step)))
         store(points.head, index, head)
         _remember(lag, detail.creep_weights, 3, detail.creep_terms, head - last_head)
 

@@ -5,7 +5,7 @@ head. At Courant number 1 each moves one point in a step, so instead of moving t
 slides by one cell. What is left to do at a point is friction, and a test of whether the head has left its envelope.
 The lower envelope never lies below vapour head, so that one test also finds new cavities.
 
-All pipes lie end to end in the same arrays, each padded to whole groups of four points.
+All pipes lie end to end in the same arrays, each padded to whole groups of eight points.
 """
 
 import math
@@ -64,14 +64,17 @@ class Span(Struct):
 
 
 @kernel
-def widen_envelope(points: Points, index: int, head: Lanes, bottom: Lanes, step: int) -> Lanes:
-    """Take `head` into the envelope. The caller stores the new bottom, which is returned."""
-    top = load(points.top, index)
-    store(points.top, index, where(head > top, head, top))
-    store(points.top_step, index, where(head > top + NEW_EXTREME, step, load(points.top_step, index)))
-    store(points.bottom_step, index, where(head < bottom - NEW_EXTREME, step, load(points.bottom_step, index)))
-    store(points.head, index, head)
-    return where(head < bottom, head, bottom)
+def raise_top(top: Floats, steps: Floats, index: int, head: Lanes, step: Lanes) -> None:
+    highest = load(top, index)
+    store(top, index, where(head > highest, head, highest))
+    store(steps, index, where(head > highest + NEW_EXTREME, step, load(steps, index)))
+
+
+@kernel
+def lower_bottom(steps: Floats, index: int, head: Lanes, lowest: Lanes, step: Lanes) -> Lanes:
+    """The caller stores the new bottom, which is returned."""
+    store(steps, index, where(head < lowest - NEW_EXTREME, step, load(steps, index)))
+    return where(head < lowest, head, lowest)
 
 
 @kernel
@@ -86,33 +89,38 @@ def sweep(points: Points, first: int, stop: int, step: int, watched: bool) -> No
     """Finish `step` for the groups from `first` up to `stop`."""
     slid = step - points.origin
     forward, backward = shifted(points.forward, points.slack - slid), shifted(points.backward, slid)
-    friction, top, bottom = points.friction, points.top, points.bottom
+    friction, top, bottom, top_step, now = points.friction, points.top, points.bottom, points.top_step, spread(step)
     for group in range(first, stop):
         index = group * WIDTH
         viscous, square = spread(friction[2 * group]), spread(friction[2 * group + 1])
         ahead, behind = load(forward, index), load(backward, index)
-        head, flow = ahead + behind, ahead - behind
-        if seldom((head > load(top, index)) | (head < load(bottom, index)) | (spread(watched) > 0.0)):
-            vapour, cavity, lowest = load(points.vapour, index), load(points.cavity, index), load(bottom, index)
-            if not seldom((head < vapour) | (cavity > 0.0)):
-                store(bottom, index, widen_envelope(points, index, head, lowest, step))
+        head, flow, lowest = ahead + behind, ahead - behind, load(bottom, index)
+        if watched:
+            store(points.head, index, head)
+        if seldom((head > load(top, index)) | (head < lowest)):
+            if not seldom(head < lowest):
+                raise_top(top, top_step, index, head, now)
             else:
-                # The water first fills what cavity there was, so a collapse conserves volume exactly.
-                filled = head - cavity
-                boiling = filled < vapour
-                held = where(boiling, vapour, filled)
-                lowest = widen_envelope(points, index, held, where(cavity > 0.0, vapour, lowest), step)
-                store(bottom, index, where(boiling, math.inf, lowest))
-                keep_cavity(points, index, where(boiling, vapour - filled, 0.0))
-                lift = held - head
-                onward, back = flow + lift, flow - lift
-                store(
-                    forward,
-                    index,
-                    subtract_product(ahead + lift, add_product(viscous, square, magnitude(onward)), onward),
-                )
-                store(backward, index, add_product(behind + lift, add_product(viscous, square, magnitude(back)), back))
-                continue
+                vapour, cavity = load(points.vapour, index), load(points.cavity, index)
+                if seldom((head < vapour) | (cavity > 0.0)):
+                    # The water first fills what cavity there was, so a collapse conserves volume exactly.
+                    filled = head - cavity
+                    boiling = filled < vapour
+                    held = where(boiling, vapour, filled)
+                    raise_top(top, top_step, index, held, now)
+                    lowest = lower_bottom(points.bottom_step, index, held, where(cavity > 0.0, vapour, lowest), now)
+                    store(bottom, index, where(boiling, math.inf, lowest))
+                    store(points.head, index, held)
+                    keep_cavity(points, index, where(boiling, vapour - filled, 0.0))
+                    onward, back = flow + (held - head), flow - (held - head)
+                    onward_drag = add_product(viscous, square, magnitude(onward))
+                    back_drag = add_product(viscous, square, magnitude(back))
+                    store(forward, index, subtract_product(held - behind, onward_drag, onward))
+                    store(backward, index, add_product(held - ahead, back_drag, back))
+                    continue
+                if seldom(head > load(top, index)):
+                    raise_top(top, top_step, index, head, now)
+                store(bottom, index, lower_bottom(points.bottom_step, index, head, lowest, now))
         drag = add_product(viscous, square, magnitude(flow))
         store(forward, index, subtract_product(ahead, drag, flow))
         store(backward, index, add_product(behind, drag, flow))

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from surge.solver.loop import BLOCK
 
-# In groups of four points.
-TILE = 128
-SHORTEST_TILED = 12 * BLOCK
+# In groups of eight points.
+TILE = 64
+SHORTEST_TILED = 6 * BLOCK
 
 
 class Piece(NamedTuple):
