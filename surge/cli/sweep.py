@@ -22,6 +22,12 @@ if TYPE_CHECKING:
 DATASET, TABLE, CHECKPOINT = "sweep.nc", "sweep.csv", "sweep.checkpoint"
 _CHARTS = ("sweep_envelopes", "sweep_inputs", "sweep_influence")
 _MOST_RUNS_LISTED = 24
+_OUTCOMES = {
+    "highest_pressure": ("Highest pressure", "pressure"),
+    "lowest_pressure": ("Lowest pressure", "pressure"),
+    "largest_fall": ("Largest fall", "head"),
+    "margin": ("Margin", ""),
+}
 
 
 def sweep(
@@ -155,9 +161,9 @@ def _show_runs(swept: xr.Dataset, units: DisplayUnits) -> None:
 
 def _show_spread(swept: xr.Dataset, units: DisplayUnits) -> None:
     rows = [
-        (label, *(units.format(value, "pressure") for value in swept[name].quantile(swept["quantile"].values).values))
-        for name, label in (("highest_pressure", "Highest pressure"), ("lowest_pressure", "Lowest pressure"))
-        if swept[name].count()
+        (label, *(units.format(value, kind) for value in swept[name].quantile(swept["quantile"].values).values))
+        for name, (label, kind) in _OUTCOMES.items()
+        if kind and swept[name].count()
     ]
     console.table(("Over the runs", "Least", "5 %", "Median", "95 %", "Greatest"), rows, right=range(1, 6))
 
@@ -170,17 +176,20 @@ def _show_influence(swept: xr.Dataset) -> None:
         direction = (
             "" if not (share >= 0.05 and abs(correlation) > 0.1) else "raises, " if correlation > 0 else "lowers, "
         )
-        return "-" if math.isnan(share) else f"{direction}{100 * share:.0f} %"
+        return f"{direction}{100 * share:.0f} %"
 
-    if not swept["influence"].count():
+    outcomes = [name for name in _OUTCOMES if swept["influence"].sel(outcome=name).count()]
+    if not outcomes:
         return
-    parameters, shares, correlations = parameters_of(swept), swept["influence"], swept["rank_correlation"]
+    parameters = parameters_of(swept)
+    shares, correlations = (swept[name].sel(outcome=outcomes) for name in ("influence", "rank_correlation"))
     rows = [
         (parameters[name].path, *map(cell, shares.sel(parameter=name).values, correlations.sel(parameter=name).values))
         for name in ranked_inputs(swept)[:MOST_ROWS]
     ]
     console.say()
-    console.table(("Share of the variance", "Highest pressure", "Lowest pressure", "Margin"), rows, right=(1, 2, 3))
+    header = ("Share of the variance", *(_OUTCOMES[name][0] for name in outcomes))
+    console.table(header, rows, right=range(1, len(header)))
 
 
 def _write(swept: xr.Dataset, folder: Path, units: DisplayUnits) -> list[str]:

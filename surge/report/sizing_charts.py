@@ -67,6 +67,7 @@ def sizing_chart(trials: xr.Dataset, units: DisplayUnits) -> Figure:
             axes.set_title(_TITLES[limit])
             axes.set_ylabel("Share (%)" if limit == "water_reserve" else f"Gauge ({units.unit('pressure')})")
             axes.margins(y=0.14)
+            axes.tick_params(labelbottom=axes is stack[-1])
         stack[-1].set_xlabel(plain(parameter.path, 80) + (f" ({shown_unit})" if shown_unit else ""))
         found = "Nothing in the range meets the limits"
         if math.isfinite(answer):

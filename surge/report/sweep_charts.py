@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from surge.report.routes import route_of
@@ -20,6 +20,7 @@ from surge.report.style import (
     LIMIT,
     MAXIMUM,
     MINIMUM,
+    MUTED,
     STEADY,
     WIDTH,
     figure_style,
@@ -36,7 +37,13 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _MOST_BARS, _MOST_COLUMNS, _MOST_DOTS = 15, 4, 2000
-_EXTREMES = {"highest_pressure": "Highest pressure", "lowest_pressure": "Lowest pressure"}
+_OUTCOMES = {
+    "highest_pressure": ("Highest pressure", "pressure"),
+    "lowest_pressure": ("Lowest pressure", "pressure"),
+    "largest_fall": ("Largest fall of head", "head"),
+}
+# The least span of a vertical axis, in SI, so that it does not magnify noise.
+_LEAST_SPANS = {"pressure": 5e3, "head": 0.5}
 
 
 def sweep_charts(swept: xr.Dataset, units: DisplayUnits) -> dict[str, Figure]:
@@ -70,8 +77,8 @@ def _envelopes(swept: xr.Dataset, units: DisplayUnits) -> Figure:
             band = units.convert(section.along(swept[f"{quantity}_{end}_band"].values), quantity)
             least, low, median, high, greatest = band
             axes.plot(distance, median, color=colour, label=f"{label}, median")
-            axes.fill_between(distance, low, high, color=colour, alpha=0.3, lw=0, label="5 % to 95 % of the runs")
-            axes.fill_between(distance, least, greatest, color=colour, alpha=0.13, lw=0, label="All runs")
+            axes.fill_between(distance, low, high, color=colour, alpha=0.3, lw=0)
+            axes.fill_between(distance, least, greatest, color=colour, alpha=0.13, lw=0)
         axes.margins(x=0.01)
     heads, pressures = stack
     pipe = units.convert(section.along("elevation"), "head")
@@ -82,6 +89,8 @@ def _envelopes(swept: xr.Dataset, units: DisplayUnits) -> Figure:
     heads.set(ylim=(bottom, None), ylabel=run.heading("Head above datum", "head"))
     heads.set_title(f"Envelopes of {int((~swept['failed']).sum()):,} runs")
     handles, labels = heads.get_legend_handles_labels()
+    handles += [Patch(color=MUTED, alpha=alpha, lw=0) for alpha in (0.43, 0.13)]
+    labels += ["5 % to 95 % of the runs", "All runs"]
     for key in ("max_pressure", "min_pressure"):
         if np.isfinite(allowed := section.along(run.limit(key))).any():
             lines = pressures.plot(distance, units.convert(allowed, "pressure"), color=LIMIT, lw=1.0, ls=(0, (6, 2)))
@@ -100,11 +109,15 @@ def _inputs(swept: xr.Dataset, units: DisplayUnits) -> Figure:
     runs = np.sort(np.random.default_rng(0).permutation(finished)[:_MOST_DOTS])
     passed = swept["passed"].values.ravel()[runs]
     colours = np.where(passed, series_colour(0), MAXIMUM)
-    figure, _ = new_figure(1.9, 2, legend_rows=2)
+    figure, _ = new_figure(1.5, len(_OUTCOMES), legend_rows=2)
     rows = [axes.get_position() for axes in figure.axes]
     figure.clear()
-    for box, (outcome, title) in zip(rows, _EXTREMES.items(), strict=True):
-        values = units.convert(swept[outcome].values.ravel()[runs], "pressure")
+    for box, (outcome, (title, kind)) in zip(rows, _OUTCOMES.items(), strict=True):
+        values = units.convert(swept[outcome].values.ravel()[runs], kind)
+        middle, half = (
+            (values.max() + values.min()) / 2,
+            0.56 * max(np.ptp(values), units.convert(_LEAST_SPANS[kind], kind)),
+        )
         gap, first = 0.18 / WIDTH, None
         width = (box.width + gap) / len(names) - gap
         for column, name in enumerate(names):
@@ -114,8 +127,8 @@ def _inputs(swept: xr.Dataset, units: DisplayUnits) -> Figure:
             _draw_dots(axes, inputs, factor, values, colours, alone=len(parameters) == 1 and name in swept.dims)
             if first is None:
                 first = axes
-                axes.set(title=title, ylabel=f"Gauge ({units.unit('pressure')})")
-            axes.tick_params(labelleft=column == 0)
+                axes.set(title=title, ylabel=units.unit(kind), ylim=(middle - half, middle + half))
+            axes.tick_params(labelleft=column == 0, labelbottom=box is rows[-1])
             if box is rows[-1]:
                 label = plain(parameters[name].path, 100 // len(names))
                 axes.set_xlabel(f"{label}\n({unit})" if unit else label)
@@ -145,16 +158,17 @@ def _draw_dots(axes: Axes, inputs: Any, factor: float, values: np.ndarray, colou
 
 def _influence(swept: xr.Dataset) -> Figure:
     names, parameters = ranked_inputs(swept)[:_MOST_BARS], parameters_of(swept)
-    outcomes = {**_EXTREMES, "margin": "Least margin"}
-    figure, (axes,) = new_figure(0.3 + 0.45 * len(names))
+    outcomes = {name: title for name, (title, _) in _OUTCOMES.items()} | {"margin": "Least margin"}
+    outcomes = {name: title for name, title in outcomes.items() if swept["influence"].sel(outcome=name).count()}
+    pitch = 0.8 / len(outcomes)
+    figure, (axes,) = new_figure(0.2 + 0.15 * len(outcomes) * len(names) / 0.8)
     box = axes.get_position()
     axes.set_position((box.x0 + 0.22, box.y0, box.width - 0.22, box.height))
     for index, (outcome, label) in enumerate(outcomes.items()):
         shares = 100 * swept["influence"].sel(parameter=names, outcome=outcome).values
-        if np.isfinite(shares).any():
-            places = np.arange(len(names)) + 0.27 * (index - 1)
-            bars = axes.barh(places, np.nan_to_num(shares), 0.25, color=series_colour(index), label=label)
-            axes.bar_label(bars, ["" if math.isnan(share) else f"{share:.0f} %" for share in shares], padding=2, size=7)
+        places = np.arange(len(names)) + pitch * (index - (len(outcomes) - 1) / 2)
+        bars = axes.barh(places, shares, 0.92 * pitch, color=series_colour(index), label=label)
+        axes.bar_label(bars, [f"{share:.0f} %" for share in shares], padding=2, size=7)
     axes.set_yticks(range(len(names)), [plain(parameters[name].path, 36) for name in names])
     axes.set(xlim=(0, 108), ylim=(len(names) - 0.45, -0.55), title="Which inputs matter most")
     axes.set_xlabel("Share of the variance that the input explains by itself (%)")

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from surge.case import Case
+from surge.case.writing import with_bore_units
 from surge.errors import CaseError, Fault, SurgeError
 from surge.studies.scenarios import available_cores
 from surge.values.faults import faults_of
-from surge.values.quantities import LARGEST_BARE_BORE
 
 if TYPE_CHECKING:
     from surge.values.display import DisplayUnits
@@ -131,10 +131,7 @@ def read_range(case: Case, path: str, typed: tuple[float | str, float | str]) ->
 
 def with_values(case: Case, values: Mapping[str, Any], *, histories: bool = True) -> Case:
     """The case with these SI values. Without `histories`, it records only its first and last step."""
-    changes = dict(values)
-    for path, value in values.items():
-        if path.endswith("diameter") and isinstance(value, float) and value >= LARGEST_BARE_BORE:
-            changes[path] = f"{value!r} m"
+    changes = with_bore_units(dict(values))
     if not histories and "settings.duration" in changes:
         changes["settings.output_step"] = changes["settings.duration"]
     return case.with_changes(changes)

@@ -16,7 +16,7 @@ from surge.studies.sizing.search import find_least
 from surge.studies.sizing.specification import specify
 from surge.studies.sizing.trials import Trials
 from surge.studies.sizing.tuning import Choice, Tuning
-from surge.studies.varying import count_workers, with_values
+from surge.studies.varying import count_workers
 from surge.values.display import DisplayUnits
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ def size(
         raise SizingError(explain_failure(problem, runs, choice, units), table)
 
     values = problem.values(answer, choice)
-    sized = with_values(case, values)
+    sized = case.with_changes({path: _as_typed(value, case.unit_at(path)) for path, value in values.items()})
     cases = {name: sized.scenario(name) for name in problem.scenarios}
     results = _confirm(cases, workers)
     if progress:
@@ -119,6 +119,11 @@ def _search(problem: Problem, trials: Trials) -> tuple[float | None, Choice]:
         tuning.passing.append((answer, own))
     choice = tuning.best([own] if own else [])
     return least(choice), choice
+
+
+def _as_typed(value: float, unit: str) -> float | str:
+    """With its unit, for whoever reads the sized case's file."""
+    return f"{value!r} {unit}" if unit else value
 
 
 def _confirm(cases: dict[str, Case], workers: int) -> dict[str, xr.Dataset]:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 QUANTILES = (0.0, 0.05, 0.5, 0.95, 1.0)
-OUTCOMES = ("highest_pressure", "lowest_pressure", "margin")
+OUTCOMES = ("highest_pressure", "lowest_pressure", "largest_fall", "margin")
 
 _WORDS = {
     "failure": "why the run failed, or empty",
@@ -29,6 +29,8 @@ _WORDS = {
     "warning_kinds": "the kinds of warning that the run gave",
 }
 _VALUES_AT_ONCE = 200_000
+# A pressure that moves by less than this share of the surge is steady, as at the mouth of a reservoir.
+_NEGLIGIBLE = 1e-3
 
 
 def build_dataset(
@@ -72,14 +74,15 @@ def build_dataset(
     coordinates["parameter"] = ("parameter", names, _described("1", "input that was varied"))
     coordinates["outcome"] = ("outcome", list(OUTCOMES), _described("1", "outcome of a run"))
     inputs = [_for_each_run(design, each) for each in design.inputs]
+    outcomes = _outcomes(records, reference.attrs["density"] * reference.attrs["gravity"])
     variables["influence"] = (
         ("parameter", "outcome"),
-        np.transpose([variance_shares(inputs, records[outcome]) for outcome in OUTCOMES]),
+        np.transpose([variance_shares(inputs, outcome) for outcome in outcomes]),
         _described("1", "share of the outcome's variance that the input explains by itself"),
     )
     variables["rank_correlation"] = (
         ("parameter", "outcome"),
-        [[rank_correlation(values, records[outcome]) for outcome in OUTCOMES] for values in inputs],
+        [[rank_correlation(values, outcome) for outcome in outcomes] for values in inputs],
         _described("1", "Spearman's rank correlation of the outcome with the input"),
     )
     return xr.Dataset(variables, coordinates, _attributes(design, reference))
@@ -130,20 +133,29 @@ def _for_each_run(design: Design, each: Input) -> np.ndarray:
     return np.broadcast_to(along, tuple(design.sizes.values())).ravel()
 
 
+def _outcomes(records: np.ndarray, specific_weight: float) -> list[np.ndarray]:
+    """Each of `OUTCOMES` by run. One that hardly varies is all NaN, so that no input is blamed for its noise."""
+    swing = np.fmax.reduce(records["largest_rise"] + records["largest_fall"])
+    scales = (swing * specific_weight, swing * specific_weight, swing, 0.01)
+    outcomes = [records[name] for name in OUTCOMES]
+    return [
+        values
+        if np.fmax.reduce(values) - np.fmin.reduce(values) > _NEGLIGIBLE * scale
+        else np.full(len(values), np.nan)
+        for values, scale in zip(outcomes, scales, strict=True)
+    ]
+
+
 def _band(envelopes: np.ndarray) -> np.ndarray:
     """The quantiles over the runs at each point, a few points at a time so that the runs are not copied whole."""
     band = np.full((len(QUANTILES), envelopes.shape[1]), np.nan)
     width = max(_VALUES_AT_ONCE // len(envelopes), 1)
     for start in range(0, envelopes.shape[1], width):
         block = envelopes[:, start : start + width]
-        known = np.isfinite(block)
-        block, points = block[known.any(axis=1)], np.flatnonzero(known.any(axis=0))
+        block = block[np.isfinite(block).any(axis=1)]
+        points = np.flatnonzero(np.isfinite(block).any(axis=0))
         if points.size:
-            band[:, start + points] = (
-                np.nanquantile(block[:, points], QUANTILES, axis=0)
-                if np.isnan(block).any()
-                else np.quantile(block, QUANTILES, axis=0)
-            )
+            band[:, start + points] = np.nanquantile(block[:, points], QUANTILES, axis=0)
     return band
 
 

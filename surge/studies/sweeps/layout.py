@@ -26,6 +26,8 @@ ENVELOPES = {"head_steady": 0, "head_max": 1, "head_min": -1, "pressure_max": 1,
 NUMBERS = {
     "highest_pressure": ("Pa", "highest gauge pressure at any point and time"),
     "lowest_pressure": ("Pa", "lowest gauge pressure at any point and time"),
+    "largest_rise": ("m", "largest rise of head above the steady state"),
+    "largest_fall": ("m", "largest fall of head below the steady state"),
     "margin": ("1", "least relative margin to a limit, negative when one is broken"),
     "worst_chainage": ("m", "chainage of the least margin"),
     "worst_time": ("s", "time of the least margin"),
@@ -83,6 +85,8 @@ class Layout:
         if result.sizes.get("point"):
             record["highest_pressure"] = variables["pressure_max"].values.max()
             record["lowest_pressure"] = variables["pressure_min"].values.min()
+            record["largest_rise"] = (variables["head_max"].values - variables["head_steady"].values).max()
+            record["largest_fall"] = (variables["head_steady"].values - variables["head_min"].values).max()
             self._keep_envelopes(result, record)
             flows = dict(zip(variables["pipe"].values.tolist(), variables["flow_steady"].values.tolist(), strict=True))
             record["flow_steady"] = [flows.get(pipe, math.nan) for pipe in self.pipes]
