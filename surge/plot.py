@@ -19,6 +19,7 @@ from surge.report.run import Run, runs_of
 from surge.report.schematic import Schematic
 from surge.report.section import Section
 from surge.report.sketch import draw_sketch, sketch_height
+from surge.studies.system_curves import with_system_curves
 from surge.values import read_table
 from surge.values.context import Reading, reading
 from surge.values.words import suggestion
@@ -97,12 +98,14 @@ def history(
 def pump_curves(
     result: xr.Dataset, pump: str | None = None, *, units: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """The curve and duty point of one pump, or of up to four. A result that `surge run` wrote has system curves too."""
+    """The curve and duty point of one pump, or of up to four, with the system curve that each works against."""
     run = Run(result, units=units)
     if not (known := pumps.pumps_with_curves(run)):
         raise CaseError("the result has no pump with a curve")
     if pump is not None:
         _check_choice("pump", pump, known)
+    if "system_curve_flow" not in run:
+        run = Run(with_system_curves(result, run.case), units=units)
     axes = _axes(ax)
     return _with_legend(axes, pumps.draw_pump_curves(axes, run, [pump] if pump else known[: pumps.MOST_PUMPS]), ax)
 

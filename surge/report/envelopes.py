@@ -25,6 +25,7 @@ from surge.report.style import (
 from surge.report.symbols import SIZE, draw_symbol, symbol, type_name
 from surge.report.thinning import keep_peaks
 
+OFF_SCALE = ", off scale"
 _NAME_ROW = 10.0  # points
 _MOST_NAMED_JUNCTIONS = 12
 _LIMITS = {"max_pressure": ("Highest allowed", (0, (6, 2))), "min_pressure": ("Lowest allowed", (0, (3, 1.5)))}
@@ -74,12 +75,10 @@ class _Sheet:
         for key, (label, dashes) in _LIMITS.items():
             allowed = self.shown(0.0, self.values(first, first.limit_head(key)))[1]
             # A limit far outside the envelopes would squash them flat.
-            if np.any((allowed > low - (high - low)) & (allowed < high + (high - low))):
+            if np.any((allowed > low - 0.7 * (high - low)) & (allowed < high + 0.7 * (high - low))):
                 self.line(first, first.limit_head(key), self._limit_label(key, label), color=LIMIT, lw=1.0, ls=dashes)
             elif np.isfinite(allowed).any():
-                self.legend[f"{self._limit_label(key, label)}, off scale"] = self.axes.plot([], color=LIMIT, ls=dashes)[
-                    0
-                ]
+                self.legend[self._limit_label(key, label) + OFF_SCALE] = self.axes.plot([], color=LIMIT, ls=dashes)[0]
         for index, section in enumerate(sections[1:], 1):
             own: dict[str, Any] = {"color": series_colour(index), "lw": 0.7}
             name = plain(section.run.name, 24)
@@ -115,7 +114,7 @@ class _Sheet:
         extent = max(high - low, 1e-3)
         bottom = low - 0.07 * extent
         end = self.units.convert(length, "length")
-        axes.set(xlim=(-0.025 * end, 1.025 * end), ylim=(bottom, bottom + (high - bottom) / (1 - room)))
+        axes.set(xlim=(-0.05 * end, 1.05 * end), ylim=(bottom, bottom + (high - bottom) / (1 - room)))
         start, finish = (plain(name, 24) for name in (self.section.route[0].start, self.section.route[-1].end))
         axes.set_xlabel(run.heading(f"Distance from {start} to {finish}", "length"))
         axes.set_ylabel(run.heading("Head above datum" if self.quantity == "head" else "Gauge pressure", self.quantity))
@@ -126,29 +125,37 @@ class _Sheet:
         labeller = Labeller(axes)
         for x, y in self.lines:
             labeller.avoid_line(x, y)
-        self._elements(labeller, marks, rows)
+        self._symbols(labeller, marks, length)
+        self._names(labeller, marks, rows)
         return labeller
 
-    def _elements(self, labeller: Labeller, marks: Sequence[Mark], rows: int) -> None:
-        """Symbols at the pipe, and names in a strip along the top, each over a line that leads down to its place."""
-        top = self.axes.get_ylim()[1]
-        guides: list[tuple[float, float]] = []
+    def _symbols(self, labeller: Labeller, marks: Sequence[Mark], length: float) -> None:
+        """Symbols at the pipe, stacked where they meet. A reservoir at either end stands beside it, at its level."""
         taken: list[np.ndarray] = []
         for mark in sorted(marks, key=lambda mark: (mark.attached, mark.kind == "reservoir")):
             if mark.kind == "junction":
                 continue
             x, y = self.shown(mark.distance, mark.level)
-            spot = labeller.on_page(x, y)[0]
+            side = int(mark.distance >= length) - int(mark.distance <= 0) if mark.kind == "reservoir" else 0
+            shift = side * (SIZE + 1.5)
+            spot = labeller.on_page(x, y)[0] + (shift, 0)
             for lift in np.arange(mark.attached, 5) * (SIZE + 1.5):
                 if all(np.abs(spot + (0, lift) - other).max() >= SIZE for other in taken):
                     taken.append(spot + (0, lift))
                     angle = 180.0 * (mark.backwards and not mark.attached and mark.kind in ("pump", "check_valve"))
-                    draw_symbol(self.axes, mark.kind, x, y, lift=lift, angle=angle)
-                    labeller.avoid_symbol(x, y, SIZE / 2 + 1, lift)
+                    draw_symbol(self.axes, mark.kind, x, y, lift=lift, shift=shift, angle=angle)
+                    labeller.avoid_symbol(x, y, SIZE / 2 + 1, lift, shift)
                     self.legend.setdefault(type_name(mark.kind), symbol(mark.kind, size=9))
                     break
+
+    def _names(self, labeller: Labeller, marks: Sequence[Mark], rows: int) -> None:
+        """Names in a strip along the top, each over a line that leads down to its place."""
+        top = self.axes.get_ylim()[1]
+        guides: list[tuple[float, float]] = []
         places = [
-            (0.0, -row * _NAME_ROW, across, "top") for row in range(rows) for across in ("center", "left", "right")
+            (0.0, -0.5 - row * _NAME_ROW, across, "top")
+            for row in range(rows)
+            for across in ("center", "left", "right")
         ]
         for group in _groups(marks):
             x, y = self.shown(group[0].distance, min(mark.level for mark in group))
@@ -225,6 +232,6 @@ def draw_comparison(axes: Axes, sections: Sequence[Section], quantity: str = "he
     sheet.references(sections)
     marks = {(mark.name, mark.kind): mark for section in reversed(sections) for mark in section.marks}
     labeller = sheet.frame(max(each.length for each in sections), list(marks.values()) if quantity == "head" else [])
-    for index, section in enumerate(sections if quantity == "pressure" and len(sections) <= 4 else ()):
+    for index, section in enumerate(sections if quantity == "pressure" and len(sections) <= 2 else ()):
         sheet.peaks(labeller, section, [series_colour(index)] * 2, words=False)
     return sheet.legend

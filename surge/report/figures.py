@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from surge.report import plan, style
-from surge.report.envelopes import draw_comparison, draw_envelope
+from surge.report.envelopes import OFF_SCALE, draw_comparison, draw_envelope
 from surge.report.histories import Panel, axis_of, chosen_panels, draw_history
 from surge.report.pumps import MOST_PUMPS, draw_pump_curves, pumps_with_curves
 from surge.report.routes import Route
@@ -18,7 +18,7 @@ from surge.report.section import Section
 from surge.report.sketch import draw_sketch, sketch_height
 
 _PANELS_IN_A_FIGURE = 4
-_MOST_LINKS_IN_A_SCHEMATIC = 24
+_MOST_LINKS_OFF_THE_ROUTE = 3  # in a schematic, where a map could be drawn
 _HISTORY_GROUPS = {
     "node": ("nodes", "Histories at nodes and probes."),
     "link": ("links", "Histories of the links."),
@@ -47,6 +47,12 @@ def _finish(figure: Figure, legends: Sequence[style.Legend], folder: Path, name:
     return Picture(name, caption, style.save_figure(figure, folder, name))
 
 
+def _share_scale(upper: Sequence[Axes], lowest: Axes) -> None:
+    for axes in upper:
+        axes.set(xlabel="", xlim=lowest.get_xlim())
+        axes.tick_params(bottom=False, labelbottom=False)
+
+
 def _stack(height: float, rows: int | Sequence[float] = 1, top: float = 0.1) -> tuple[Figure, list[Axes]]:
     return style.new_figure(height, rows, legend_rows=0, top=top)
 
@@ -62,7 +68,7 @@ def _bare(height: float, top: float = 0.05) -> tuple[Figure, Axes]:
 def system_picture(run: Run, route: Route, folder: Path) -> Picture:
     """A schematic of a small system, or else a map where there are coordinates."""
     places = plan.places_of(run)
-    if places and len(run.case.links) - len(route) > 3 and len(run.case.links) > _MOST_LINKS_IN_A_SCHEMATIC // 2:
+    if places and len(run.case.links) - len(route) > _MOST_LINKS_OFF_THE_ROUTE:
         figure, axes = _bare(_plan_height(places))
         return _finish(figure, [plan.draw_map(axes, run, places, route)], folder, "system", "The system in plan.")
     layout = Schematic(run, route)
@@ -74,7 +80,7 @@ def system_picture(run: Run, route: Route, folder: Path) -> Picture:
 
 
 def _plan_height(places: plan.Places) -> float:
-    return min(max(0.6 + 6.4 * plan.height_over_width(places), 2.0), 5.2)
+    return min(max(0.6 + 6.4 * plan.height_over_width(places), 2.0), 4.6)
 
 
 def pump_picture(run: Run, folder: Path) -> Picture | None:
@@ -100,29 +106,23 @@ def comparison_picture(sections: Sequence[Section], folder: Path) -> Picture:
     """The envelopes of all scenarios: heads over the profile, and pressures against the limits."""
     figure, (heads, pressures) = _stack(3.0, (1.0, 0.66))
     legends = [draw_comparison(heads, sections, "head"), draw_comparison(pressures, sections, "pressure")]
-    heads.set_xlabel("")
-    # Where only the pressures leave a limit off their scale, or only the heads, it is listed once.
-    drawn = {label for legend in legends for label in legend}
-    legends = [
-        {
-            k: v
-            for k, v in legend.items()
-            if k == k.removesuffix(", off scale") or k.removesuffix(", off scale") not in drawn
-        }
-        for legend in legends
-    ]
+    _share_scale([heads], pressures)
+    # A limit that is off the scale of only one of the two is listed once.
+    for label in [label for legend in legends for label in legend]:
+        for legend in legends:
+            legend.pop(label + OFF_SCALE, None)
     caption = "The scenarios compared: the highest and lowest head (above) and pressure (below) at each place."
     return _finish(figure, legends, folder, "comparison", caption)
 
 
-def plan_pictures(run: Run, folder: Path, suffix: str, of: str) -> list[Picture]:
-    """The plan coloured by the highest and by the lowest pressure, if there are coordinates."""
+def plan_pictures(run: Run, runs: Sequence[Run], folder: Path, suffix: str, of: str) -> list[Picture]:
+    """The plan coloured by the highest and by the lowest pressure, if there are coordinates. `runs` share a scale."""
     if not run.points or not (places := plan.places_of(run)):
         return []
     pictures = []
     for colouring in ("max_pressure", "min_pressure"):
         figure, axes = _bare(min(_plan_height(places), 3.9), top=style.TOP)
-        legend = plan.draw_plan(axes, run, places, colouring)
+        legend = plan.draw_plan(axes, run, places, colouring, runs)
         caption = f"The {plan.COLOURINGS[colouring][0].lower()} in each pipe{of}."
         pictures.append(_finish(figure, [legend], folder, f"plan_{colouring}_{suffix}", caption))
     return pictures
@@ -133,7 +133,9 @@ def history_pictures(runs: Sequence[Run], folder: Path) -> list[Picture]:
     groups: dict[str, list[Panel]] = {axis: [] for axis in _HISTORY_GROUPS}
     for panel in chosen_panels(runs):
         axis = axis_of(next(run for run in runs if panel.quantity in run), panel.quantity)
-        groups.get(axis, groups["link"]).append(panel)
+        if axis not in groups:  # A pump or a valve, which may be a device.
+            axis = "link" if any(panel.at in run.case.links for run in runs) else "device"
+        groups[axis].append(panel)
     pictures = []
     for axis, panels in groups.items():
         name, caption = _HISTORY_GROUPS[axis]
@@ -141,8 +143,7 @@ def history_pictures(runs: Sequence[Run], folder: Path) -> list[Picture]:
             shown = panels[start : start + _PANELS_IN_A_FIGURE]
             figure, stack = _stack(1.35, len(shown), top=style.TOP)
             legends = [draw_history(axes, runs, panel) for axes, panel in zip(stack, shown, strict=True)]
-            for axes in stack[:-1]:
-                axes.set_xlabel("")
+            _share_scale(stack[:-1], stack[-1])
             alone = all(list(legend) == ["Computed"] for legend in legends)
             file = f"histories_{name}" + f"_{page + 1}" * (page > 0)
             pictures.append(_finish(figure, [] if alone else legends, folder, file, caption))

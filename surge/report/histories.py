@@ -126,7 +126,8 @@ def draw_history(axes: Axes, runs: Sequence[Run], panel: Panel, traces: Sequence
             labeller.avoid_line(times, values * scale)
         for index, (times, values) in curves.items():
             for at, directions in ((np.nanargmax(values), "n ne nw e"), (np.nanargmin(values), "s se sw e")):
-                if abs(values[at] - values[0]) * scale > 0.01 * (high - low):
+                # Neither the steady value nor zero is news.
+                if min(abs(values[at] - values[0]), abs(values[at])) * scale > 0.01 * (high - low):
                     text = first.units.number(values[at], kind) if kind else f"{values[at]:z.3g}"
                     colour, place = series_colour(index), (times[at], values[at] * scale)
                     if labeller.put(text, *place, around(directions, 3, 6), size=7, color=colour):
@@ -151,6 +152,14 @@ def chosen_panels(runs: Sequence[Run]) -> list[Panel]:
     # A measured head takes the place of the pressure at the same node.
     panels = [panel for panel in panels if panel.quantity != "pressure" or Panel("head", panel.at) not in measured]
     return [panel for panel in dict.fromkeys(measured + panels) if any(has_history(run, panel) for run in runs)]
+
+
+def unrecorded(runs: Sequence[Run]) -> list[str]:
+    """The elements whose history the case asks for, and no run has."""
+    spec = runs[0].case.report
+    measured = [Panel(trace.quantity, trace.at) for trace in spec.measured.values()]
+    names = [panel.at for panel in measured if not any(has_history(run, panel) for run in runs)]
+    return list(dict.fromkeys(names + [name for name in spec.histories if not _panels_of(runs, name)]))
 
 
 def _panels_of(runs: Sequence[Run], name: str) -> list[Panel]:
@@ -183,7 +192,8 @@ def _liveliest(runs: Sequence[Run]) -> list[Panel]:
         places += [name for name in moving("head") if name not in places][:1]
     panels = [Panel("pressure", name) for name in places]
 
-    speeds, openings, flows = moving("speed"), moving("opening"), moving("flow")
+    speeds, flows = moving("speed"), moving("flow")
+    openings = [name for name in moving("opening") if any(name in run.case.links for run in runs)]
     pipes = {name for run in runs for name in run.points}
     acting = [name for name in flows if name in speeds or name in openings] or [n for n in flows if n not in pipes]
     panels += [Panel("flow", name) for name in acting[:1] + [name for name in flows if name in pipes][:1]]

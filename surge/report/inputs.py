@@ -1,17 +1,18 @@
 """The tables of what went into a study: its values, which of them were assumed, and how the scenarios differ."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from typing import Any
 
-from surge.case.sections import LIQUID_PROPERTIES, NAMED_SECTIONS, Fluid
+from surge.case.sections import NAMED_SECTIONS
+from surge.report.implied import implied_values
 from surge.report.parameters import Parameter, parameters_of
 from surge.report.run import Run
 from surge.report.symbols import type_name
-from surge.report.tables import EMPTY, Cell, Table, words
+from surge.report.tables import EMPTY, MOST_ROWS, Cell, Table, words
 
 _MOST_IN_A_SHEET = 2
-_MOST_ROWS_OF_MANY = 12
+_MOST_ROWS_OF_MANY = 10
+_OFF = {"closed": "no", "demand": "0", "outflow": "0"}
 _OF_NO_EFFECT = ("frames", "display_units", "threads")
 
 Entry = tuple[str, str]  # a section of the case, and a name in it or ""
@@ -26,19 +27,16 @@ class Inputs:
         for section in NAMED_SECTIONS:
             self.elements.update({(section, name): element for name, element in getattr(case, section).items()})
         self.assumed = dict(run.assumed)
-        source = f"that of {case.fluid.name.replace('_', ' ')} at the case's temperature"
-        for key in LIQUID_PROPERTIES:
-            if getattr(case.fluid, key) is None:
-                self.assumed.setdefault(f"fluid.{key}", source)
+        self._implied: dict[Entry, dict[str, Any]] = {}
+        for entry, element in self.elements.items():
+            for key, (value, note) in implied_values(run, *entry, element).items():
+                self._implied.setdefault(entry, {})[key] = value
+                self.assumed.setdefault(f"{_path(entry)}.{key}", note)
 
     def values(self, entry: Entry) -> list[Parameter]:
         """An entry's parameters, with those that were assumed marked."""
-        section, name = entry
-        path = f"{section}.{name}." if name else f"{section}."
-        found = list(parameters_of(self.elements[entry], self.run.units))
-        if section == "fluid":
-            found += parameters_of(Fluid(**asdict(self.run.case.liquid)), self.run.units)
-            found = list({each.key: each for each in found}.values())
+        path = f"{_path(entry)}."
+        found = parameters_of(self.elements[entry], self.run.units, self._implied.get(entry, {}))
         return [
             each._replace(cell=each.cell._replace(mark="assumed", note=note))
             if (note := self.assumed.get(path + each.key) or self.assumed.get(path + each.key.partition(".")[0]))
@@ -52,6 +50,10 @@ class Inputs:
         return str(getattr(self.elements[entry], "type", entry[0].removesuffix("s") if entry[1] else entry[0]))
 
 
+def _path(entry: Entry) -> str:
+    return ".".join(filter(None, entry))
+
+
 def input_tables(inputs: Inputs) -> tuple[list[Table], Table]:
     """A table for each single section and each type of element, and one with every row of the case's own tables."""
     groups: dict[str, dict[str, list[Parameter]]] = {}
@@ -62,11 +64,14 @@ def input_tables(inputs: Inputs) -> tuple[list[Table], Table]:
             for column, unit, numbers in each.columns:
                 start = [words(entry[1]), words(each.key), words(column), words(unit.name)]
                 rows += [[*start, Cell(row, ""), Cell(unit.convert(x), "")] for row, x in enumerate(numbers, 1)]
-    tables = [_of_one_kind(kind, members) for kind, members in groups.items() if any(members.values())]
+    acting = inputs.run.acting
+    tables = [_of_one_kind(kind, members, acting) for kind, members in groups.items() if any(members.values())]
     return tables, Table("input_tables", "", ["Element", "Key", "Column", "Unit", "Row", "Value"], rows)
 
 
-def _of_one_kind(kind: str, members: dict[str, list[Parameter]]) -> Table:
+def _of_one_kind(kind: str, members: dict[str, list[Parameter]], acting: set[str]) -> Table:
+    if is_long := len(members) > MOST_ROWS:
+        members = dict(sorted(members.items(), key=lambda member: member[0] not in acting))
     # A key that is a number for one element and words for another keeps one column, under the number's heading.
     headings: dict[str, str] = {}
     cells = {name: {each.key: each.cell for each in values} for name, values in members.items()}
@@ -81,17 +86,19 @@ def _of_one_kind(kind: str, members: dict[str, list[Parameter]]) -> Table:
         ["Name"] * named + [headings[key] for key in keys],
         [[words(name)] * named + [row.get(key, EMPTY) for key in keys] for name, row in cells.items()],
         sheet=len(members) <= _MOST_IN_A_SHEET,
-        most_rows=_MOST_ROWS_OF_MANY if len(members) > 60 else 60,
+        most_rows=_MOST_ROWS_OF_MANY if is_long else MOST_ROWS,
+        splits=True,
     )
 
 
 def _is_off(cell: Cell, key: str) -> bool:
-    return cell is EMPTY or (cell.text == "no" and key in ("closed", "check_valve") and not cell.mark)
+    """Whether a cell says only that a feature is not used."""
+    return cell is EMPTY or (cell.text == _OFF.get(key) and not cell.mark)
 
 
 def assumptions_table(inputs: Inputs) -> Table:
     """Every assumed value. Elements that share an assumption share a row."""
-    entries = {f"{section}.{name}" if name else section: (section, name) for section, name in inputs.elements}
+    entries = {_path(entry): entry for entry in inputs.elements}
     groups: dict[tuple[str, str, str], list[str]] = {}
     for path, note in inputs.assumed.items():
         owner = path
@@ -99,11 +106,14 @@ def assumptions_table(inputs: Inputs) -> Table:
             owner = owner.rpartition(".")[0]
         if owner:
             groups.setdefault((inputs.kind(entries[owner]), path[len(owner) + 1 :], note), []).append(entries[owner][1])
+    kinds = list(dict.fromkeys(map(inputs.kind, inputs.elements)))
     rows = [
         [words(type_name(kind)), Cell(", ".join(names), _some(names)), words(key), words(note)]
-        for (kind, key, note), names in groups.items()
+        for (kind, key, note), names in sorted(groups.items(), key=lambda group: kinds.index(group[0][0]))
     ]
-    return Table("assumptions", "Assumed values", ["Part", "Elements", "Key", "Assumption"], rows, most_rows=60)
+    return Table(
+        "assumptions", "Assumed values", ["Part", "Elements", "Key", "Assumption"], rows, most_rows=60
+    ).without_empty_columns()
 
 
 def _some(names: Sequence[str]) -> str:
@@ -114,14 +124,15 @@ def scenarios_table(first: Inputs, others: Sequence[Run]) -> Table:
     """Each value in which a scenario differs from the first."""
     rows = [[words(run.name), *row] for run in others for row in _differences(first, Inputs(run))]
     header = ["Scenario", "Part", "Parameter", f"In {first.run.name}", "In the scenario"]
-    return Table("scenarios", "How the scenarios differ", header, rows, most_rows=80)
+    return Table("scenarios", "How the scenarios differ", header, rows, most_rows=80).without_empty_columns()
 
 
 def _differences(first: Inputs, other: Inputs) -> Iterator[list[Cell]]:
     for entry in first.elements | other.elements:
         if first.elements.get(entry) == other.elements.get(entry):
             continue
-        part = words(f"{type_name((other if entry in other.elements else first).kind(entry))} {entry[1]}".rstrip())
+        kind = type_name((other if entry in other.elements else first).kind(entry))
+        part = words(f"{kind} “{entry[1]}”" if entry[1] else kind)
         if entry not in other.elements:
             yield [part, EMPTY, words("present"), words("removed")]
             continue
@@ -137,5 +148,5 @@ def _differences(first: Inputs, other: Inputs) -> Iterator[list[Cell]]:
                 heading = max((each.heading for each in (old, new) if each), key=len)
                 cells = [each.cell if each else EMPTY for each in (old, new)]
                 if cells[0].text == cells[1].text and new and new.columns:
-                    cells[1] = words(f"another {cells[1].text}")
+                    cells[1] = words(f"{cells[1].text}, changed")
                 yield [part, words(heading), *(cell._replace(value=cell.text) for cell in cells)]

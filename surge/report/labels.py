@@ -47,9 +47,9 @@ class Labeller:
         """Data coordinates as rows of points on the page."""
         return self.axes.transData.transform(np.column_stack([np.atleast_1d(x), np.atleast_1d(y)])) * self._scale
 
-    def avoid_symbol(self, x: float, y: float, radius: float, lift: float = 0.0) -> None:
-        """Keep labels off a symbol that stands `lift` points above its place."""
-        across, up = self.on_page(x, y)[0] + (0, lift)
+    def avoid_symbol(self, x: float, y: float, radius: float, lift: float = 0.0, shift: float = 0.0) -> None:
+        """Keep labels off a symbol that stands `lift` points above its place, and `shift` to the right."""
+        across, up = self.on_page(x, y)[0] + (shift, lift)
         self._boxes = np.vstack([self._boxes, (across - radius, up - radius, across + radius, up + radius)])
 
     def avoid_line(self, x: ArrayLike, y: ArrayLike) -> None:
@@ -85,7 +85,7 @@ class Labeller:
             box = np.array([left, bottom, left + width, bottom + height])
             if not self._is_free(box, over_lines):
                 continue
-            self._boxes = np.vstack([self._boxes, box + (-2, 0, 2, 0)])
+            self._boxes = np.vstack([self._boxes, box + (-4, 0, 4, 0)])
             style = {"color": INK, "zorder": 8} | style
             if over_lines:
                 style["bbox"] = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.6}
@@ -94,6 +94,7 @@ class Labeller:
                 self.axes.plot(
                     [x, ends[0, 0]], [y, ends[0, 1]], color=style["color"], lw=0.5, scalex=False, scaley=False
                 )
+                self.avoid_line([x, ends[0, 0]], [y, ends[0, 1]])
             self.axes.annotate(
                 text, (x, y), (right, above), textcoords="offset points", ha=horizontal, va=vertical, size=size, **style
             )

@@ -12,6 +12,7 @@ from surge.report.symbols import type_name
 from surge.report.tables import EMPTY, MOST_ROWS, Cell, Table, amount, figure, words
 from surge.results import warnings_of
 from surge.results.summary import extremes_of
+from surge.studies.estimate import Estimate, estimate_table, hand_checks
 
 _ROWS_OF_MANY = 15
 _EXTREMES = {
@@ -167,17 +168,30 @@ def duty_table(runs: Sequence[Run], axis: str) -> Table:
     return table if len(rows) <= table.most_rows else _ranked(table, ranks, "Greatest change of flow first.")
 
 
-def events_table(runs: Sequence[Run]) -> Table:
+def event_log(runs: Sequence[Run]) -> Table:
     """What happened, and when."""
     rows = [
-        [words(run.name), figure(time, ".3f"), words(element), words(type_name(kind))]
+        [words(run.name), figure(time, "z.3f"), words(element), words(type_name(kind))]
         for run in runs
         if "event_time" in run
         for time, element, kind in zip(
             *(run[f"event_{key}"].tolist() for key in ("time", "element", "kind")), strict=True
         )
     ]
-    return Table("events", "Events", ["Scenario", "Time (s)", "Element", "Event"], rows)
+    return Table("event_log", "", ["Scenario", "Time (s)", "Element", "Event"], rows)
+
+
+def events_table(log: Table) -> Table:
+    """The log with one row for each thing that an element did, since a check valve may shut hundreds of times."""
+    times: dict[tuple[Cell, ...], list[Cell]] = {}
+    for scenario, time, element, event in log.rows:
+        times.setdefault((scenario, element, event), []).append(time)
+    rows = [
+        [*key, when[0], *([when[-1], figure(len(when), ",.0f")] if len(when) > 1 else [EMPTY, EMPTY])]
+        for key, when in times.items()
+    ]
+    header = ["Scenario", "Element", "Event", "First at (s)", "Last at (s)", "Times"]
+    return Table("events", "Events", header, rows).without_empty_columns()
 
 
 def warnings_table(runs: Sequence[Run]) -> Table:
@@ -191,9 +205,26 @@ def warnings_table(runs: Sequence[Run]) -> Table:
             row = [words(run.name), words(type_name(warning["kind"])), words(warning["element"])]
             rows.append([*row, amount(warning["time"], "time", run.units), words(warning["message"])])
     table = Table("warnings", "Warnings", ["Scenario", "Kind", "Element", "Time (s)", "Message"], rows, most_rows=50)
+    table.note = "The messages are in SI units." * (runs[0].units.system != "SI")
     if len(rows) > table.most_rows:
         table.rows = [rows[index] for index in np.argsort(turns, kind="stable")]
     return table.without_empty_columns()
+
+
+def hand_table(runs: Sequence[Run]) -> Table:
+    """Hand formulas beside the simulation. A row that an earlier scenario has too is not repeated."""
+    scenarios: dict[Estimate, str] = {}
+    for run in runs:
+        for estimate in hand_checks(run.result):
+            scenarios.setdefault(estimate, run.name)
+    estimates = list(scenarios)
+    if len(estimates) > MOST_ROWS:
+        estimates.sort(key=lambda estimate: estimate.simulated is None)
+    header, texts = estimate_table(estimates, runs[0].units)
+    marks = ["quantity" * (heading in ("By hand", "Simulated")) for heading in header]
+    rows = [[words(scenarios[each]), *map(words, row, marks)] for each, row in zip(estimates, texts, strict=True)]
+    note = "A row that holds for several scenarios is given for the first." * (len(runs) > 1)
+    return Table("hand_checks", "Hand formulas beside the simulation", ["Scenario", *header], rows, note)
 
 
 def record_table(runs: Sequence[Run]) -> Table:

@@ -16,17 +16,17 @@ import jinja2
 
 from surge.errors import CaseError
 from surge.report import figures, outcomes
+from surge.report.histories import unrecorded
 from surge.report.inputs import Inputs, assumptions_table, input_tables, scenarios_table
 from surge.report.player import player_data
 from surge.report.routes import Network, Route, route_of
 from surge.report.run import Run, runs_of
 from surge.report.section import Section
 from surge.report.style import figure_style
-from surge.report.tables import Table, words
+from surge.report.tables import Table
 from surge.report.verdict import checks_table, comparison_table, findings_of, headline_of
 from surge.results import atomic_write, distinct_file_names, verification_of
 from surge.results.wording import describe_verification
-from surge.studies.estimate import estimate_table, hand_checks
 from surge.version import __version__
 
 if TYPE_CHECKING:
@@ -70,7 +70,8 @@ def _contents(runs: Sequence[Run], folder: Path) -> dict[str, Any]:
     sections = [Section(run, route, first) for run in runs] if route else []
     names = distinct_file_names(run.name for run in runs)
     element_tables, rows_of_inputs = input_tables(inputs)
-    plans = [picture for run in runs for picture in figures.plan_pictures(run, folder, names[run.name], _of(run, runs))]
+    plans = [each for run in runs for each in figures.plan_pictures(run, runs, folder, names[run.name], _of(run, runs))]
+    log = outcomes.event_log(runs)
     return {
         "title": first.case.title or "Surge analysis",
         "spec": first.case.report,
@@ -95,10 +96,12 @@ def _contents(runs: Sequence[Run], folder: Path) -> dict[str, Any]:
         "further_plans": plans[_MOST_PLANS_ON_THE_PAGE:],
         "envelope_tables": [outcomes.extremes_table(runs), outcomes.pipes_table(runs)],
         "histories": figures.history_pictures(runs, folder),
+        "unrecorded": unrecorded(runs),
         "thinned": any(run.result.attrs["thinned"] for run in runs),
-        "duty_tables": [*(outcomes.duty_table(runs, axis) for axis in ("device", "pump")), outcomes.events_table(runs)],
+        "duty_tables": [*(outcomes.duty_table(runs, axis) for axis in ("device", "pump")), outcomes.events_table(log)],
+        "event_log": log,
         "warnings": outcomes.warnings_table(runs),
-        "hand_checks": _hand_checks(runs),
+        "hand_checks": outcomes.hand_table(runs),
         "record_tables": [outcomes.record_table(runs), outcomes.grid_table(runs)],
         "verifications": {
             run.name: describe_verification(found, run.units) for run in runs if (found := verification_of(run.result))
@@ -145,15 +148,6 @@ def _envelopes(
             caption = f"A further section, through pipe “{worst.element}”, which breaks a limit most{_of(run, runs)}."
             pictures.append(figures.envelope_picture(branch, folder, f"branch_{names[run.name]}", caption))
     return pictures
-
-
-def _hand_checks(runs: Sequence[Run]) -> Table:
-    table = Table("hand_checks", "Hand formulas beside the simulation", [], [], most_rows=80)
-    for run in runs:
-        header, rows = estimate_table(hand_checks(run.result), run.units)
-        table.header = ["Scenario", *header]
-        table.rows += [[words(cell) for cell in (run.name, *row)] for row in rows]
-    return table.without_empty_columns()
 
 
 def _tables_in(contents: Iterable[Any]) -> list[Table]:

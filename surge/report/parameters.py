@@ -1,6 +1,6 @@
 """The parameters of any element as cells in display units, read from its class so that new types need nothing here."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -39,9 +39,11 @@ class Unit(NamedTuple):
         return value / self.size + self.offset
 
     def number(self, value: float) -> str:
-        """An SI value in this unit, to about the digits that a user would have typed."""
+        """An SI value in this unit: every digit of one that was typed in it, and four figures of any other."""
         shown = self.convert(value)
-        return f"{shown:z.0f}" if 1e4 <= abs(shown) < 1e9 else f"{shown:z.5g}"
+        if abs(float(typed := f"{shown:z.7g}") - shown) <= 1e-10 * abs(shown):
+            return typed
+        return f"{shown:z.0f}" if 1e3 <= abs(shown) < 1e9 else f"{shown:z.4g}"
 
     def text(self, value: float) -> str:
         """The number and the unit."""
@@ -103,11 +105,19 @@ def _heading(key: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def parameters_of(element: Parameters, units: DisplayUnits, prefix: str = "") -> Iterator[Parameter]:
-    """Every value that is set and has an effect. Those of a part, such as a wall, have dotted keys."""
+def parameters_of(
+    element: Parameters, units: DisplayUnits, implied: Mapping[str, Any], prefix: str = ""
+) -> Iterator[Parameter]:
+    """Every value that is set, or `implied` by key. Those of a part, such as a wall, have dotted keys.
+
+    A default that has no effect is left out.
+    """
     for attribute, name, unit, annotation in _fields(type(element), units):
-        value, key = getattr(element, attribute), prefix + name
-        if value is None or (type(value) is tuple and not value) or not element.uses(name):
+        key = prefix + name
+        value = implied.get(key, getattr(element, attribute))
+        if value is None or (type(value) is tuple and not value):
+            continue
+        if not element.uses(name) and value == type(element).model_fields[attribute].default:
             continue
         if isinstance(value, Schedule) and value.law == "constant":
             value = value.initial
@@ -116,7 +126,7 @@ def parameters_of(element: Parameters, units: DisplayUnits, prefix: str = "") ->
         elif type(value) is str or type(value) is bool:
             yield Parameter(key, _heading(key, ""), words({True: "yes", False: "no"}.get(value, value)))  # type: ignore[arg-type]
         elif isinstance(value, Parameters):
-            yield from parameters_of(value, units, f"{key}.")
+            yield from parameters_of(value, units, implied, f"{key}.")
         elif isinstance(value, Schedule):
             yield _schedule(key, value, unit)
         elif isinstance(value, Table):
@@ -129,7 +139,7 @@ def parameters_of(element: Parameters, units: DisplayUnits, prefix: str = "") ->
             yield _table(key, tuple(columns))
         elif isinstance(value, tuple) and isinstance(value[0], Parameters):
             for index, item in enumerate(value):
-                yield from parameters_of(item, units, f"{key}.{index + 1}.")
+                yield from parameters_of(item, units, implied, f"{key}.{index + 1}.")
         else:
             yield Parameter(
                 key, _heading(key, ""), words(", ".join(map(str, value)) if type(value) is tuple else value)
@@ -139,7 +149,7 @@ def parameters_of(element: Parameters, units: DisplayUnits, prefix: str = "") ->
 def _table(key: str, columns: tuple[tuple[str, Unit, list[float]], ...], ending: str = "") -> Parameter:
     count = len(columns[0][2])
     rows = (", ".join(unit.text(values[row]) for _, unit, values in columns) for row in range(count))
-    text = "; ".join(rows) if count <= _MOST_ROWS_IN_A_CELL else f"table of {count} rows"
+    text = "\n".join(rows) if count <= _MOST_ROWS_IN_A_CELL else f"{count} rows"
     return Parameter(key, _heading(key, ""), words(text + ending), columns)
 
 

@@ -1,5 +1,7 @@
 """The plan of a network that has coordinates."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -48,12 +50,18 @@ def height_over_width(places: Places) -> float:
     return float(height / max(width, 1e-3 * height))
 
 
-def draw_plan(axes: Axes, run: Run, places: Places, colouring: str = "max_pressure") -> Legend:
-    """Each pipe in the colour of its extreme, in a few classes. The worst place is ringed."""
-    words, colour_map, sign = COLOURINGS[colouring]
+def _extremes(run: Run, colouring: str) -> tuple[np.ndarray, np.ndarray]:
+    """The pressure at each point in Pa, and the worst of each pipe in display units."""
     highest, lowest = run["pressure_max"], run["pressure_min"]
     at_points = {"max_pressure": highest, "min_pressure": lowest, "pressure_range": highest - lowest}[colouring]
-    values = run.units.convert(run.by_pipe(np.maximum if sign > 0 else np.minimum, at_points), "pressure")
+    worst = np.maximum if COLOURINGS[colouring][2] > 0 else np.minimum
+    return at_points, run.units.convert(run.by_pipe(worst, at_points), "pressure")
+
+
+def draw_plan(axes: Axes, run: Run, places: Places, colouring: str, others: Sequence[Run] = ()) -> Legend:
+    """Each pipe in the colour of its extreme, on a scale that suits the `others` too. The worst place is ringed."""
+    words, colour_map, sign = COLOURINGS[colouring]
+    at_points, values = _extremes(run, colouring)
     pipes = np.array(list(run.points), dtype=object)
     width = _line_width(run)
     _frame(axes, places)
@@ -61,7 +69,7 @@ def draw_plan(axes: Axes, run: Run, places: Places, colouring: str = "max_pressu
     _draw_links(axes, run, places, [name for name in run.case.links if name not in run.points], color=MUTED, lw=0.5)
 
     # A few outliers must not take all the colours, so the end classes are open.
-    low, high = np.percentile(values, [2, 98])
+    low, high = np.percentile(np.concatenate([_extremes(each, colouring)[1] for each in others or [run]]), [2, 98])
     edges = MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(low, max(high, low + 0.01))[1:-1].round(9) + 0.0
     classes = np.digitize(values, edges)
     labels = [f"{lower:g} to {upper:g}" for lower, upper in zip(edges, edges[1:], strict=False)]
@@ -101,16 +109,15 @@ def draw_map(axes: Axes, run: Run, places: Places, route: Route) -> Legend:
         if host in (places if on == "node" else ends)
         for name, kind, chainage in attached
     ]
-    acting = set(run["event_element"].tolist()) if "event_element" in run else set()
     on_route = {name for step in route for name in step}
     others = [
         (name, links[name].type, _between(*pair, 0.5)) for name, pair in ends.items() if links[name].type != "pipe"
     ]
     others += [(name, nodes[name].type, place) for name, place in places.items() if nodes[name].type != "junction"]
-    elements += sorted(others, key=lambda element: (element[0] not in acting, element[0] not in on_route))
+    elements += sorted(others, key=lambda element: (element[0] not in run.acting, element[0] not in on_route))
 
     # Where symbols would cover each other, the first stands for them all.
-    size = 10.0 if len(elements) <= 30 else 7.0
+    size = 11.0 if len(elements) <= 30 else 7.0
     labeller, taken, drawn = Labeller(axes), np.empty((0, 2)), []
     for name, kind, place in elements:
         lift = size + 2 if name in run.case.devices or name in run.case.probes else 0.0
@@ -120,10 +127,19 @@ def draw_map(axes: Axes, run: Run, places: Places, route: Route) -> Legend:
             draw_symbol(axes, kind, *place, lift=lift, size=size)
             labeller.avoid_symbol(*place, size / 2 + 0.5, lift)
             legend.setdefault(type_name(kind), symbol(kind, size=9))
-            drawn.append((name, place, lift))
-    for name, place, lift in drawn[:_MOST_NAMES]:
-        offers = [(x, y + lift, across, up) for x, y, across, up in around("e w n s ne nw se sw", size / 2 + 2.5)]
-        labeller.put(plain(name, 20), *place, offers, size=6.5, over_lines=True)
+            drawn.append((name, place, lift, size / 2 + 2.5))
+    if is_small := len(links) <= _MOST_NAMES:
+        junctions = {name: place for name, place in places.items() if nodes[name].type == "junction"}
+        axes.plot(*np.reshape(list(junctions.values()), (-1, 2)).T, "o", ms=3.5, color=INK, zorder=5)
+        drawn += [(name, place, 0.0, 4.5) for name, place in junctions.items()]
+    labeller.avoid_line(*np.reshape([(*pair, (np.nan, np.nan)) for pair in ends.values()], (-1, 2)).T)
+    for name, place, lift, distance in drawn[: None if is_small else _MOST_NAMES]:
+        offers = [(x, y + lift, across, up) for x, y, across, up in around("e w n s ne nw se sw", distance)]
+        any(labeller.put(plain(name, 20), *place, offers, size=6.5, over_lines=over) for over in (False, True))
+    for name, pair in ends.items() if is_small else ():
+        if links[name].type == "pipe":
+            offers = around("n e s w ne nw se sw", 4)
+            labeller.put(plain(name, 20), *_between(*pair, 0.5), offers, size=6.5, color=MUTED, style="italic")
     return legend
 
 

@@ -29,14 +29,19 @@ def draw_pump_curves(axes: Axes, run: Run, pumps: Sequence[str]) -> Legend:
     """Head against flow for each pump, and for the system that it works against where the result has that."""
     legend: Legend = {}
     units, lines, duties = run.units, [], []
-    for order, name in enumerate(pumps):
+    twins: dict[bytes, list[str]] = {}
+    for name in pumps:
         index = run.index("pump")[name]
-        for curve, words, dashes in (("pump", "Pump", "-"), ("system", "System seen by", (0, (5, 2)))):
+        shape = np.array([run["pump_curve_flow"][index], run["pump_curve_head"][index]]).tobytes()
+        twins.setdefault(shape + run["pump_flow"][0, index].astype(np.float32).round(5).tobytes(), []).append(name)
+    for order, names in enumerate(twins.values()):
+        index = run.index("pump")[names[0]]
+        for curve, words, dashes in (("pump", "Curve of", "-"), ("system", "System seen by", (0, (5, 2)))):
             if f"{curve}_curve_flow" in run and np.isfinite(run[f"{curve}_curve_head"][index]).any():
                 flow = units.convert(run[f"{curve}_curve_flow"][index], "flow")
                 head = units.convert(run[f"{curve}_curve_head"][index], "head")
-                label = f"{words} {plain(name, 28)}" if len(pumps) > 1 else f"{curve.capitalize()} curve"
-                colour = series_colour(order) if len(pumps) > 1 or curve == "pump" else MUTED
+                label = f"{words} {plain(', '.join(names), 36)}" if len(pumps) > 1 else f"{curve.capitalize()} curve"
+                colour = series_colour(order) if len(twins) > 1 or curve == "pump" else MUTED
                 (legend[label],) = axes.plot(flow, head, color=colour, ls=dashes, lw=1.3, label=label)
                 lines.append((flow, head))
         if run["pump_flow"][0, index] > 1e-9:

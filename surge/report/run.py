@@ -83,6 +83,11 @@ class Run:
             flows.update(zip(self.index("pipe"), self["flow_steady"].tolist(), strict=True))
         return flows
 
+    @cached_property
+    def acting(self) -> set[str]:
+        """The elements that logged an event."""
+        return set(self["event_element"].tolist()) if "event_element" in self else set()
+
     def limit(self, key: str) -> np.ndarray:
         """A pressure limit at each point, in Pa. NaN where there is none."""
         general = getattr(self.case.limits, key)

@@ -112,7 +112,7 @@ class Schematic:
             xs = start[0] + np.minimum(widths, widths[-1] - widths) * 0.8 + (end[0] - start[0]) * widths / widths[-1]
         else:
             xs = start[0] + (end[0] - start[0]) * widths / widths[-1]
-        lane = self._free_lane(float(xs.min()), float(xs.max()), round(start[1]))
+        lane = self._free_lane(float(xs.min()), float(xs.max()), round(start[1] or (end or start)[1]))
         for stretch, (left, right) in zip(stretches, pairwise(xs.tolist()), strict=True):
             first = self.places[stretch.steps[0].start]
             last = self.places.setdefault(stretch.steps[-1].end, (right, lane))

@@ -108,6 +108,7 @@ def _pipe_labels(run: Run, stretch: Stretch) -> list[str]:
     """A pipe's label, from the fullest to the shortest."""
     pipes = [run.case.links[step.link] for step in stretch.steps]
     name = plain(stretch.steps[0].link, 22) if len(pipes) == 1 else f"{len(pipes)} pipes"
+    short = plain(stretch.steps[0].link, 10) if len(pipes) == 1 else ""
     length = run.units.format(sum(pipe.length for pipe in pipes), "length")
     bores = dict.fromkeys(run.units.number(pick(pipe.diameter for pipe in pipes), "diameter") for pick in (min, max))
-    return [f"{name}\n{length}, ⌀ {'–'.join(bores)} {run.units.unit('diameter')}", f"{name}\n{length}", name]
+    return [f"{name}\n{length}, ⌀ {'–'.join(bores)} {run.units.unit('diameter')}", f"{name}\n{length}", name, short]

@@ -15,6 +15,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -33,14 +34,14 @@ GROUND = "#ece7df"
 MAXIMUM = "#c0392b"
 MINIMUM = "#1769aa"
 STEADY = "#2e7d5b"
-LIMIT = "#b7791f"
+LIMIT = "#85690b"
 VAPOUR = "#8e5ea2"
 # After Okabe and Ito's palette, which colour-blind readers can tell apart.
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b", "#6b6b6b")
 DASHES = ("-", (0, (5, 1.5)), (0, (1.5, 1.2)), (0, (6, 1.5, 1.5, 1.5)))
 
 WIDTH = 7.1  # inches: the text width of an A4 page
-LEFT, RIGHT, TOP, GAP = 0.72, 0.18, 0.3, 0.36  # inches
+LEFT, RIGHT, TOP, GAP = 0.72, 0.18, 0.3, 0.33  # inches
 AXIS_DEPTH, LEGEND_ROW = 0.46, 0.18  # inches below the axes: ticks and label, then each row of the legend
 SMALL = 7.5  # points
 PNG_DPI = 150
@@ -146,11 +147,11 @@ def new_figure(
 
 
 def legend_columns(labels: Sequence[str], width: float = WIDTH - LEFT - RIGHT) -> int:
-    """The most columns in which these labels fit a width in inches."""
-    for columns in range(len(labels), 1, -1):
+    """The columns that fit these labels to a width in inches, in the fewest rows."""
+    for columns in dict.fromkeys(-(-len(labels) // rows) for rows in range(1, len(labels))):
         rows, longer = divmod(len(labels), columns)
         starts = [column * rows + min(column, longer) for column in range(columns + 1)]
-        widest = [max(map(text_width, labels[start:end])) for start, end in zip(starts, starts[1:], strict=False)]
+        widest = [max(map(text_width, labels[start:end])) for start, end in pairwise(starts)]
         if sum(widest) / 72 + 0.42 * columns <= width:
             return columns
     return 1

@@ -49,8 +49,10 @@ _SYMBOLS: dict[str, tuple[Path, str]] = {
     "control_valve": (_join(_BOW_TIE, _stroke((0, 0), (0, 1)), _stroke((-0.5, 1), (0.5, 1))), _WATER),
     "air_valve": (_join(_outline((-0.7, 0.5), (0, -0.8), (0.7, 0.5)), _stroke((0, 0.5), (0, 1))), _PLAIN),
     "relief": (_join(_outline((-0.65, -1), (0.65, -1), (0, 0)), _SPRING), _PLAIN),
+    "anticipation": (_join(_outline((-0.65, -1), (0.65, -1), (0, 0)), _SPRING), _WATER),
     "valve": (_BOW_TIE, _PLAIN),
     "vessel": (_join(_capsule(), _stroke((-0.6, 0), (0.6, 0))), _WATER),
+    "damper": (_join(_outline((-0.6, -1), (0.6, -1), (0.6, 0), (-0.6, 0)), _SPRING), _WATER),
     "one_way_tank": (_join(_CUP, _RIMS, _stroke((-0.35, 0), (0, -0.6), (0.35, 0))), _WATER),
     "tank": (_join(_CUP, _RIMS), _WATER),
     "leak": (_join(*(_stroke((0, -1), tip) for tip in ((-0.7, 0.5), (0, 0.9), (0.7, 0.5)))), _PLAIN),
@@ -85,12 +87,20 @@ def symbol(
 
 
 def draw_symbol(
-    axes: Axes, kind: str, x: float, y: float, *, lift: float = 0.0, angle: float = 0.0, size: float = SIZE
+    axes: Axes,
+    kind: str,
+    x: float,
+    y: float,
+    *,
+    lift: float = 0.0,
+    shift: float = 0.0,
+    angle: float = 0.0,
+    size: float = SIZE,
 ) -> None:
-    """Draw a symbol `lift` points above a place, on a stem that leads down to it."""
+    """Draw a symbol `lift` points above a place and `shift` points to its right, on a stem that leads to it."""
     mark = symbol(kind, [x], [y], angle=angle, size=size)
-    mark.set_transform(axes.transData + ScaledTranslation(0, lift / 72, axes.figure.dpi_scale_trans))
+    mark.set_transform(axes.transData + ScaledTranslation(shift / 72, lift / 72, axes.figure.dpi_scale_trans))
     axes.add_artist(mark)
-    if lift:
-        stem = Path([(0, 0), (0, np.sign(lift))])
-        axes.add_artist(Line2D([x], [y], marker=stem, ms=2 * abs(lift), color=INK, mew=0.8, zorder=5, clip_on=False))
+    if reach := max(abs(lift), abs(shift)):
+        stem = Path([(0, 0), (shift, lift)])
+        axes.add_artist(Line2D([x], [y], marker=stem, ms=2 * reach, color=INK, mew=0.8, zorder=5, clip_on=False))

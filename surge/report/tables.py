@@ -9,11 +9,12 @@ from surge.results import write_csv
 from surge.values.display import DisplayUnits
 
 MOST_ROWS = 30
-_MOST_COLUMNS = 11
+_LETTERS_ACROSS = 104  # what a printed page holds
+_LONG = 24  # A longer text is always free to wrap.
 
 
 class Cell(NamedTuple):
-    """`mark` is "assumed", "pass" or "fail", and `note` says why a value was assumed."""
+    """`mark` is "assumed", "pass", "fail" or "quantity" (text with a unit). `note` says why a value was assumed."""
 
     value: float | str | None
     text: str
@@ -23,7 +24,7 @@ class Cell(NamedTuple):
     @property
     def is_number(self) -> bool:
         """Whether the cell is aligned as a number."""
-        return isinstance(self.value, int | float)
+        return isinstance(self.value, int | float) or self.mark == "quantity"
 
 
 EMPTY = Cell(None, "")
@@ -47,9 +48,20 @@ def amount(value: float | None, kind: str | None, units: DisplayUnits) -> Cell:
     return Cell(units.convert(value, kind), units.number(value, kind))
 
 
+class Block(NamedTuple):
+    """Part of a table as the page shows it. Each column is of "numbers", short "names" kept whole, or "text"."""
+
+    headings: list[str]
+    columns: list[str]
+    rows: list[list[Cell]]
+
+
 @dataclass
 class Table:
-    """`name` is that of the CSV file. A `sheet` is shown on its side, with a column for each row."""
+    """`name` is that of the CSV file. A `sheet` is shown on its side, with a column for each row.
+
+    One that `splits` is shown in several blocks if it is too wide, each starting with the first column.
+    """
 
     name: str
     title: str
@@ -58,6 +70,7 @@ class Table:
     note: str = ""
     sheet: bool = False
     most_rows: int = MOST_ROWS
+    splits: bool = False
 
     def without_empty_columns(self) -> "Table":
         """The table without the columns that no row fills."""
@@ -66,19 +79,32 @@ class Table:
         self.rows = [[row[index] for index in filled] for row in self.rows]
         return self
 
-    def blocks(self) -> Iterator[tuple[list[tuple[str, bool]], list[list[Cell]]]]:
-        """What the page shows: headings, each with whether it is over numbers, and rows. A wide table is split."""
+    def blocks(self, with_scenario: bool) -> Iterator[Block]:
+        """What the page shows."""
         rows = self.rows[: self.most_rows]
         if self.sheet:
             turned = [[words(heading), *(row[index] for row in rows)] for index, heading in enumerate(self.header)]
-            yield [], turned
+            yield Block([], ["text"] * len(turned[0]), turned)
             return
-        parts = -(-(len(self.header) - 1) // (_MOST_COLUMNS - 1))
-        width = -(-(len(self.header) - 1) // max(parts, 1))
-        for start in range(1, max(len(self.header), 2), max(width, 1)):
-            columns = [0, *range(start, min(start + width, len(self.header)))]
-            headings = [(self.header[index], any(row[index].is_number for row in rows)) for index in columns]
-            yield headings, [[row[index] for index in columns] for row in rows]
+        longest = [max(len(row[index].text) for row in rows) for index in range(len(self.header))]
+        # The least width of each column, in letters, with its padding.
+        widths = [
+            2 + max(cell if cell <= _LONG else 14, 1.15 * max(map(len, heading.split())))
+            for cell, heading in zip(longest, self.header, strict=True)
+        ]
+        first, *others = range(self.header[0] == "Scenario" and not with_scenario, len(self.header))
+        parts = [[first]]
+        for index in others:
+            if self.splits and sum(widths[column] for column in (*parts[-1], index)) > _LETTERS_ACROSS:
+                parts.append([first])
+            parts[-1].append(index)
+        for part in parts:
+            fits = sum(widths[index] for index in part) <= _LETTERS_ACROSS
+            kinds = ["names" if longest[index] <= (_LONG if fits else 10) else "text" for index in part]
+            for place, index in enumerate(part):
+                if any(row[index].is_number for row in rows) and longest[index] <= _LONG:
+                    kinds[place] = "numbers"
+            yield Block([self.header[index] for index in part], kinds, [[row[i] for i in part] for row in rows])
 
     def write(self, folder: Path) -> None:
         """Write every row. If any value was assumed, a last column names those of each row."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from surge.report.run import Run
-from surge.report.tables import EMPTY, Cell, Table, amount, words
+from surge.report.tables import EMPTY, Cell, Table, amount, figure, words
 from surge.results import verification_of, warnings_of
 from surge.results.summary import extremes_of
 from surge.results.wording import LIMIT_NAMES, describe_check, describe_verification, kind_of
@@ -93,6 +93,8 @@ def checks_table(runs: Sequence[Run]) -> Table:
         for check in sorted(run.verdict.checks, key=lambda check: check.passed):
             kind = kind_of(check)
             values = [amount(value, kind, run.units) for value in (check.allowed, check.value, check.margin)]
+            if not check.passed and not float(values[2].text):  # A hair's breadth must not read as zero.
+                values[2] = figure(run.units.convert(check.margin, kind), ".1g")
             rows.append(
                 [
                     words(run.name),
