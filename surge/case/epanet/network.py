@@ -8,9 +8,10 @@ from surge.case.epanet.pipes import add_pipe
 from surge.case.epanet.pumps import add_pump
 from surge.case.epanet.snapshot import GRAVITY, WATER_VISCOSITY, Law, Link, LinkKind, Snapshot, State, tidy
 from surge.case.epanet.supply import stranded_nodes
-from surge.case.epanet.valves import add_valve
+from surge.case.epanet.valves import add_valve, widest_pipes, with_real_bore
 
 _WATER_DENSITY = 1000.0
+_NOTED_LOOSENESS = 0.05
 
 
 def convert(network: Snapshot) -> Imported:
@@ -20,7 +21,7 @@ def convert(network: Snapshot) -> Imported:
         into.data["title"] = network.title
     _add_fluid_and_settings(network, into)
     add_nodes(network, into)
-    stranded = stranded_nodes(network)
+    stranded, widest = stranded_nodes(network), widest_pipes(network)
     for link in network.links:
         if link.is_shut and (link.source.name in stranded or link.target.name in stranded):
             link = _shut_for_good(link)
@@ -29,11 +30,16 @@ def convert(network: Snapshot) -> Imported:
         elif link.kind is LinkKind.PUMP:
             add_pump(link, network, into)
         else:
-            add_valve(link, network, into)
+            add_valve(with_real_bore(link, widest, into), network, into)
     if unmet := [node.name for node in network.nodes if node.name in stranded and node.full_demand]:
         into.notes.append(
             f"closed links cut off the demand at {name_some(unmet)}. It is not drawn; "
             "EPANET may draw it through the closed links, and then shows lower heads"
+        )
+    if network.looseness > _NOTED_LOOSENESS and not stranded:
+        into.notes.append(
+            f"at the file's Accuracy, EPANET stops with heads up to {network.looseness:.2g} m from the converged ones "
+            "that are used here"
         )
     if not network.balanced:
         into.notes.append("EPANET could not balance the network at this hour; the states of links may be wrong")

@@ -16,7 +16,8 @@ MOTOR_SPEEDS = (1450.0, 960.0, 725.0, 580.0, 480.0, 360.0)
 _RADIAL_UP_TO = 70.0
 _CURVE_SEGMENTS = 40
 _ONE_POINT_SHUT_OFF = 1.33334
-_IDLE_LIFT = 30.0
+_LEAST_LIFT, _IDLE_LIFT, _GREATEST_IDLE_LIFT = 1.0, 30.0, 1000.0
+_DEAD_HEADED_FLOW = 1e-5
 _EFFICIENCY_RANGE = (0.1, 0.95)
 _WATER_WEIGHT = 1000 * GRAVITY
 _POWER_TOLERANCE = 0.02
@@ -43,7 +44,8 @@ def add_pump(link: Link, network: Snapshot, into: Imported) -> None:
     if speed != 1:
         entry["speed"] = speed
     waits_for_lower_lift = link.state is State.LIFT_TOO_HIGH and -link.head_drop >= curve[0][1] * speed**2
-    if link.is_shut and not waits_for_lower_lift:
+    holds_no_head = _is_dead_headed(link) and -link.head_drop <= _LEAST_LIFT * speed**2
+    if (link.is_shut and not waits_for_lower_lift) or holds_no_head:
         entry["closed"] = True
     into.data["links"][link.name] = entry
     into.assumed[f"{path}.rated.speed"] = "EPANET gives no rated speed: a usual one for a pump of this duty"
@@ -133,16 +135,23 @@ def _efficiency(link: Link, flow: float, overall: float) -> float:
 
 def _constant_power_point(link: Link, speed: float, into: Imported) -> Point:
     """Constant power means infinite head at no flow, so the pump gets an ordinary curve through its duty point."""
-    lift = -link.head_drop
-    if link.is_shut or lift <= 0 or link.flow <= 0:
-        lift = lift if 1 < lift < 1000 else _IDLE_LIFT
-        into.assumed[f"links.{link.name}.curve"] = f"a constant-power pump at rest: its power at a lift of {lift:.3g} m"
-        return link.power / (_WATER_WEIGHT * lift), lift
-    into.assumed[f"links.{link.name}.curve"] = "a constant-power pump: the one-point curve through EPANET's duty point"
-    delivered = _WATER_WEIGHT * link.flow * lift / speed**3
+    path, lift = f"links.{link.name}.curve", -link.head_drop / speed**2
+    if link.is_shut or _is_dead_headed(link):
+        head = lift if lift > _LEAST_LIFT else _IDLE_LIFT
+        head = min(head, _GREATEST_IDLE_LIFT) if link.is_shut else head / _ONE_POINT_SHUT_OFF
+        into.assumed[path] = f"a constant-power pump with no flow: the one-point curve for its power at {head:.4g} m"
+        return link.power / (_WATER_WEIGHT * head), head
+    into.assumed[path] = "a constant-power pump: the one-point curve through EPANET's duty point"
+    lift = max(lift, 1e-6)
+    delivered = _WATER_WEIGHT * link.flow / speed * lift
     if abs(delivered / link.power - 1) > _POWER_TOLERANCE:
         into.notes.append(
             f"pump {link.name} is given {link.power / 1000:.4g} kW, but the toolkit's duty point, which is kept, takes "
             f"{delivered / 1000:.4g} kW; give the pump a head curve"
         )
-    return link.flow / speed, lift / speed**2
+    return link.flow / speed, lift
+
+
+def _is_dead_headed(link: Link) -> bool:
+    """Whether a constant-power pump has nowhere to deliver. EPANET calls it open, but leaves it only a trickle."""
+    return not link.curve and link.flow < _DEAD_HEADED_FLOW

@@ -103,7 +103,10 @@ class Link:
 
 @dataclass(frozen=True)
 class Snapshot:
-    """`duration` is that of the file's own simulation; `efficiency` its global pump efficiency."""
+    """`duration` is that of the file's own simulation; `efficiency` its global pump efficiency.
+
+    `looseness` is how far heads moved when EPANET iterated past the accuracy that the file asks for.
+    """
 
     title: str
     nodes: list[Node]
@@ -116,6 +119,7 @@ class Snapshot:
     efficiency: float
     duration: float
     balanced: bool
+    looseness: float
 
 
 def tidy(value: float) -> float:
@@ -143,6 +147,7 @@ def snapshot(reply: dict[str, Any], copy: CleanCopy) -> Snapshot:
         efficiency=options["efficiency"] / 100,
         duration=reply["duration"],
         balanced=reply["balanced"],
+        looseness=reply["looseness"] * converter.length,
     )
 
 

@@ -1,6 +1,8 @@
 """Valves. An opening of 1 always means the position in which EPANET found the valve."""
 
 import math
+from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +15,32 @@ _CONTROLS = {LinkKind.PRV: "downstream_pressure", LinkKind.PSV: "upstream_pressu
 # Below either of these, EPANET's solution says nothing reliable about a loss coefficient.
 _LEAST_VELOCITY = 1e-5
 _LEAST_DROP = 1e-4
+# A valve this many times wider than every pipe that it touches has a dummy bore.
+_DUMMY_BORE = 4.0
+
+
+def widest_pipes(network: Snapshot) -> dict[str, float]:
+    """The largest bore of a pipe at each node, or 0."""
+    widest: dict[str, float] = defaultdict(float)
+    for link in network.links:
+        if link.kind < LinkKind.PUMP:
+            for end in (link.source, link.target):
+                widest[end.name] = max(widest[end.name], link.diameter)
+    return widest
+
+
+def with_real_bore(link: Link, widest: dict[str, float], into: Imported) -> Link:
+    """Models often give a valve a huge bore to be rid of its loss, and it would then throttle only as it seats.
+
+    Such a valve gets the bore of its pipes, with its loss coefficients scaled by D^4 to give the same drop.
+    """
+    bore = max(widest[link.source.name], widest[link.target.name])
+    if not 0 < _DUMMY_BORE * bore < link.diameter:
+        return link
+    into.assumed[f"links.{link.name}.diameter"] = f"the bore of its pipes, in place of the file's {link.diameter:g} m"
+    scale = (bore / link.diameter) ** 4
+    setting = tidy(link.setting * scale) if link.kind is LinkKind.TCV else link.setting
+    return replace(link, diameter=bore, loss=tidy(link.loss * scale), setting=setting)
 
 
 def add_valve(link: Link, network: Snapshot, into: Imported) -> None:

@@ -102,11 +102,15 @@ def solution(project: Project) -> dict[str, Any]:
 def refined_solution(project: Project, warning: int) -> dict[str, Any]:
     """The solution, iterated further if that converges: demands and valve losses are read from it."""
     project.call("setoption", _PRESSURE_UNITS, _METRES)
-    found = solution(project) | {"balanced": warning != _UNBALANCED_WARNING}
+    found = solution(project) | {"balanced": warning != _UNBALANCED_WARNING, "looseness": 0.0}
     project.call("setoption", _ACCURACY, _FINE_ACCURACY)
     try:
         if project.call("runH")[0] not in (_UNBALANCED_WARNING, _UNSTABLE_WARNING):
-            return solution(project) | {"balanced": True}
+            refined = solution(project)
+            heads = zip(found["nodes"]["head"], refined["nodes"]["head"], refined["nodes"]["demand"], strict=True)
+            # The head of a node that draws nothing may be arbitrary, behind shut links.
+            looseness = max((abs(first - last) for first, last, demand in heads if demand), default=0.0)
+            return refined | {"balanced": True, "looseness": looseness}
     except ToolkitError:
         pass  # The solution at the file's own accuracy stands.
     return found
