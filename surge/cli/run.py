@@ -44,7 +44,9 @@ def run(
     with console.progress("Running") as advance:
         outcomes = run_scenarios(cases, verify=verify, workers=workers, progress=advance, keep=folder.save)
     if not outcomes.results:
-        raise typer.Exit(show_scenario_errors(outcomes.errors, len(cases)))
+        status = show_scenario_errors(outcomes.errors, len(cases))
+        console.complain(f"Nothing was written to {output}.")
+        raise typer.Exit(status)
 
     summaries = {name: summarise(result) for name, result in outcomes.results.items()}
     failures = {name: str(error) or type(error).__name__ for name, error in outcomes.errors.items()}

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from surge.cli import console
 from surge.results import Check
+from surge.results.rams import describe_ram
 from surge.results.wording import LIMIT_NAMES, describe_check, describe_place, describe_verification, kind_of
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ def show_summary(name: str, summary: Mapping[str, Any], units: DisplayUnits) -> 
         )
     duties = [*summary["devices"].items(), *summary["pumps"].items()]
     show_lines([f"{element}: {text}" for element, duty in duties if (text := _describe_duty(duty, units))])
+    show_lines([f"{valve}: {describe_ram(duty, units)}" for valve, duty in summary["rams"].items()])
     show_warnings(summary["warnings"])
     _show_verdict(summary["verdict"], units)
     if findings := summary["verification"]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from surge.results.limits import check_limits
+from surge.results.rams import ram_duties
 from surge.results.record import case_data_of, verification_of, warnings_of
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ def summarise(result: xr.Dataset) -> dict[str, Any]:
     - `extremes`: see `extremes_of`.
     - `joukowsky`: `head` and `pressure` of a sudden stop, with the `pipe`, `velocity` and `wave_speed` behind them.
     - `pumps`, `devices`: name -> history -> `steady`, `min`, `min_time`, `max`, `max_time` and `final`.
+    - `rams`: see `ram_duties`.
     - `events`: each with `time`, `element` and `kind`.
     - `title`, `grid`, `warnings`, `verdict` and `verification`.
     """
@@ -30,6 +32,7 @@ def summarise(result: xr.Dataset) -> dict[str, Any]:
         "joukowsky": _joukowsky(result),
         "pumps": _duty(result, "pump"),
         "devices": _duty(result, "device"),
+        "rams": ram_duties(result),
         "events": _events(result),
         "warnings": warnings_of(result),
         "grid": {
