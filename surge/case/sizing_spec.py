@@ -1,18 +1,23 @@
 """The `sizing` section of a case: which value to make as small as the limits allow."""
 
 import numbers
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, cast
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from surge.values import Name, Number, Parameters
+from surge.values.quantities import MAX_MAGNITUDE
 
 
 def read_amount(value: Any) -> float | str:
     """A number, or the text of a quantity."""
     if isinstance(value, str):
         return value
-    if isinstance(value, numbers.Real) and not isinstance(value, bool) and abs(float(value)) < float("inf"):
+    if (
+        isinstance(value, numbers.Real)
+        and not isinstance(value, bool)
+        and -MAX_MAGNITUDE < cast(float, value) < MAX_MAGNITUDE
+    ):
         return float(value)
     raise ValueError("give a finite number, or a number with its unit")
 

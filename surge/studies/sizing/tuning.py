@@ -54,13 +54,21 @@ class Tuning:
                     "initial_simplex": np.vstack([start, start + inwards]),
                     "maxfev": _SIMPLEX_STEPS_PER_VALUE * count * max(count - 1, 1),
                     "xatol": self.span.tolerance,
-                    "fatol": self.span.tolerance / 4,
+                    "fatol": self._width_of_tolerance() / 4,
                 },
             )
-        return min(self.passing, key=lambda found: found[0])[1] if self.passing else self._cheapest()
+        # A cost may stand for a later window of sizes than one that a scan has found.
+        if self.passing and self.span.position(min(self.passing)[0]) < self.costs[self._cheapest()]:
+            return min(self.passing)[1]
+        return self._cheapest()
 
     def _choice(self, positions: np.ndarray) -> Choice:
         return tuple(span.at(position) for span, position in zip(self.spans, positions.tolist(), strict=True))
+
+    def _width_of_tolerance(self) -> float:
+        """The tolerance of the best size so far, as a difference of positions."""
+        size = min(self.passing)[0] if self.passing else self.span.greatest
+        return self.span.position(size + self.span.resolution(size)) - self.span.position(size)
 
     def _cheapest(self) -> Choice:
         return min(self.costs, key=self.costs.__getitem__)

@@ -41,7 +41,7 @@ class Dispatcher:
         self._tries: Counter[int] = Counter()
         self._seconds_each = _BATCH_SECONDS
         self._losses_in_a_row = 0
-        self._slots = 1
+        self._slots = self._most_slots = 2
 
     def run(self, runs: Iterable[int], lanes: AbstractContextManager[Sequence[Lane]]) -> None:
         """Do these runs. Raises SurgeError if the workers stop answering."""
@@ -66,6 +66,7 @@ class Dispatcher:
             return
         slots = {lane: lane.slots() for lane in lanes}
         self._slots = sum(slots.values())
+        self._most_slots = max(self._most_slots, self._slots)
         loads = Counter(lane for lane, _ in self._running.values())
         for lane, count in slots.items():
             # A second batch waits behind each, so that no worker idles, unless that could leave it the last long run.
@@ -98,7 +99,7 @@ class Dispatcher:
         if not isinstance(error, Exception):
             raise error
         self._losses_in_a_row += 1
-        if isinstance(error, SurgeError) or self._losses_in_a_row > 4 * _TRIES * max(self._slots, 2):
+        if isinstance(error, SurgeError) or self._losses_in_a_row > 4 * _TRIES * self._most_slots:
             raise SurgeError(f"the workers cannot run the sweep: {reason_of(error)}") from error
         self._tries.update(runs)
         self._waiting.extend(run for run in runs if self._tries[run] < _TRIES)

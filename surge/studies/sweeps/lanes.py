@@ -55,13 +55,13 @@ class _Processes:
         return 0 if self.unavailable else len(ready)
 
     def submit(self, *arguments: Any) -> Future:
-        try:
-            return self._pool.submit(run_batch, *arguments)
-        except (BrokenExecutor, RuntimeError) as error:
-            self._pool, self._warming = None, []
-            lost: Future = Future()
-            lost.set_exception(error)
-            return lost
+        if self._pool is not None:
+            with suppress(RuntimeError):  # The pool is broken.
+                return self._pool.submit(run_batch, *arguments)
+        self._pool, self._warming = None, []
+        lost: Future = Future()
+        lost.set_exception(BrokenExecutor("a worker process died"))
+        return lost
 
     def kill(self) -> None:
         if self._pool is not None:
