@@ -29,30 +29,25 @@ MOST_OF_A_KIND = 6
 
 def estimate_case(case: Case) -> list[Estimate]:
     """The hand formulas for a case, from its steady state alone."""
-    from surge.solver import plan
-
-    steady = plan(case)
-    wave_speeds = {name: pipe.wave_speed for name, pipe in steady.pipes.items()}
-    return _Worker(SteadySystem(case, steady.heads, steady.flows, wave_speeds)).rows()
+    return _Worker(_solved(case)).rows()
 
 
 def hand_checks(result: xr.Dataset) -> list[Estimate]:
     """The hand formulas for the case of a result, each with its simulated counterpart if it has one."""
-    return _Worker(_steady_system(result), result).rows()
-
-
-def _steady_system(result: xr.Dataset) -> SteadySystem:
-    """Histories may cover only some nodes and links, so the pipes' own variables fill in the rest."""
     case = case_of(result)
-    heads = {name: node.head.initial for name, node in case.nodes.items() if isinstance(node, Reservoir)}
-    pipes, along = result["point_pipe"].values.tolist(), result["head_steady"].values.tolist()
-    for pipe, head in dict(zip(pipes, along, strict=True)).items():
-        heads[case.links[pipe].target] = head
-    for pipe, head in dict(zip(pipes[::-1], along[::-1], strict=True)).items():
-        heads.setdefault(case.links[pipe].source, head)
-    heads |= _by_name(result["head"][0])
-    flows = _by_name(result["flow"][0]) | _by_name(result["flow_steady"])
-    return SteadySystem(case, heads, flows, _by_name(result["wave_speed"]))
+    if case.settings.record is not None:  # the histories lack part of the steady state
+        return _Worker(_solved(case), result).rows()
+    heads, flows, wave_speeds = map(_by_name, (result["head"][0], result["flow"][0], result["wave_speed"]))
+    return _Worker(SteadySystem(case, heads, flows | _by_name(result["flow_steady"]), wave_speeds), result).rows()
+
+
+def _solved(case: Case) -> SteadySystem:
+    from surge.solver import plan
+
+    steady = plan(case)
+    return SteadySystem(
+        case, steady.heads, steady.flows, {name: pipe.wave_speed for name, pipe in steady.pipes.items()}
+    )
 
 
 def _by_name(values: xr.DataArray) -> dict[str, float]:
@@ -204,9 +199,7 @@ class _Worker:
         ]
         for name in sorted(running, key=lambda name: -system.flows[name])[:MOST_OF_A_KIND]:
             pump, flow, sheet.subject = system.case.links[name], system.flows[name], name
-            head = system.heads.get(pump.target, math.nan) - system.heads.get(pump.source, math.nan)
-            if self.result is not None:
-                head = float(self.result["pump_head"].sel(pump=name)[0])
+            head = system.heads[pump.target] - system.heads[pump.source]
             sheet.add("Duty flow", "steady state", flow, "flow")
             sheet.add("Duty head", "steady state", head, "head")
             if pump.rated.efficiency and head > 0.0:

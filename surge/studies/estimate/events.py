@@ -8,11 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from surge.elements import AirVessel, Junction, Pump, Reservoir, SurgeTank, Valve
-from surge.elements.characteristics import OPEN_AREAS, STROKE, equal_percentage, jet_area
 from surge.physics.friction import loss_resistance
 from surge.studies.estimate.lines import STILL, Line, SteadySystem
 from surge.studies.estimate.sheet import Array
-from surge.values import Schedule, Table
+from surge.values import Schedule
 
 
 @dataclass(frozen=True)
@@ -75,7 +74,7 @@ def closing_valve_areas(
     )
     if not (line.upstream and unbranched and has_surface and isinstance(system.case.nodes[outlet], Reservoir)):
         return None
-    if inlet not in system.heads or (head := system.heads[line.end] - system.heads[outlet]) <= 0.0:
+    if (head := system.heads[line.end] - system.heads[outlet]) <= 0.0:
         return None
     friction_loss = max(system.heads[line.end] - system.heads[inlet], 0.0)
     start, duration, _ = _fall(valve.opening)
@@ -123,7 +122,7 @@ def _share_left(system: SteadySystem, name: str, opening: float) -> float:
     steady, final = _valve_loss(system, name, np.array([valve.opening.initial, opening]))
     rest = 0.0
     for node, upstream in zip(system.ends(name), (True, False), strict=True):
-        if (line := system.line(node, upstream)) and {node, line.end} <= system.heads.keys():
+        if line := system.line(node, upstream):
             rest += abs(system.heads[line.end] - system.heads[node])
     return min(math.sqrt((rest + steady) / (rest + final)), 1.0) if rest + final > 0.0 else 1.0
 
@@ -132,17 +131,4 @@ def _valve_loss(system: SteadySystem, name: str, openings: Array) -> Array:
     """The head that a valve would lose at its steady flow."""
     valve = system.case.links[name]
     per_loss = loss_resistance(1.0, valve.diameter, system.case.settings.gravity) * system.flows[name] ** 2
-    return per_loss * _loss_coefficient(valve, openings)
-
-
-def _loss_coefficient(valve: Valve, openings: Array) -> Array:
-    shape, tau = valve.characteristic, openings
-    geometric = isinstance(shape, str) and shape in OPEN_AREAS
-    if isinstance(shape, Table):
-        tau = np.interp(openings, shape["opening"], shape["tau"])
-    elif shape != "linear":
-        tau = np.interp(openings, STROKE, jet_area(shape) if geometric else equal_percentage())
-    with np.errstate(divide="ignore", over="ignore"):
-        if geometric or valve.open_loss == 0.0:
-            return valve.open_loss + (1.0 / tau - 1.0) ** 2
-        return valve.open_loss / tau**2
+    return per_loss * valve.loss_at(openings)

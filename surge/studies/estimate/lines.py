@@ -1,6 +1,5 @@
 """Reducing a system in its steady state to the one line of pipes that a hand formula needs."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -50,7 +49,7 @@ class SteadySystem:
     def place(self, at: str | Probe) -> tuple[float, float]:
         """The elevation and the steady head of a node, or of a place along a pipe."""
         if isinstance(at, str):
-            return self.case.nodes[at].elevation, self.heads.get(at, math.nan)
+            return self.case.nodes[at].elevation, self.heads[at]
         pipe = self.case.links[at.pipe]
         ends, share = (pipe.source, pipe.target), at.chainage / pipe.length
         elevation = np.interp(share, (0.0, 1.0), [self.case.nodes[node].elevation for node in ends])

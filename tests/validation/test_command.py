@@ -1,0 +1,80 @@
+"""The command, and how it reports each way in which a comparison can end."""
+
+import csv
+import math
+from pathlib import Path
+
+import pytest
+
+from surge.errors import SolverError
+from validation import comparisons
+from validation.__main__ import main
+from validation.comparisons import hammer, waves
+from validation.model import Check, Comparison, Findings, Kind
+
+
+def with_check(check):
+    def made_up():
+        return Findings([check], [])
+
+    return Comparison("Made <up>", Kind.MEASUREMENT, made_up)
+
+
+@pytest.fixture
+def validate(monkeypatch, tmp_path):
+    def run(chosen, *options):
+        monkeypatch.setattr(comparisons, "COMPARISONS", chosen)
+        status = main(["-o", str(tmp_path / "out"), *options])
+        return status, (tmp_path / "out" / "validation.html").read_text(encoding="utf-8")
+
+    return run
+
+
+def test_the_report_has_plot_and_table_and_names_what_was_left_out(validate, tmp_path, capsys):
+    status, page = validate([waves.dead_end, hammer.hammer_series])
+    assert status == 0
+    assert "The validation passes" in page and page.count("data:image/svg+xml") == 1
+    for text in (page, capsys.readouterr().out):
+        assert "needs --data FOLDER, with hammer/series_pipes_history.csv" in text
+    with (tmp_path / "out" / "checks.csv").open(encoding="utf-8-sig", newline="") as file:
+        assert [(row["comparison"], row["result"]) for row in csv.DictReader(file)] == [("dead_end", "agrees")]
+    assert (tmp_path / "out" / "figures" / "dead_end.png").is_file()
+
+
+@pytest.mark.parametrize(
+    ("check", "status", "words"),
+    [
+        (Check("Peak", -2.0, 1.0, "m"), 1, "FAILS in 1 of 1"),
+        (Check("Peak", math.nan, 1.0, "m"), 1, "FAILS in 1 of 1"),
+        (Check("Peak", 2.0, 1.0, "m", disagreement="Too little damping.", bound=3.0), 0, "Too little damping."),
+        (Check("Peak", 4.0, 1.0, "m", disagreement="Too little damping.", bound=3.0), 1, "FAILS in 1 of 1"),
+    ],
+)
+def test_only_an_explained_miss_passes(validate, check, status, words):
+    found, page = validate([with_check(check)])
+    assert found == status
+    assert words in page and "Made &lt;up&gt;" in page
+
+
+def test_a_run_that_fails_is_reported_and_the_rest_go_on(validate):
+    def broken():
+        raise SolverError("no solution at the valve")
+
+    status, page = validate([Comparison("Broken", Kind.PROGRAM, broken), with_check(Check("Peak", 0.0, 1.0, "m"))])
+    assert status == 1
+    assert "no solution at the valve" in page and "Checks within tolerance: 1." in page
+
+
+def test_bad_data_is_named(validate, tmp_path, capsys):
+    assert main(["-o", str(tmp_path), "--data", str(tmp_path / "absent")]) == 2
+    assert "must name a folder" in capsys.readouterr().err
+    assert "the data folder has no hammer/" in validate([hammer.hammer_series], "--data", str(tmp_path))[1]
+    (tmp_path / "hammer").mkdir()
+    (tmp_path / "hammer" / "series_pipes_history.csv").write_text("a,b\n1,2\n", encoding="utf-8")
+    status, page = validate([hammer.hammer_series], "--data", str(tmp_path))
+    assert status == 1 and "expected rows under the heading t_s" in page
+
+
+def test_the_manual_lists_every_comparison():
+    manual = (Path(__file__).parents[2] / "docs" / "validation.md").read_text(encoding="utf-8")
+    assert [each.title for each in comparisons.COMPARISONS if f"| {each.title} | {each.kind} |" not in manual] == []

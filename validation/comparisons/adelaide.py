@@ -1,0 +1,196 @@
+"""Column separation measured in the Adelaide rig (Bergant and Simpson 1999). All its figures are at second hand."""
+
+from functools import cache
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from surge.constants import STANDARD_ATMOSPHERE
+from validation.model import Array, Check, Curve, Findings, Kind, Panel, comparison, value_check
+from validation.systems import GRAVITY, Main, history, run, times
+from validation.tables import number_columns
+
+_DENSITY, _VALVE_ELEVATION = 998.0, 2.03
+_SLOW, _FAST = 0.3, 1.4
+_DURATIONS = {_SLOW: 0.25, _FAST: 0.85}
+_CAVITY_MODELS, _FRICTION_MODELS = ("vapour", "gas"), ("steady", "quasi_steady", "unsteady")
+_READING_KILOPASCALS, _READING_SECONDS = 25.0, 0.003
+_HEAD_SHARE, _TIME_SHARE = 0.05, 0.02
+
+_UNDAMPED = (
+    "With steady or quasi-steady friction the pulse is about 6 % too high, which is on the safe side. Its top is flat, "
+    "so the time of its highest point can fall several ms early. Unsteady friction brings both within tolerance."
+)
+_SPIKES = (
+    "Small cavities along the pipe collapse in turn, and put spikes of a few steps on the later pulses. Their height "
+    "changes from grid to grid, and even with rounding. With steady friction they overstate the peak. With unsteady "
+    "friction the third peak can come out too low."
+)
+_EARLY = (
+    "Every model ends the cavities early: the first by 5 to 7 % of the time, and the second by up to 8 %. Unsteady "
+    "friction makes this worse. The cause is not established. No model releases dissolved gas, which would slow the "
+    "return of the column, and the trace is digitised at second hand."
+)
+_UNSETTLED = (
+    "With a large cavity the peak does not settle in either model, because of the spikes from small cavities along "
+    "the pipe. Grids that differ by a few reaches scatter as widely as coarse and fine ones, so a small last change is "
+    "chance. Allow about 10 % on a peak that follows a large cavity, and rerun it with `--verify`."
+)
+
+
+@cache
+def _valve_head(velocity: float, cavitation: str, friction: str, reaches: int = 64) -> tuple[Array, Array]:
+    main = Main(length=37.23, diameter=0.0221, wave_speed=1319.0, head=22.0, velocity=velocity)
+    system = main.stopped(0.009, roughness=1.5e-6)
+    system["nodes"]["end"]["elevation"] = _VALVE_ELEVATION
+    system["fluid"] = {"density": _DENSITY, "vapour_pressure": 2340.0, "kinematic_viscosity": 1e-6}
+    result = run(system, _DURATIONS[velocity], main.step(reaches), cavitation=cavitation, friction=friction)
+    return times(result), history(result, "head", "end")
+
+
+def _kilopascals(head: Array) -> Array:
+    """The absolute pressure at the valve."""
+    return ((head - _VALVE_ELEVATION) * _DENSITY * GRAVITY + STANDARD_ATMOSPHERE) / 1000.0
+
+
+def _peak(time: Array, values: Array, start: float, end: float) -> float:
+    return float(values[(time >= start) & (time < end)].max())
+
+
+def _rise_time(time: Array, values: Array, level: float, start: float) -> float:
+    """When the values first rise through a level after `start`."""
+    rises = np.flatnonzero((time[:-1] >= start) & (values[:-1] < level) & (values[1:] >= level))
+    if not len(rises):
+        return np.nan
+    pair = slice(rises[0], rises[0] + 2)
+    return float(np.interp(level, values[pair], time[pair]))
+
+
+def _height_check(quantity: str, found: float, measured: float, unit: str) -> Check:
+    return value_check(quantity, found, measured, _HEAD_SHARE * measured, unit)
+
+
+def _time_check(quantity: str, found: float, measured: float) -> Check:
+    return value_check(quantity, found, measured, _READING_SECONDS + _TIME_SHARE * measured, "s")
+
+
+def _model_name(cavitation: str, friction: str) -> str:
+    return f"{cavitation.capitalize()}, {friction.replace('_', '-')}"
+
+
+def _panels(velocity: float, y_label: str, measured: Curve) -> list[Panel]:
+    panels = []
+    for cavitation in _CAVITY_MODELS:
+        curves = [measured]
+        for colour, friction in enumerate(_FRICTION_MODELS):
+            time, head = _valve_head(velocity, cavitation, friction)
+            values = _kilopascals(head) if velocity == _FAST else head
+            curves.append(Curve(f"surge: {friction.replace('_', '-')} friction", time, values, "line", colour))
+        panels.append(Panel(f"{cavitation.capitalize()} cavity model", "Time (s)", y_label, curves))
+    return panels
+
+
+@comparison("Adelaide rig at 0.3 m/s", Kind.MEASUREMENT)
+def adelaide_slow() -> Findings:
+    """A copper pipe of 37.23 m and 22.1 mm (a = 1319 m/s) rises 2.03 m from a tank at 22 m to a valve that shuts in
+    9 ms (Bergant and Simpson 1999). A small cavity forms, and the pulse after its collapse far exceeds Joukowsky's
+    head. The measured figures are quoted at second hand, after Zhou et al. (2018).
+
+    Each cavity model is run with each friction model, on 64 reaches. The flow is taken to fall evenly over the 9 ms,
+    and the wall to have a roughness of 0.0015 mm. Nothing is fitted.
+
+    Tolerance: 5 % of a peak, and 3 ms plus 2 % of a time. The velocity is given to two figures at most, and a trace
+    can be read to about 3 ms.
+    """
+    checks = []
+    for models in product(_CAVITY_MODELS, _FRICTION_MODELS):
+        (time, head), name = _valve_head(_SLOW, *models), _model_name(*models)
+        checks += [
+            _height_check(f"{name}: first plateau", _peak(time, head, 0.0, 0.06), 60.7, "m"),
+            _time_check(f"{name}: end of the cavity", _rise_time(time, head, 22.0, 0.07), 0.131),
+        ]
+        height = _height_check(f"{name}: highest head", head.max(), 96.2, "m")
+        when = _time_check(f"{name}: time of the highest head", time[head.argmax()], 0.185)
+        damped = models[1] == "unsteady"
+        checks += [height, when] if damped else [height.known(_UNDAMPED, 8.0), when.known(_UNDAMPED, 0.012)]
+    measured = Curve("Measured", [0.035, 0.131, 0.185], [60.7, 22.0, 96.2], "rings", 7)
+    return Findings(checks, _panels(_SLOW, "Head at the valve (m)", measured))
+
+
+@comparison("Adelaide rig at 1.4 m/s", Kind.MEASUREMENT)
+def adelaide_fast() -> Findings:
+    """The same rig at 1.4 m/s, where a large cavity opens and collapses twice. The measured figures are read from a
+    trace that the RTHYM-MOC project digitised from He, Li and Guo (2025), taken as absolute pressure, ± 25 kPa and
+    ± 3 ms. The models and the tolerances are as at 0.3 m/s.
+    """
+    peaks = {"first": (0.0, 0.2, 2102.0), "second": (0.2, 0.57, 2035.0), "third": (0.57, 0.85, 1871.0)}
+    rises = {"first": (0.2, 0.388), "second": (0.57, 0.730)}
+    checks = []
+    for models in product(_CAVITY_MODELS, _FRICTION_MODELS):
+        (time, head), name = _valve_head(_FAST, *models), _model_name(*models)
+        pressure = _kilopascals(head)
+        for which, (start, end, peak) in peaks.items():
+            check = _height_check(f"{name}: {which} peak", _peak(time, pressure, start, end), peak, "kPa")
+            checks.append(check if which == "first" else check.known(_SPIKES, 0.3 * peak))
+        for which, (start, when) in rises.items():
+            check = _time_check(f"{name}: {which} collapse", _rise_time(time, pressure, 1000.0, start), when)
+            checks.append(check.known(_EARLY, 0.1 * when))
+    x, y = [0.034, 0.388, 0.433, 0.730, 0.778], [2102.0, 1000.0, 2035.0, 1000.0, 1871.0]
+    return Findings(checks, _panels(_FAST, "Absolute pressure (kPa)", Curve("Measured", x, y, "rings", 7)))
+
+
+@comparison("Adelaide rig at 1.4 m/s: the whole trace", Kind.MEASUREMENT, "measured/adelaide_1.4_valve_pressure.csv")
+def adelaide_trace(path: Path) -> Findings:
+    """The digitised trace itself, against both cavity models with unsteady friction.
+
+    Tolerance on the mean absolute difference: what the reading alone could cause. That is 25 kPa, plus the area that
+    a shift of 3 ms sweeps out at the six fronts.
+    """
+    measured_time, pascals = number_columns(path, "t_s", "p_axis_Pa")
+    order = np.argsort(measured_time)
+    measured_time, measured = measured_time[order], pascals[order] / 1000.0
+    tolerance = _READING_KILOPASCALS + 6.0 * _READING_SECONDS * np.ptp(measured) / np.ptp(measured_time)
+    checks, curves = [], [Curve("Measured", measured_time, measured, "band", 7)]
+    for colour, cavitation in enumerate(_CAVITY_MODELS):
+        time, head = _valve_head(_FAST, cavitation, "unsteady")
+        pressure = _kilopascals(head)
+        difference = (pressure - np.interp(time, measured_time, measured))[time <= measured_time[-1]]
+        name = _model_name(cavitation, "unsteady")
+        check = Check(f"{name}: mean absolute difference", np.abs(difference).mean(), tolerance, "kPa")
+        checks.append(check.known(_EARLY, 450.0))
+        curves.append(Curve(f"surge: {cavitation} cavities", time, pressure, "line", colour))
+    return Findings(checks, [Panel("At the valve", "Time (s)", "Absolute pressure (kPa)", curves)])
+
+
+@comparison("The first collapse peak on finer grids", Kind.GRID)
+def collapse_peak() -> Findings:
+    """The highest head after the first collapse in the Adelaide rig, with steady friction, on 16 to 128 reaches.
+    Cavity models are known to scatter from grid to grid, as small cavities along the pipe collapse in turn.
+
+    Tolerance: the peak has settled if it moves by less than 2 % from 64 to 128 reaches, and its range over the five
+    grids from 124 to 132 reaches is less than 2 % too.
+    """
+    grids, neighbours = (16, 32, 64, 128), range(124, 133, 2)
+    checks, panels = [], []
+    for velocity, measured, unit in ((_SLOW, 96.2, "m"), (_FAST, 2035.0, "kPa")):
+        curves = [Curve("Measured", grids, [measured] * len(grids), "band", 7)]
+        for colour, cavitation in enumerate(_CAVITY_MODELS):
+            peaks, near = (
+                [_collapse_peak(velocity, cavitation, count) for count in each] for each in (grids, neighbours)
+            )
+            name, listed = f"{velocity} m/s, {cavitation}", ", ".join(f"{peak:.4g}" for peak in peaks)
+            pair = [
+                Check(f"{name}: last change of {listed} {unit}", 100.0 * (peaks[-1] / peaks[-2] - 1.0), 2.0, "%"),
+                Check(f"{name}: range near 128 reaches", float(100.0 * np.ptp(near) / np.mean(near)), 2.0, "%"),
+            ]
+            checks += [check.known(_UNSETTLED, 30.0) for check in pair] if velocity == _FAST else pair
+            curves.append(Curve(f"surge: {cavitation} cavities", grids, peaks, "joined", colour))
+            curves.append(Curve("", list(neighbours), near, "dots", colour))
+        panels.append(Panel(f"At {velocity} m/s", "Reaches", f"Peak ({unit})", curves, "x"))
+    return Findings(checks, panels)
+
+
+def _collapse_peak(velocity: float, cavitation: str, reaches: int) -> float:
+    time, head = _valve_head(velocity, cavitation, "steady", reaches)
+    return _peak(time, _kilopascals(head), 0.2, 0.57) if velocity == _FAST else _peak(time, head, 0.1, 0.25)

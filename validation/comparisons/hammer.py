@@ -1,0 +1,100 @@
+"""Output of Bentley HAMMER 08.11.06.113, as published with the TSNet project."""
+
+import math
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+
+from validation.model import Check, Curve, Findings, Kind, LeftOut, Panel, comparison, overlay, rms, trace_check
+from validation.systems import Data, Main, history, run, times
+from validation.tables import number_columns, text_columns
+
+_BETWEEN_HAMMER_RUNS = 4.5
+_NETWORK_STEP = 0.002
+_STUB = Main(length=0.3, diameter=2.5146, wave_speed=0.3 / _NETWORK_STEP)
+_PUMPS = {"PUMP-170": ("JUNCTION-105", "JUNCTION-106"), "PUMP-172": ("JUNCTION-109", "JUNCTION-110")}
+_NO_STUBS = (
+    "The EPANET file lacks the four wide pipes that HAMMER's model has at the pumps. Without their cushion the fronts "
+    "are sharper, and the extremes near the pumps are wider than HAMMER's."
+)
+
+
+@comparison("HAMMER: two pipes in series", Kind.PROGRAM, "hammer/series_pipes_history.csv")
+def hammer_series(path: Path) -> Findings:
+    """A reservoir at 750 m feeds 1200 m of 600 mm pipe and 2400 m of 1200 mm. A valve stops 50 L/s in 2 s.
+    The reference is the output of Bentley HAMMER 08.11.06.113 on the same grid, as published with the TSNet project.
+
+    Tolerance: 1 % of the largest swing, over 60 s. Both programs are exact here but for friction.
+    """
+    time, *expected = number_columns(path, "t_s", "H_valve_m", "H_junction2_m", "Q_reservoir_m3s")
+    first = Main(1200.0, 0.6, 1200.0, friction_factor=0.018, velocity=0.05 / (math.pi * 0.09))
+    second = Main(2400.0, 1.2, 1200.0, 750.0 - first.friction_loss, first.velocity / 4.0, 0.021)
+    system = second.with_valve({"from": 1.0, "to": 0.0, "duration": 2.0})
+    system["nodes"]["tank"]["head"] = 750.0
+    system["nodes"]["joint"] = {"elevation": 0.0}
+    system["links"] |= {"first": first.pipe("tank", "joint"), "main": second.pipe("joint", "end")}
+    result = run(system, float(time[-1]), 0.1)
+    places = (
+        ("Head at the valve", "head", "end", "m"),
+        ("Head at the joint", "head", "joint", "m"),
+        ("Flow from the reservoir", "flow", "first", "m³/s"),
+    )
+    checks, panels = [], []
+    for (label, variable, name, unit), theirs in zip(places, expected, strict=True):
+        found = np.interp(time, times(result), history(result, variable, name))
+        checks.append(trace_check(label, found, theirs, 0.01 * np.abs(theirs - theirs[0]).max(), unit))
+        panels.append(
+            Panel(label, "Time (s)", f"{variable.capitalize()} ({unit})", overlay("HAMMER", time, found, theirs))
+        )
+    return Findings(checks, panels[:2])
+
+
+@comparison(
+    "HAMMER: a pump stops in a network", Kind.PROGRAM, "epanet/Tnet3.inp", "hammer/tnet3_pump_stop_envelope.csv"
+)
+def hammer_network(network: Path, envelope: Path) -> Findings:
+    """One of the two pumps of the network Tnet3 stops (168 pipes, a = 1200 m/s, step 0.002 s, 20 s, steady friction).
+    The highest and lowest head at each junction are compared with HAMMER's, as published with the TSNet project.
+    HAMMER's rule for the speed is not printed in full: a ramp over the first second is an inference.
+
+    The network is run twice: as the EPANET file has it, and with the pipe of 0.3 m and 2.5 m bore that HAMMER's list
+    shows on each side of each pump. Those are given one reach by lowering their wave speed to 150 m/s. That too is an
+    inference, made after the first run had disagreed. Lengthening them to one reach instead does not close the gap.
+
+    Tolerance: 4.5 m, by which two published HAMMER runs of this event differ from each other.
+    """
+    if find_spec("epanet_plus") is None:
+        raise LeftOut("needs the extra `epanet` to read the network")
+    (names,) = text_columns(envelope, "node")
+    rows = zip(names, number_columns(envelope, "H_min_m", "H_max_m").T, strict=True)
+    theirs = {name: extremes for name, extremes in rows if name.startswith("JUNCTION")}
+    nodes = sorted(theirs, key=lambda name: np.ptp(theirs[name]))
+    expected, rank = np.array([theirs[name] for name in nodes]).T, np.arange(len(nodes)) + 1
+    checks, panels = [], []
+    for title, with_stubs in (("As in the EPANET file", False), ("With HAMMER's pipes at the pumps", True)):
+        system = _pump_stop(with_stubs) | {"network": {"file": str(network.resolve())}}
+        result = run(system, 20.0, _NETWORK_STEP, wave_speed=1200.0, cavitation="vapour", output_step=1.0)
+        steady = result["head"].sel(node=nodes).isel(time=0).to_numpy()
+        found = result["head_extremes"].sel(node=nodes).transpose("extreme", "node").to_numpy()
+        worst = Check(f"{title}: worst junction", max((found - expected).ravel(), key=abs), _BETWEEN_HAMMER_RUNS, "m")
+        checks.append(Check(f"{title}: rms over {len(nodes)} junctions", rms(found - expected), worst.tolerance, "m"))
+        checks.append(worst if with_stubs else worst.known(_NO_STUBS, 16.0))
+        curves = []
+        for colour, label in enumerate(("lowest", "highest")):
+            curves.append(Curve(f"HAMMER: {label}", rank, expected[colour] - steady, "rings", colour))
+            curves.append(Curve("surge", rank, found[colour] - steady, "dots", colour))
+        panels.append(Panel(title, "Junctions, by HAMMER's range of head", "Change of head (m)", curves))
+    return Findings(checks, panels)
+
+
+def _pump_stop(with_stubs: bool) -> Data:
+    nodes: Data = {}
+    links: Data = {name: {} for name in _PUMPS}
+    links["PUMP-172"]["speed"] = {"from": 1.0, "to": 0.0, "duration": 1.0}
+    for pump, ends in _PUMPS.items() if with_stubs else ():
+        for key, junction in zip(("from", "to"), ends, strict=True):
+            flange = links[pump][key] = f"flange at {junction}"
+            nodes[flange] = {"elevation": 0.0}
+            links[f"stub at {junction}"] = _STUB.pipe(junction, flange)
+    return {"nodes": nodes, "links": links}

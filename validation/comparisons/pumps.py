@@ -1,0 +1,71 @@
+"""A pump after a power failure."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from surge.physics.quadrants import QUADRANTS
+from validation.model import Curve, Findings, Kind, Panel, comparison, overlay, trace_check, value_check
+from validation.systems import DENSITY, GRAVITY, Data, Main, history, reservoir, run, times
+
+_MAIN = Main(length=100.0, friction_factor=0.02)
+_HEAD, _SPEED, _EFFICIENCY, _INERTIA = 40.0, 1450.0, 0.8, 4.0
+_RUN_DOWN_TIME = _INERTIA * (_SPEED * math.pi / 30.0) ** 2 * _EFFICIENCY / (DENSITY * GRAVITY * _MAIN.flow * _HEAD)
+
+
+def _pump(**keys: object) -> Data:
+    rated = {"flow": _MAIN.flow, "head": _HEAD, "speed": _SPEED, "efficiency": _EFFICIENCY}
+    return {"type": "pump", "from": "sump", "to": "station", "rated": rated, "inertia": _INERTIA, "trip": 0.0, **keys}
+
+
+@comparison("Run-down of a pump", Kind.CLOSED_FORM)
+def run_down() -> Findings:
+    """A pump at its rated point works against a throttle alone, with no lift and no column. After the power fails it
+    stays at a similar point, so its torque goes as the square of its speed: n = n₀/(1 + t/T), with T = Iω₀²/P₀.
+
+    Tolerance: n₀(Δt/T)², for an integration of second order.
+    """
+    step = 0.01
+    nodes = {"sump": reservoir(5.0), "station": {"elevation": 0.0}, "outlet": reservoir(5.0), "end": {"elevation": 0.0}}
+    links = {"pump": _pump(), "throttle": _MAIN.valve("station", "outlet", _HEAD), "idle": _MAIN.pipe("outlet", "end")}
+    result = run({"nodes": nodes, "links": links}, 8.0, step)
+    time, found = times(result), history(result, "speed", "pump")
+    exact = _SPEED / (1.0 + time / _RUN_DOWN_TIME)
+    return Findings(
+        [trace_check("Speed", found, exact, _SPEED * (step / _RUN_DOWN_TIME) ** 2, "rpm")],
+        [Panel("After the power fails", "Time (s)", "Speed (rpm)", overlay("n₀/(1 + t/T)", time, found, exact))],
+    )
+
+
+@comparison("Runaway of a pump with no check valve", Kind.CLOSED_FORM)
+def runaway() -> Findings:
+    """The water runs back through a tripped pump and drives it as a turbine. It must settle where its four-quadrant
+    torque curve passes through zero, at the speed for which its head curve then matches the lift less friction.
+
+    This tests the use of the curves, not the curves themselves. Tolerance: 0.1 % of rated, for what is left of the
+    transient after 300 s.
+    """
+    lift = _HEAD - _MAIN.friction_loss
+    nodes = {"sump": reservoir(5.0), "station": {"elevation": 0.0}, "outlet": reservoir(5.0 + lift)}
+    checks, curves = [], []
+    for colour, name in enumerate(QUADRANTS):
+        links = {"pump": _pump(quadrants=name, check_valve=False), "main": _MAIN.pipe("station", "outlet")}
+        result = run({"nodes": nodes, "links": links}, 300.0, _MAIN.step(5))
+        time, speed, flow = times(result), history(result, "speed", "pump"), history(result, "flow", "pump")
+        exact_speed, exact_flow = _zero_torque_point(name, lift)
+        checks.append(value_check(f"Speed, {name} pump", speed[-1], exact_speed, 1e-3 * _SPEED, "rpm"))
+        checks.append(value_check(f"Flow, {name} pump", flow[-1], exact_flow, 1e-3 * _MAIN.flow, "m³/s"))
+        curves.append(Curve(f"Zero torque, {name}", [0.0, 15.0], [exact_speed] * 2, "band", colour))
+        curves.append(Curve("surge", time[time <= 15.0], speed[time <= 15.0], "line", colour))
+    return Findings(checks, [Panel("After the power fails", "Time (s)", "Speed (rpm)", curves)])
+
+
+def _zero_torque_point(name: str, lift: float) -> tuple[float, float]:
+    """Speed and flow in the quadrant where both are reversed."""
+    angles, head_curve, torque_curve = QUADRANTS[name]
+    after = int(np.argmax(torque_curve > 0.0))
+    angle = float(np.interp(0.0, torque_curve[after - 1 : after + 1], angles[after - 1 : after + 1]))
+    friction = replace(_MAIN, velocity=_MAIN.velocity * math.sin(angle)).friction_loss
+    radius = math.sqrt(lift / (_HEAD * np.interp(angle, angles, head_curve) + friction))
+    return -_SPEED * radius * math.cos(angle), -_MAIN.flow * radius * math.sin(angle)

@@ -1,0 +1,76 @@
+"""Writing the report: one page that stands alone, its figures, and its tables."""
+
+import base64
+import inspect
+import platform
+from collections import Counter
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+
+import jinja2
+
+import surge
+from surge.results import atomic_write, write_csv
+from validation.figures import draw
+from validation.outcomes import Outcome, amount
+
+HEADER = ("Comparison", "Reference", "Error", "Tolerance", "Result")
+_CSV_HEADER = ("comparison", "reference", "quantity", "surge", "expected", "error", "tolerance", "unit", "result")
+
+
+def tally(outcomes: Sequence[Outcome]) -> str:
+    """One sentence on all the checks."""
+    counts = Counter(check.status for outcome in outcomes for check in outcome.findings.checks)
+    failed = counts["FAILS"] + sum(outcome.status == "FAILS" and not outcome.findings.checks for outcome in outcomes)
+    left_out = sum(outcome.status == "left out" for outcome in outcomes)
+    return (
+        f"Checks within tolerance: {counts['agrees']}. Known disagreements: {counts['disagrees']}. "
+        f"Failures: {failed}. Comparisons left out: {left_out} of {len(outcomes)}."
+    )
+
+
+def write_report(outcomes: Sequence[Outcome], folder: Path) -> Path:
+    """Write validation.html, checks.csv and figures/, and return the path of the page."""
+    sections = [_section(outcome, folder / "figures") for outcome in outcomes]
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "scipy"))
+    page = environment.get_template("page.html.jinja").render(
+        version=surge.__version__,
+        date=datetime.now(UTC).strftime("%Y-%m-%d"),
+        machine=f"{platform.system()} {platform.machine()}, Python {platform.python_version()}, {libraries}",
+        failed=any(outcome.status == "FAILS" for outcome in outcomes),
+        tally=tally(outcomes),
+        header=HEADER,
+        sections=sections,
+        amount=amount,
+    )
+    rows = [
+        (each.name, str(each.kind), c.quantity, c.found, c.expected, c.error, c.tolerance, c.unit, c.status)
+        for outcome in outcomes
+        for each in [outcome.comparison]
+        for c in outcome.findings.checks
+    ]
+    write_csv(folder / "checks.csv", _CSV_HEADER, rows)
+    atomic_write(folder / "validation.html", page)
+    return folder / "validation.html"
+
+
+def _section(outcome: Outcome, figures: Path) -> dict[str, object]:
+    name, image = outcome.comparison.name, ""
+    if outcome.findings.panels:
+        image = base64.b64encode(draw(outcome.findings.panels, figures, name).encode("utf-8")).decode("ascii")
+    else:  # a figure of an earlier run must not pass for one of this run
+        for suffix in ("png", "svg"):
+            (figures / f"{name}.{suffix}").unlink(missing_ok=True)
+    causes = (check.disagreement for check in outcome.findings.checks if check.status == "disagrees")
+    return {
+        "outcome": outcome,
+        "name": name,
+        "paragraphs": (inspect.getdoc(outcome.comparison.function) or "").split("\n\n"),
+        "causes": list(dict.fromkeys(causes)),
+        "image": image,
+    }
