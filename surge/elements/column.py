@@ -24,6 +24,7 @@ class ColumnState(Branch):
     area: float
     inertance: float  # L/(gA)
     viscous: float  # once frozen, head loss = viscous·q + forward·q|q|
+    residual: float  # what the steady solve left over; with so little inertia, even that would stir a short column
 
 
 @kernel
@@ -56,12 +57,13 @@ def freeze_friction(column: ColumnState) -> None:
     else:
         column.viscous = steady - square * flow
     column.forward = column.reverse = square
+    column.residual = column.source.head - column.target.head - steady * column.flow
 
 
 def begin(column: ColumnState, clock: Clock) -> None:
     # Backward Euler: the trapezoidal rule would ring after a sudden change of flow.
     inertia = column.inertance / clock.step
-    column.linear, column.offset = column.viscous + inertia, -inertia * column.flow
+    column.linear, column.offset = column.viscous + inertia, column.residual - inertia * column.flow
 
 
 def law(column: ColumnState, flow: float, clock: Clock) -> None:

@@ -23,6 +23,7 @@ NOTICES = (
 
 # The most that the speed, as a share of rated, may change in a step on account of the flow changing in that step.
 _COUPLING_LIMIT = 0.25
+_STRIDE, _MOST_STRIDES = 0.1, 200
 
 
 @struct
@@ -67,6 +68,30 @@ def _alpha_at(pump: PumpState, v: float) -> tuple[float, float]:
     return pump.next_alpha + change, pump.coupling
 
 
+@kernel
+def _run_down(pump: PumpState, span: float) -> None:
+    """Integrate dα = −β·ds over this `span` of s, at the last flow, along with how α would follow a change of flow.
+
+    The linearised trapezoidal rule is exact for a torque that goes with α², and an ordinary rotor takes one stride. A very
+    light one takes several, which lean to backward Euler, so that it settles at zero torque without ringing.
+    """
+    alpha, coupling, done = pump.alpha, 0.0, 0.0
+    for _ in range(_MOST_STRIDES):
+        torque, by_alpha, by_v = _suter(pump.torque_curve, alpha, pump.last_v)
+        size, stride = max(abs(alpha), abs(pump.last_v)), span - done
+        if stride * size > _STRIDE and not abs(torque) < _STRIDE * size * by_alpha:
+            stride = _STRIDE / size
+        stiffness = stride * max(by_alpha, 0.0)
+        weight = 0.5 if stiffness < 2.0 else 1.0 - 1.0 / stiffness
+        gain = stride / (1.0 + weight * stiffness)
+        alpha -= gain * torque
+        coupling -= gain * (by_alpha * coupling + by_v * (done + weight * stride) / span)
+        done += stride
+        if done >= span * (1.0 - 1e-12):
+            break
+    pump.next_alpha, pump.coupling = alpha, coupling
+
+
 def begin(pump: PumpState, clock: Clock) -> None:
     unpowered = clock.time - pump.trip_origin.time - pump.trip_time
     if not unpowered > INSTANT:
@@ -75,17 +100,8 @@ def begin(pump: PumpState, clock: Clock) -> None:
     if not pump.tripped:
         pump.tripped = True
         record_event_at(clock, pump.number, TRIP, clock.time - unpowered)
-    # The linearised trapezoidal rule, exact for a torque that goes with α². It leans to backward Euler for a rotor so
-    # light that it would ring.
-    rate = pump.run_down_rate * min(unpowered, clock.step)
     pump.last_v = pump.flow / pump.rated_flow
-    torque, by_alpha, by_v = _suter(pump.torque_curve, pump.alpha, pump.last_v)
-    stiffness = rate * max(by_alpha, 0.0)
-    weight = 0.5 if stiffness < 2.0 else 1.0 - 1.0 / stiffness
-    gain = rate / (1.0 + weight * stiffness)
-    reach = 0.5 * max(abs(pump.alpha), abs(pump.last_v))
-    pump.next_alpha = pump.alpha - min(max(gain * torque, -reach), reach)
-    pump.coupling = -gain * weight * by_v
+    _run_down(pump, pump.run_down_rate * min(unpowered, clock.step))
 
 
 def law(pump: PumpState, flow: float, clock: Clock) -> None:

@@ -16,6 +16,9 @@ HEAD_TOLERANCE = 1e-10
 _ROUNDING = 1e-14
 # Stands in for the slope of a flat or falling law, in m per m³/s.
 _LEAST_SLOPE = 1e-6
+# Far from the solution the stand-in is steeper: the worst excess of head over this flow, in m³/s. Otherwise the rounding
+# of a large head, through a branch with no loss, would outweigh small flows and turn their sign.
+_LARGE_FLOW = 1e3
 _SEARCH_TRIALS = 60
 
 
@@ -106,10 +109,16 @@ def _assemble(cluster: Cluster, first: Branch) -> None:
         row.node.ground, row.node.load = row.node.conductance, row.node.imbalance
         for place in range(row.count):
             row.edges[place].conductance = 0.0
+    least_slope = _LEAST_SLOPE
     branch = first
     while branch:
         if not branch.held:
-            conductance = 1.0 / max(branch.slope, _LEAST_SLOPE)
+            least_slope = max(least_slope, abs(_excess(branch)) / _LARGE_FLOW)
+        branch = branch.next
+    branch = first
+    while branch:
+        if not branch.held:
+            conductance = 1.0 / max(branch.slope, least_slope)
             push = conductance * _excess(branch)
             branch.change = conductance
             branch.source.load -= push

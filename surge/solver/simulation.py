@@ -49,14 +49,14 @@ def simulate(case: Case, *, progress: Callable[[float], None] | None = None) -> 
     """
     from surge.solver.dataset import dataset_of
 
-    run = Transient(*_prepare(case))
+    run = Transient(*prepare(case))
     run.run(progress)
     return dataset_of(run)
 
 
 def plan(case: Case) -> Plan:
     """Solve the steady state and lay out the grid."""
-    network, steady, grid, _, selection = _prepare(case)
+    network, steady, grid, _, selection = prepare(case)
     branches = network.link_branches()
     first = grid.first_stretches
     rows = zip(
@@ -76,7 +76,8 @@ def plan(case: Case) -> Plan:
     )
 
 
-def _prepare(case: Case) -> tuple[Network, Steady, Grid, Places, Selection]:
+def prepare(case: Case) -> tuple[Network, Steady, Grid, Places, Selection]:
+    """Everything that comes before the first step."""
     if not isinstance(case, Case):
         raise TypeError(f"expected a Case, not {type(case).__name__}; read a file with surge.load")
     compile_all()

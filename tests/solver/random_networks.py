@@ -1,0 +1,280 @@
+"""Seeded random networks with random mixes of every kind of element, and the properties they must have.
+
+Run many of them with `python -m tests.solver.random_networks FIRST STOP`.
+"""
+
+import copy
+import math
+import random
+import sys
+from collections import Counter
+
+import numpy as np
+
+import surge
+from surge.elements import DEVICE_TYPES, LINK_TYPES
+from surge.solver import plan
+from surge.solver.dataset import dataset_of
+from surge.solver.simulation import prepare
+from surge.solver.transient import Transient
+
+TIME_STEP, DURATION = 0.01, 6.0
+
+
+class Maker:
+    """Builds a network at rest, and beside it the changes that are its events."""
+
+    def __init__(self, seed):
+        self.random = random.Random(seed)
+        self.events = {}
+        self.nodes, self.links, self.devices = {}, {}, {}
+
+    def between(self, low, high):
+        return self.random.uniform(low, high)
+
+    def spread(self, low, high):
+        return math.exp(self.between(math.log(low), math.log(high)))
+
+    def chance(self, probability):
+        return self.random.random() < probability
+
+    def change(self, first, last, triggered=0.15):
+        law = self.random.choice(["linear", "cosine", "power"])
+        schedule = {"from": first, "to": last, "start": self.between(0, 2), "law": law}
+        schedule["duration"] = self.random.choice([0.0, self.spread(0.02, 4)])
+        if self.chance(triggered):
+            schedule["trigger"] = "low"
+        return schedule | ({"exponent": self.between(0.5, 3)} if law == "power" else {})
+
+    def pipe(self, name):
+        bore = self.spread(0.08, 0.8)
+        pipe = {"length": self.spread(1e-4, 8) if self.chance(0.25) else self.spread(15, 600), "diameter": bore}
+        pipe |= self.random.choice(
+            [{"friction_factor": self.between(0.01, 0.04)}, {"roughness": self.spread(1e-6, 1e-3)}, {"hazen_williams": 110}]
+        )
+        pipe["wave_speed"] = self.between(300, 1300)
+        if self.chance(0.1):
+            terms = [{"compliance": 1e-11, "retardation_time": self.spread(0.001, 2)} for _ in range(2)]
+            pipe["wall"] = {"thickness": bore / 10, "creep": terms}
+        return pipe
+
+    def valve(self, name):
+        first = 0.0 if self.chance(0.1) else self.between(0.2, 1)
+        if self.chance(0.7):
+            self.events[f"links.{name}.opening"] = self.change(first, self.random.choice([0.0, 0.0, 1.0]))
+        shape = self.random.choice(["linear", "equal_percentage", "gate", "butterfly", "ball", "globe", "needle"])
+        return {"diameter": self.spread(0.08, 0.4), "loss": self.spread(0.2, 300), "opening": first, "characteristic": shape}
+
+    def check_valve(self, name):
+        slam = self.random.choice([0.0, self.between(0.05, 0.5), [[0, 0], [10, 0.6]]])
+        return {"diameter": self.spread(0.1, 0.4), "loss": self.random.choice([0.0, 2.0]), "reverse_velocity": slam}
+
+    def control_valve(self, name):
+        controls = self.random.choice(["downstream_pressure", "upstream_pressure", "flow"])
+        valve = {"controls": controls, "diameter": self.spread(0.1, 0.3), "loss": self.random.choice([0.0, 5.0])}
+        valve |= {"set_flow": self.spread(0.005, 0.1)} if controls == "flow" else {"set_pressure": self.between(2e5, 7e5)}
+        return valve | ({"stroke_time": self.spread(0.2, 20)} if self.chance(0.6) else {})
+
+    def pump(self, name):
+        flow, head = self.spread(0.01, 0.2), self.between(10, 60)
+        pump = {"rated": {"flow": flow, "head": head, "speed": 1450, "efficiency": 0.8}}
+        pump |= {"inertia": self.spread(0.002, 5), "check_valve": self.chance(0.6)}
+        pump["quadrants"] = self.random.choice(["radial", "radial", "mixed", "axial"])
+        if self.chance(0.4):
+            pump["curve"] = [[0, head * self.between(1.1, 1.4)], [flow, head], [1.4 * flow, head * self.between(0.4, 0.8)]]
+        if pump["check_valve"] and self.chance(0.3):
+            pump |= {"diameter": 0.2, "reverse_velocity": 0.3}
+        if self.chance(0.2):
+            pump["speed"] = 0.0
+            self.events[f"links.{name}.speed"] = self.change(0.0, 1.0)
+        if self.chance(0.7):
+            self.events[f"links.{name}.trip"] = {"trigger": "low"} if self.chance(0.2) else self.between(0, 3)
+        return pump
+
+    def piston_pump(self, name):
+        self.events[f"links.{name}.crank_speed"] = self.change(0.0, self.between(30, 200))
+        return {"stroke_volume": self.spread(1e-4, 2e-3), "crank_speed": 0.0, "cylinders": self.random.randint(1, 4)}
+
+    def device(self, kind, name, head, elevation):
+        """A device that is idle at this steady head."""
+        pressure, between, spread = 9800 * max(head - elevation, 1.0), self.between, self.spread
+        vessel = {"volume": spread(0.02, 10)} | self.random.choice([{"area": spread(1, 5)}, {"horizontal_diameter": 1.0}])
+        hole = {"diameter": spread(0.01, 0.15), "discharge_coefficient": 0.6}
+        stroke = {"opening_time": spread(0.01, 1), "closing_time": spread(0.05, 3)}
+        relief = {"set_pressure": pressure * 1.1, "full_open_pressure": pressure * between(1.101, 1.5)}
+        if kind == "waste_valve":
+            self.events[f"devices.{name}.start"] = between(0, 2)
+        if kind == "leak":
+            self.events[f"devices.{name}.opening"] = self.change(0.0, 1.0)
+        device = {
+            "air_vessel": vessel | {"gas_fraction": between(0.02, 0.98), "polytropic": between(1, 1.4)},
+            "bladder_vessel": vessel | {"precharge_pressure": pressure * between(0.2, 1.2)},
+            "piston_damper": {"diameter": 0.2, "stroke": 0.4, "stiffness": spread(1e4, 1e6), "mass": between(0, 20)},
+            "surge_tank": {"area": spread(0.01, 10), "bottom": head - spread(0.1, 20), "top": head + spread(0.1, 20)},
+            "one_way_tank": {"area": spread(0.05, 5), "level": head - 2, "bottom": head - 2 - spread(0.02, 3)},
+            "air_valve": {"inflow_diameter": spread(0.01, 0.2), "outflow_diameter": self.random.choice([0, 0.003, 0.05])},
+            "relief_valve": hole | relief | (stroke if self.chance(0.5) else {}),
+            "surge_anticipation_valve": hole | stroke | {"low_pressure": 0.8 * pressure, "hold_time": between(0, 1)},
+            "bursting_disc": hole | {"burst_pressure": pressure * between(1.05, 1.6)},
+            "waste_valve": hole | {"closing_flow": spread(1e-3, 0.02), "closing_time": 0.05, "start": 1e3},
+            "leak": hole | {"opening": 0.0},
+        }[kind]
+        if "connection" in DEVICE_TYPES[kind].model_fields and self.chance(0.5):
+            device["connection"] = {"diameter": spread(0.05, 0.3), "loss_in": between(0, 30), "loss_out": between(0, 3)}
+        return {"type": kind} | device
+
+    def link(self, source, target, kinds):
+        name, kind = f"L{len(self.links)}", self.random.choice(kinds)
+        self.links[name] = {"type": kind, "from": source, "to": target} | getattr(self, kind)(name)
+
+    def network(self):
+        choose, junctions = self.random.choice, [f"J{number}" for number in range(self.random.randint(2, 9))]
+        for name in junctions:
+            node = self.nodes[name] = {"elevation": self.between(0, 30)}
+            for key in ("demand", "outflow"):
+                if self.chance(0.2):
+                    node[key] = self.spread(1e-3, 0.02)
+                    if self.chance(0.5):
+                        self.events[f"nodes.{name}.{key}"] = self.change(node[key], choose([0.0, 1.5 * node[key]]), 0)
+        kinds = ["pipe"] * 10 + ["valve", "pump"] * 2 + list(LINK_TYPES)
+        for number in range(self.random.randint(1, 3)):
+            name, head = f"R{number}", self.between(60, 100)
+            self.nodes[name] = {"type": "reservoir", "head": head, "elevation": self.between(0, 30)}
+            if self.chance(0.4):
+                self.events[f"nodes.{name}.head"] = self.change(head, self.between(31, 130))
+            self.link(name, choose(junctions) if number else junctions[0], ["pipe", "pipe", "pump", "valve"])
+        for place, name in enumerate(junctions[1:], 1):
+            self.link(choose(junctions[:place]), name, [kind for kind in kinds if kind != "piston_pump"])
+        for _ in range(self.random.randint(0, 3)):
+            self.link(*self.random.sample(junctions, 2), kinds)
+        settings = {"duration": DURATION, "time_step": TIME_STEP, "cavitation": choose(["vapour", "vapour", "gas"])}
+        settings["friction"] = choose(["steady", "steady", "quasi_steady", "unsteady"])
+        triggers = {"low": {"node": choose(junctions), "pressure_below": 3e5, "delay": self.between(0, 1)}}
+        return {"settings": settings, "nodes": self.nodes, "links": self.links, "triggers": triggers}
+
+    def add_devices(self, heads):
+        pipes = [name for name, link in self.links.items() if link["type"] == "pipe"]
+        places = self.random.choices([name for name in self.nodes if name[0] == "J"], k=3)
+        for number in range(self.random.randint(0, 6)):
+            at = self.random.choice(places)
+            head, elevation = heads[at], self.nodes[at]["elevation"]
+            if pipes and self.chance(0.25):
+                name, share = self.random.choice(pipes), self.between(0.05, 0.95)
+                ends = self.links[name]["from"], self.links[name]["to"]
+                at = {"pipe": name, "chainage": share * self.links[name]["length"]}
+                head = np.interp(share, [0, 1], [heads[end] for end in ends]).item()
+                elevation = np.interp(share, [0, 1], [self.nodes[end]["elevation"] for end in ends]).item()
+            if head > elevation + 5:
+                kind = self.random.choice(list(DEVICE_TYPES))
+                self.devices[f"D{number}"] = self.device(kind, f"D{number}", head, elevation) | {"at": at}
+
+
+def random_case(seed):
+    """The data of a case at rest and the overlay of its events, or None if what was drawn has no steady state."""
+    maker = Maker(seed)
+    data = maker.network()
+    case = surge.Case(**data)
+    try:
+        heads = plan(case).heads
+    except surge.CaseError:
+        return None
+    maker.add_devices(heads)
+    return data | {"devices": maker.devices}, maker.events
+
+
+def check_rest(data):
+    result = surge.simulate(surge.Case(**data))
+    assert (result["head_max"] - result["head_min"]).values.max(initial=0) < 1e-6
+    assert abs(result["head"] - result["head"][0]).max() < 1e-6
+    assert abs(result["flow"] - result["flow"][0]).max() < 1e-6
+
+
+def held_water(run):
+    """The water in the pipes and at the nodes, from an arbitrary zero: the invariants in flight, less the cavities."""
+    mesh, nodes, step = run.mesh, run.network.nodes[1:], run.grid.time_step
+    slid = max(run.model.step - 1, 0) - mesh.points.origin
+    forward, backward = mesh.arrays["forward"][mesh.points.slack - slid :], mesh.arrays["backward"][slid:]
+    total = (nodes["storage"] * nodes["head"]).sum() * step - nodes["cavity_volume"].sum()
+    for first, last, conductance in mesh.segments[["first", "last", "conductance"]].tolist():
+        in_flight = forward[first:last].sum() + backward[first + 1 : last + 1].sum()
+        total += step * conductance * (in_flight - 2.0 * mesh.arrays["cavity"][first:last].sum())
+    return total
+
+
+def check_event(case):
+    """The run ends finite, stays above vapour pressure and conserves volume. Returns the result."""
+    run = Transient(*prepare(case))
+    before = held_water(run)
+    run.run(None)
+    result = dataset_of(run)
+    for name in ("head", "flow", "head_max", "head_min", "device_flow"):
+        assert np.isfinite(result[name]).all(), name
+    vapour = result.attrs["vapour_pressure"] - result.attrs["atmospheric_pressure"]
+    assert min(result["pressure"].min(), result["pressure_min"].values.min(initial=0)) > vapour - 1e-3
+    if any(getattr(link, "wall", None) for link in case.links.values()) or run.grid.substeps > 1:
+        return result
+
+    times, flows = result["time"].values, result["flow"]
+    inflow = -result["device_flow"].sum("device").values
+    for name, link in case.links.items():
+        inflow = inflow + flows.sel(link=name).values * link.source.startswith("R")
+    for number, (name, node) in enumerate(case.nodes.items(), 1):
+        if node.type == "junction" and not run.network.dead[number]:
+            pressure = np.maximum(result["pressure"].sel(node=name).values, 0.0)
+            share = np.sqrt(pressure / pressure[0]) if pressure[0] > 10.0 else 1.0
+            inflow = inflow - [node.outflow.at(time) for time in times] - share * np.array([*map(node.demand.at, times)])
+    # Without friction the balance is exact. Friction taken at the foot of each characteristic upsets it by half the
+    # share of the flow that it stops in one step, which is under 1 % in these pipes.
+    moved = abs(flows - flows[0]).sum("time").max().item() * TIME_STEP
+    error = inflow[1:].sum() * TIME_STEP - (held_water(run) - before)
+    assert abs(error) <= 1e-7 + 0.01 * moved, (error, moved)
+    return result
+
+
+def rearranged(data, seed):
+    """The same network with its entries shuffled and its pipes drawn the other way."""
+    data, shuffler = copy.deepcopy(data), random.Random(seed)
+    for link in data["links"].values():
+        if link["type"] == "pipe":
+            link["from"], link["to"] = link["to"], link["from"]
+    for device in data["devices"].values():
+        if isinstance(at := device["at"], dict):
+            at["chainage"] = data["links"][at["pipe"]]["length"] - at["chainage"]
+    for section in ("nodes", "links", "devices"):
+        data[section] = dict(shuffler.sample(list(data[section].items()), len(data[section])))
+    return data
+
+
+def check_rearranged(data, events, result, seed):
+    other = surge.simulate(surge.Case(**rearranged(data, seed)).with_changes(events))
+    vapour = result.attrs["vapour_pressure"] - result.attrs["atmospheric_pressure"]
+    if min(result["pressure"].min(), result["pressure_min"].values.min(initial=0)) > vapour + 1e4:
+        assert abs(result["head"] - other["head"]).max() < 1e-4, abs(result["head"] - other["head"]).max().item()
+
+
+def check_all(seed):
+    """Check every property of one seed. Returns False if it drew no usable network."""
+    if (drawn := random_case(seed)) is None:
+        return False
+    data, events = drawn
+    check_rest(data)
+    try:
+        result = check_event(surge.Case(**data).with_changes(events))
+    except surge.CaseError:  # an event that opens a valve can wake a part that has a demand and no steady supply
+        return False
+    check_rearranged(data, events, result, seed)
+    return True
+
+
+if __name__ == "__main__":
+    import traceback
+
+    tally = Counter()
+    for seed in range(int(sys.argv[1]), int(sys.argv[2])):
+        try:
+            tally["passed" if check_all(seed) else "no steady state"] += 1
+        except Exception as error:
+            tally["failed"] += 1
+            frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == __file__]
+            print(seed, frames[-1].name, frames[-1].lineno, type(error).__name__, str(error)[:200], flush=True)
+    print(dict(tally))
