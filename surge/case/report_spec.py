@@ -59,7 +59,7 @@ class ReportSpec(Parameters):
     path: tuple[Name, ...] = Field(
         (),
         description="Nodes or links that the long section passes, in order, joined by the shortest routes. "
-        "By default it runs through the places with the extreme pressures.",
+        "By default it follows the steady flow through the main that the surge moves most.",
     )
     histories: tuple[Name, ...] = Field(
         (), description="Nodes, probes, links and devices to plot against time. By default, those that move most."

@@ -1,5 +1,7 @@
 """The list of commands, and the entry point."""
 
+import atexit
+import gc
 from collections.abc import Callable, Sequence
 from typing import Annotated
 
@@ -30,6 +32,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, by default that of the process, and return the exit status."""
     console.tolerate_any_encoding()
+    if arguments is None:
+        _spare_the_collector()
     app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_surge)
     for name, command in COMMANDS.items():
@@ -39,6 +43,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     return 0
+
+
+def _spare_the_collector() -> None:
+    """Importing the libraries makes a million lasting objects. Do not search them for cycles again and again."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def _show_version(wanted: bool) -> None:

@@ -8,7 +8,16 @@ from typing import TYPE_CHECKING, Any
 from surge.cli import console
 from surge.results import Check
 from surge.results.rams import describe_ram
-from surge.results.wording import LIMIT_NAMES, describe_check, describe_place, describe_verification, kind_of
+from surge.results.wording import (
+    EXTREMES,
+    LIMIT_NAMES,
+    describe_check,
+    describe_place,
+    describe_verification,
+    has_place,
+    kind_of,
+)
+from surge.studies.cautions import INCONCLUSIVE
 
 if TYPE_CHECKING:
     from rich.text import Text
@@ -17,15 +26,6 @@ if TYPE_CHECKING:
 
 MOST_ROWS = 8
 
-_EXTREMES = {
-    "max_pressure": ("Highest pressure", "pressure"),
-    "min_pressure": ("Lowest pressure", "pressure"),
-    "max_head": ("Highest head", "head"),
-    "min_head": ("Lowest head", "head"),
-    "rise": ("Largest rise", "head"),
-    "fall": ("Largest fall", "head"),
-    "cavity": ("Largest cavity", "volume"),
-}
 _DUTIES = {
     "gas_volume": ("gas", "volume"),
     "water_volume": ("water", "volume"),
@@ -50,16 +50,15 @@ def show_summary(name: str, summary: Mapping[str, Any], units: DisplayUnits) -> 
             f"({units.format(figure['pressure'], 'pressure')}) from stopping "
             f"{units.format(figure['velocity'], 'velocity')} in {figure['pipe']}"
         )
-    duties = [*summary["devices"].items(), *summary["pumps"].items()]
+    pumps = sorted(summary["pumps"].items(), key=lambda pump: not _moves(pump[1].get("speed")))
+    duties = [*summary["devices"].items(), *pumps]
     show_lines([f"{element}: {text}" for element, duty in duties if (text := _describe_duty(duty, units))])
     show_lines([f"{valve}: {describe_ram(duty, units)}" for valve, duty in summary["rams"].items()])
     show_warnings(summary["warnings"])
     _show_verdict(summary["verdict"], units)
     if findings := summary["verification"]:
-        *reruns, conclusion = describe_verification(findings, units)
-        show_lines(reruns)
-        if summary["verdict"]["checks"] or findings["verdict_could_change"]:
-            show_lines([conclusion], "" if findings["verdict_could_change"] is False else "yellow")
+        sentences = describe_verification(findings, units, has_verdict=bool(summary["verdict"]["checks"]))
+        show_lines(sentences, "" if findings["verdict_could_change"] is False else "yellow")
 
 
 def show_comparison(names: Sequence[str], summaries: Mapping[str, Mapping[str, Any]], units: DisplayUnits) -> None:
@@ -97,10 +96,10 @@ def _show_extremes(extremes: Mapping[str, Mapping[str, Any]], units: DisplayUnit
         (
             label,
             units.format(extreme["value"], kind),
-            describe_place(extreme["pipe"], extreme["chainage"], units),
-            _time(extreme["time"], units),
+            describe_place(extreme["pipe"], extreme["chainage"], units) if has_place(key, extreme) else "",
+            _time(extreme["time"], units) if has_place(key, extreme) else "",
         )
-        for key, (label, kind) in _EXTREMES.items()
+        for key, (label, kind) in EXTREMES.items()
         if (extreme := extremes.get(key))
     ]
     if rows:
@@ -111,7 +110,7 @@ def _describe_duty(duty: Mapping[str, Mapping[str, float]], units: DisplayUnits)
     ranges = [
         f"{label} {' to '.join(units.format(round(duty[key][end], 10), kind) for end in ('min', 'max'))}"
         for key, (label, kind) in _DUTIES.items()
-        if key in duty and duty[key]["max"] - duty[key]["min"] > 1e-9
+        if _moves(duty.get(key))
     ]
     totals = [
         f"{label} {units.format(duty[key]['final'], 'volume')}"
@@ -119,6 +118,10 @@ def _describe_duty(duty: Mapping[str, Mapping[str, float]], units: DisplayUnits)
         if key in duty and duty[key]["final"] > 0
     ]
     return ", ".join(ranges + totals)
+
+
+def _moves(history: Mapping[str, float] | None) -> bool:
+    return history is not None and history["max"] - history["min"] > 1e-9
 
 
 def _show_verdict(verdict: Mapping[str, Any], units: DisplayUnits) -> None:
@@ -154,7 +157,8 @@ def _compared(summary: Mapping[str, Any] | None, units: DisplayUnits) -> list[st
         return [*pressures, "", "", "no limits"]
     worst = Check(**verdict["worst"])
     word, style = ("PASS", "green") if verdict["passed"] else ("FAIL", "red")
-    if summary["verification"] and summary["verification"]["verdict_could_change"]:
+    is_unproven = verdict["passed"] and any(warning["kind"] in INCONCLUSIVE for warning in summary["warnings"])
+    if is_unproven or (summary["verification"] and summary["verification"]["verdict_could_change"] is not False):
         word, style = f"{word}, in doubt", "yellow"
     return [*pressures, _amount(worst, worst.margin, units), LIMIT_NAMES[worst.limit], console.styled(word, style)]
 

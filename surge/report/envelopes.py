@@ -76,7 +76,9 @@ class _Sheet:
             allowed = self.shown(0.0, self.values(first, first.limit_head(key)))[1]
             # A limit far outside the envelopes would squash them flat.
             if np.any((allowed > low - 0.7 * (high - low)) & (allowed < high + 0.7 * (high - low))):
-                self.line(first, first.limit_head(key), self._limit_label(key, label), color=LIMIT, lw=1.0, ls=dashes)
+                # Over the pipe, on which a limit of zero lies.
+                look = {"color": LIMIT, "lw": 1.0, "ls": dashes, "zorder": 4.2}
+                self.line(first, first.limit_head(key), self._limit_label(key, label), **look)
             elif np.isfinite(allowed).any():
                 self.legend[self._limit_label(key, label) + OFF_SCALE] = self.axes.plot([], color=LIMIT, ls=dashes)[0]
         for index, section in enumerate(sections[1:], 1):

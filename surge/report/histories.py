@@ -116,7 +116,7 @@ def draw_history(axes: Axes, runs: Sequence[Run], panel: Panel, traces: Sequence
     drawn = np.concatenate([values for _, values in lines]) * scale
     low, high = float(np.nanmin(drawn)), float(np.nanmax(drawn))
     moves = high - low > 1e-4 * max(abs(low), abs(high), 1e-2)
-    margin = 0.18 * (high - low) if moves else 0.05 * max(abs(high), 1.0)
+    margin = 0.2 * (high - low) if moves else 0.05 * max(abs(high), 1.0)
     axes.set(xlim=(0, end), ylim=(low - margin, high + margin), xlabel="Time (s)")
     axes.set_ylabel(first.heading(type_name(panel.quantity.removeprefix("device_").removeprefix("pump_")), kind))
     axes.set_title(title_of(first, panel))
@@ -130,7 +130,11 @@ def draw_history(axes: Axes, runs: Sequence[Run], panel: Panel, traces: Sequence
                 if min(abs(values[at] - values[0]), abs(values[at])) * scale > 0.01 * (high - low):
                     text = first.units.number(values[at], kind) if kind else f"{values[at]:z.3g}"
                     colour, place = series_colour(index), (times[at], values[at] * scale)
-                    if labeller.put(text, *place, around(directions, 3, 6), size=7, color=colour):
+                    offers = around(directions, 4, 7)
+                    if any(
+                        labeller.put(text, *place, offers, size=7, color=colour, over_lines=over)
+                        for over in (False, True)
+                    ):
                         axes.plot(*place, "o", ms=2.6, color=colour, zorder=6)
     return legend
 

@@ -86,7 +86,7 @@ class Labeller:
             if not self._is_free(box, over_lines):
                 continue
             self._boxes = np.vstack([self._boxes, box + (-4, 0, 4, 0)])
-            style = {"color": INK, "zorder": 8} | style
+            style = {"color": INK, "zorder": 8, **style}
             if over_lines:
                 style["bbox"] = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.6}
             if np.hypot(right, above) > leader:

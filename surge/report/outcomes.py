@@ -11,17 +11,12 @@ from surge.report.section import Section
 from surge.report.symbols import type_name
 from surge.report.tables import EMPTY, MOST_ROWS, Cell, Table, amount, figure, words
 from surge.results import warnings_of
+from surge.results.rams import describe_ram, ram_duties
 from surge.results.summary import extremes_of
+from surge.results.wording import EXTREMES, has_place
 from surge.studies.estimate import Estimate, estimate_table, hand_checks
 
 _ROWS_OF_MANY = 15
-_EXTREMES = {
-    "max_head": ("Highest head", "head"),
-    "min_head": ("Lowest head", "head"),
-    "rise": ("Greatest rise of head", "head"),
-    "fall": ("Greatest fall of head", "head"),
-    "cavity": ("Largest cavity", "volume"),
-}
 
 
 def _ranked(table: Table, ranks: Sequence[float], order: str) -> Table:
@@ -84,16 +79,12 @@ def extremes_table(runs: Sequence[Run]) -> Table:
     rows = []
     for run in runs:
         for key, found in extremes_of(run.result).items():
-            if key in _EXTREMES:
-                name, kind = _EXTREMES[key]
-                row = [
-                    words(run.name),
-                    words(name),
-                    amount(found["value"], kind, run.units),
-                    words(run.units.unit(kind)),
-                ]
-                row += [words(found["pipe"]), amount(found["chainage"], "length", run.units)]
-                rows.append([*row, amount(found["time"], "time", run.units)])
+            name, kind = EXTREMES[key]
+            if kind != "pressure":
+                value = [amount(found["value"], kind, run.units), words(run.units.unit(kind))]
+                place = [words(found["pipe"]), amount(found["chainage"], "length", run.units)]
+                place.append(amount(found["time"], "time", run.units))
+                rows.append([words(run.name), words(name), *value, *(place if has_place(key, found) else [EMPTY] * 3)])
     header = ["Scenario", "Extreme", "Value", "Unit", "In pipe", runs[0].heading("Chainage", "length"), "Time (s)"]
     return Table("extremes", "Extremes of head", header, rows, most_rows=60)
 
@@ -171,7 +162,7 @@ def duty_table(runs: Sequence[Run], axis: str) -> Table:
 def event_log(runs: Sequence[Run]) -> Table:
     """What happened, and when."""
     rows = [
-        [words(run.name), figure(time, "z.3f"), words(element), words(type_name(kind))]
+        [words(run.name), figure(time, "z.3f"), words(element), words(_event_name(run, element, kind))]
         for run in runs
         if "event_time" in run
         for time, element, kind in zip(
@@ -179,6 +170,22 @@ def event_log(runs: Sequence[Run]) -> Table:
         )
     ]
     return Table("event_log", "", ["Scenario", "Time (s)", "Element", "Event"], rows)
+
+
+def _event_name(run: Run, element: str, kind: str) -> str:
+    """What opens and closes in a pump or a pipe is its check valve."""
+    has_check_valve = getattr(run.case.links.get(element), "check_valve", False)
+    return f"Check valve {kind}" if has_check_valve and kind in ("opened", "closed") else type_name(kind)
+
+
+def ram_table(runs: Sequence[Run]) -> Table:
+    """How each hydraulic ram performs."""
+    rows = [
+        [words(run.name), words(valve), words(describe_ram(duty, run.units))]
+        for run in runs
+        for valve, duty in ram_duties(run.result).items()
+    ]
+    return Table("ram_duty", "Duty of the hydraulic rams", ["Scenario", "Waste valve", "Performance"], rows)
 
 
 def events_table(log: Table) -> Table:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from os import PathLike
@@ -22,11 +22,11 @@ from surge.report.player import player_data
 from surge.report.routes import Network, Route, route_of
 from surge.report.run import Run, runs_of
 from surge.report.section import Section
-from surge.report.style import figure_style
+from surge.report.style import figure_style, shorten
 from surge.report.tables import Table
 from surge.report.verdict import checks_table, comparison_table, findings_of, headline_of
-from surge.results import atomic_write, distinct_file_names, verification_of
-from surge.results.wording import describe_verification
+from surge.results import Check, atomic_write, distinct_file_names, verification_of
+from surge.results.wording import LIMIT_NAMES, describe_verification
 from surge.version import __version__
 
 if TYPE_CHECKING:
@@ -57,6 +57,7 @@ def write_report(results: Mapping[str, xr.Dataset], folder: str | PathLike[str],
         lstrip_blocks=True,
     )
     environment.filters["data_address"] = _data_address
+    environment.filters["css_string"] = _css_string
     html = environment.get_template(PAGE).render(contents)
     earlier = (folder / PAGE).read_text(encoding="utf-8", errors="replace") if (folder / PAGE).is_file() else ""
     atomic_write(folder / PAGE, html)
@@ -98,13 +99,19 @@ def _contents(runs: Sequence[Run], folder: Path) -> dict[str, Any]:
         "histories": figures.history_pictures(runs, folder),
         "unrecorded": unrecorded(runs),
         "thinned": any(run.result.attrs["thinned"] for run in runs),
-        "duty_tables": [*(outcomes.duty_table(runs, axis) for axis in ("device", "pump")), outcomes.events_table(log)],
+        "duty_tables": [
+            *(outcomes.duty_table(runs, axis) for axis in ("device", "pump")),
+            outcomes.ram_table(runs),
+            outcomes.events_table(log),
+        ],
         "event_log": log,
         "warnings": outcomes.warnings_table(runs),
         "hand_checks": outcomes.hand_table(runs),
         "record_tables": [outcomes.record_table(runs), outcomes.grid_table(runs)],
         "verifications": {
-            run.name: describe_verification(found, run.units) for run in runs if (found := verification_of(run.result))
+            run.name: describe_verification(found, run.units, has_verdict=bool(run.verdict.checks))
+            for run in runs
+            if (found := verification_of(run.result))
         },
     }
 
@@ -134,20 +141,35 @@ def _route(run: Run) -> tuple[Route, str]:
 def _envelopes(
     runs: Sequence[Run], sections: Sequence[Section], names: Mapping[str, str], folder: Path
 ) -> list[figures.Picture]:
-    """The comparison, each run's own section, and a further one where a limit is broken off the route."""
+    """The comparison, each run's own section, and further ones where limits are broken off the route."""
     sections = [section for section in sections if (section.points >= 0).any()]
     pictures = [figures.comparison_picture(sections, folder)] if len(sections) > 1 else []
     for section in sections:
         run = section.run
         caption = f"The highest and lowest head at each place, over the profile{_of(run, runs)}."
+        if run.points.keys() - {step.link for step in section.route}:
+            caption += " The pressures marked are the extremes of this route alone."
         pictures.append(figures.envelope_picture(section, folder, f"envelope_{names[run.name]}", caption))
-        broken = [check for check in run.verdict.checks if not check.passed and check.chainage is not None]
-        worst = min(broken, key=lambda check: check.relative_margin, default=None)
-        if worst and all(step.link != worst.element for step in section.route):
-            branch = Section(run, Network(run).route_through(worst.element))
-            caption = f"A further section, through pipe “{worst.element}”, which breaks a limit most{_of(run, runs)}."
-            pictures.append(figures.envelope_picture(branch, folder, f"branch_{names[run.name]}", caption))
+        for number, (check, route) in enumerate(_branches(run, section.route), 1):
+            caption = f"A further section, through pipe “{check.element}”, where the {LIMIT_NAMES[check.limit]}"
+            caption += f" is furthest beyond its limit{_of(run, runs)}."
+            name = f"branch{number}_{names[run.name]}"
+            pictures.append(figures.envelope_picture(Section(run, route), folder, name, caption))
     return pictures
+
+
+def _branches(run: Run, route: Route) -> Iterator[tuple[Check, Route]]:
+    """A route through the worst place of each kind of broken limit, unless one so far passes it."""
+    worst: dict[str, Check] = {}
+    for check in sorted(run.verdict.checks, key=lambda check: check.relative_margin):
+        if not check.passed and check.chainage is not None:
+            worst.setdefault(check.limit, check)
+    shown = {step.link for step in route}
+    for check in worst.values():
+        if check.element not in shown:
+            branch = Network(run).route_through(check.element)
+            shown.update(step.link for step in branch)
+            yield check, branch
 
 
 def _tables_in(contents: Iterable[Any]) -> list[Table]:
@@ -157,6 +179,11 @@ def _tables_in(contents: Iterable[Any]) -> list[Table]:
 
 def _data_address(svg: str) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg.encode("utf-8")).decode("ascii")
+
+
+def _css_string(text: str) -> str:
+    """The inside of a CSS string, with all but letters and digits written as code points."""
+    return "".join(letter if letter.isalnum() else f"\\{ord(letter):06x}" for letter in shorten(text, 90))
 
 
 def _files_linked(html: str) -> set[tuple[str, str]]:

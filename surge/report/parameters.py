@@ -25,6 +25,14 @@ _KINDS = {
     "W": "power",
 }
 _SMALL_LENGTHS = ("diameter", "thickness", "roughness", "bore", "stroke")
+_CHOICES = ("characteristic", "controls", "friction", "friction_law", "wall.material")  # Never the user's own text.
+_PROPER_WORDS = {
+    "Hazen williams": "Hazen-Williams",
+    "Npsh": "NPSH",
+    "poisson": "Poisson's ratio",
+    "Polytropic": "Polytropic exponent",
+    "Limits m": "M",
+}
 
 
 class Unit(NamedTuple):
@@ -101,7 +109,9 @@ def _fields(model: type[BaseModel], units: DisplayUnits) -> list[tuple[str, str,
 
 @cache
 def _heading(key: str, unit: str) -> str:
-    name = type_name(key.replace(".", " ")).replace("Hazen williams", "Hazen-Williams").replace("Npsh", "NPSH")
+    name = type_name(key.replace(".", " "))
+    for spelt, proper in _PROPER_WORDS.items():
+        name = name.replace(spelt, proper)
     return f"{name} ({unit})" if unit else name
 
 
@@ -123,8 +133,11 @@ def parameters_of(
             value = value.initial
         if type(value) is float or type(value) is int:
             yield Parameter(key, _heading(key, unit.name), Cell(unit.convert(value), unit.number(value)))
-        elif type(value) is str or type(value) is bool:
-            yield Parameter(key, _heading(key, ""), words({True: "yes", False: "no"}.get(value, value)))  # type: ignore[arg-type]
+        elif type(value) is bool:
+            yield Parameter(key, _heading(key, ""), words("yes" if value else "no"))
+        elif type(value) is str:
+            is_choice = key in _CHOICES
+            yield Parameter(key, _heading(key, ""), Cell(value, value.replace("_", " ") if is_choice else value))
         elif isinstance(value, Parameters):
             yield from parameters_of(value, units, implied, f"{key}.")
         elif isinstance(value, Schedule):

@@ -13,16 +13,17 @@ from surge.report.routes import Route
 from surge.report.run import Run
 from surge.report.style import GRID, INK, MUTED, Legend, plain
 from surge.report.symbols import draw_symbol, symbol, type_name
+from surge.results.limits import PRESSURE_ROUNDING
 
 Places = dict[str, tuple[float, float]]
 
 COLOURINGS = {
-    "max_pressure": ("Highest pressure", "YlOrRd", 1),
-    "min_pressure": ("Lowest pressure", "YlGnBu", -1),
-    "pressure_range": ("Pressure range", "RdPu", 1),
+    "max_pressure": ("Highest pressure", "YlOrRd", 1, "max_pressure"),
+    "min_pressure": ("Lowest pressure", "YlGnBu", -1, "min_pressure"),
+    "pressure_range": ("Pressure range", "YlOrBr", 1, "max_pressure_range"),
 }
 _MOST_NAMES = 24
-_ROUTE = "#ffd966"
+_ROUTE, _BROKEN = "#ffd966", "#f58ae8"
 
 
 def places_of(run: Run) -> Places:
@@ -59,8 +60,11 @@ def _extremes(run: Run, colouring: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 def draw_plan(axes: Axes, run: Run, places: Places, colouring: str, others: Sequence[Run] = ()) -> Legend:
-    """Each pipe in the colour of its extreme, on a scale that suits the `others` too. The worst place is ringed."""
-    words, colour_map, sign = COLOURINGS[colouring]
+    """Each pipe in the colour of its extreme, on a scale that suits the `others` too.
+
+    The worst place is ringed, and the pipes that break the limit are outlined.
+    """
+    words, colour_map, sign, limit = COLOURINGS[colouring]
     at_points, values = _extremes(run, colouring)
     pipes = np.array(list(run.points), dtype=object)
     width = _line_width(run)
@@ -70,7 +74,7 @@ def draw_plan(axes: Axes, run: Run, places: Places, colouring: str, others: Sequ
 
     # A few outliers must not take all the colours, so the end classes are open.
     low, high = np.percentile(np.concatenate([_extremes(each, colouring)[1] for each in others or [run]]), [2, 98])
-    edges = MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(low, max(high, low + 0.01))[1:-1].round(9) + 0.0
+    edges = np.round(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(low, max(high, low + 0.01))[1:-1], 9) + 0.0
     classes = np.digitize(values, edges)
     labels = [f"{lower:g} to {upper:g}" for lower, upper in zip(edges, edges[1:], strict=False)]
     labels = [f"under {edges[0]:g}", *labels, f"{edges[-1]:g} or more"]
@@ -83,6 +87,11 @@ def draw_plan(axes: Axes, run: Run, places: Places, colouring: str, others: Sequ
                 axes, run, places, pipes[classes == index].tolist(), color=colour, lw=width, zorder=2 + severity
             )
             legend[label] = Line2D([], [], color=colour, lw=3)
+
+    excess = sign * (at_points - run.limit(limit))
+    if broken := pipes[run.by_pipe(np.logical_or, excess > PRESSURE_ROUNDING)].tolist():
+        _draw_links(axes, run, places, broken, color=_BROKEN, lw=width + 4, zorder=1.5)
+        legend["Limit broken"] = Line2D([], [], color=_BROKEN, lw=5)
 
     worst = int(np.argmax(sign * at_points))
     pipe = run.case.links[name := str(run["point_pipe"][worst])]

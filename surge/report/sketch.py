@@ -1,6 +1,7 @@
 """The sketch of a system, not to scale."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -58,7 +59,7 @@ def draw_sketch(axes: Axes, run: Run, layout: Schematic) -> Legend:
         step = stretch.steps[0]
         link = links[step.link]
         idle = link.type == "pipe" and step.link not in run.points
-        style = {"color": MUTED, "lw": 1.0, "ls": (0, (3, 2))} if idle else {"color": INK, "lw": 1.5}
+        style: dict[str, Any] = {"color": MUTED, "lw": 1.0, "ls": (0, (3, 2))} if idle else {"color": INK, "lw": 1.5}
         (line,) = axes.plot(*np.transpose(stretch.corners), **style)
         labeller.avoid_line(*np.transpose(stretch.corners))
         if idle:
@@ -83,7 +84,9 @@ def draw_sketch(axes: Axes, run: Run, layout: Schematic) -> Legend:
     names += [([plain(name, 22)], place, around("s n se sw ne nw e w", 5.5), INK) for name, place in junctions.items()]
     for stretch in layout.stretches:
         if links[stretch.steps[0].link].type == "pipe":
-            names.append((_pipe_labels(run, stretch), _along(stretch, 0.5), around("s n", 4), MUTED))
+            # Above the pipe, a label could be taken for that of the pipe in the next lane.
+            offers = [*((shift, -4.0, "center", "top") for shift in (0.0, -12.0, 12.0, -24.0, 24.0)), *around("n", 4)]
+            names.append((_pipe_labels(run, stretch), _along(stretch, 0.5), offers, MUTED))
     for texts, place, offers, colour in names:
         any(labeller.put(text, *place, offers, size=7, color=colour) for text in texts if text)
     return legend

@@ -25,7 +25,10 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.rcsetup import cycler
 from matplotlib.transforms import ScaledTranslation
+
+from surge.results.files import atomic_write
 
 INK = "#1f2933"
 MUTED = "#66727f"
@@ -104,7 +107,7 @@ def _settings() -> dict[Any, Any]:
         "axes.axisbelow": True,
         "axes.formatter.useoffset": False,
         "axes.formatter.limits": (-5, 7),
-        "axes.prop_cycle": matplotlib.rcsetup.cycler(color=SERIES),
+        "axes.prop_cycle": cycler(color=SERIES),
         "grid.color": GRID,
         "grid.linewidth": 0.5,
         "lines.linewidth": 1.2,
@@ -199,7 +202,7 @@ def legend_below(
 
 def fix_labels(axes: Axes) -> None:
     """Pin the labels of the axes, which lines them up in a stack and saves measuring the ticks."""
-    width, height = axes.bbox.size / axes.figure.dpi
+    width, height = axes.bbox.width / axes.figure.dpi, axes.bbox.height / axes.figure.dpi
     axes.xaxis.set_label_coords(0.5, -0.22 / height)
     axes.yaxis.set_label_coords(-(LEFT - 0.2) / width, 0.5)
 
@@ -216,15 +219,15 @@ def grow(figure: Figure, *, below: float = 0.0, above: float = 0.0) -> None:
 
 def save_figure(figure: Figure, folder: Path, name: str) -> str:
     """Write `name`.png and `name`.svg in `folder`, and return the SVG. `name` must be a safe file name."""
-    folder.mkdir(parents=True, exist_ok=True)
-    text = io.StringIO()
+    picture, text = io.BytesIO(), io.StringIO()
     with figure_style():
         figure.savefig(
-            folder / f"{name}.png", dpi=PNG_DPI, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
+            picture, format="png", dpi=PNG_DPI, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
         )
         figure.savefig(text, format="svg", dpi=PNG_DPI, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     # A reader's machine may lack the font that the layout was made with.
     svg = re.sub(r"'DejaVu Sans'(?=[,;\"])", "'DejaVu Sans', Helvetica, Arial, sans-serif", text.getvalue())
     svg = _PATH_DATA.sub(lambda path: _SPARE_DIGITS.sub("", path[0].replace(" \n", "")), svg)
-    (folder / f"{name}.svg").write_text(svg, encoding="utf-8")
+    atomic_write(folder / f"{name}.png", picture.getvalue())
+    atomic_write(folder / f"{name}.svg", svg)
     return svg

@@ -1,6 +1,6 @@
 """A table of the report: cells with a value for the CSV file and a text for the page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from surge.values.display import DisplayUnits
 MOST_ROWS = 30
 _LETTERS_ACROSS = 104  # what a printed page holds
 _LONG = 24  # A longer text is always free to wrap.
+_LONGEST_WORD = 14  # that is never split
 
 
 class Cell(NamedTuple):
@@ -49,7 +50,11 @@ def amount(value: float | None, kind: str | None, units: DisplayUnits) -> Cell:
 
 
 class Block(NamedTuple):
-    """Part of a table as the page shows it. Each column is of "numbers", short "names" kept whole, or "text"."""
+    """Part of a table as the page shows it.
+
+    Each column is of "numbers", short "names" kept whole, "words" that
+    wrap at spaces, or "text" that wraps anywhere.
+    """
 
     headings: list[str]
     columns: list[str]
@@ -84,7 +89,7 @@ class Table:
         rows = self.rows[: self.most_rows]
         if self.sheet:
             turned = [[words(heading), *(row[index] for row in rows)] for index, heading in enumerate(self.header)]
-            yield Block([], ["text"] * len(turned[0]), turned)
+            yield Block([], [_wrapping(column) for column in zip(*turned, strict=True)], turned)
             return
         longest = [max(len(row[index].text) for row in rows) for index in range(len(self.header))]
         # The least width of each column, in letters, with its padding.
@@ -100,7 +105,10 @@ class Table:
             parts[-1].append(index)
         for part in parts:
             fits = sum(widths[index] for index in part) <= _LETTERS_ACROSS
-            kinds = ["names" if longest[index] <= (_LONG if fits else 10) else "text" for index in part]
+            kinds = [
+                "names" if longest[index] <= (_LONG if fits else 10) else _wrapping(row[index] for row in rows)
+                for index in part
+            ]
             for place, index in enumerate(part):
                 if any(row[index].is_number for row in rows) and longest[index] <= _LONG:
                     kinds[place] = "numbers"
@@ -114,6 +122,10 @@ class Table:
                 values.append("; ".join(name for name, cell in zip(header, row, strict=True) if cell.mark == "assumed"))
             header = [*header, "Assumed"]
         write_csv(folder / f"{self.name}.csv", header, rows)
+
+
+def _wrapping(cells: Iterable[Cell]) -> str:
+    return "text" if any(len(word) > _LONGEST_WORD for cell in cells for word in cell.text.split()) else "words"
 
 
 def _stored(value: float | str | None) -> float | str | None:

@@ -9,15 +9,22 @@ from surge.report.tables import EMPTY, Cell, Table, amount, figure, words
 from surge.results import verification_of, warnings_of
 from surge.results.summary import extremes_of
 from surge.results.wording import LIMIT_NAMES, describe_check, describe_verification, kind_of
+from surge.studies.cautions import INCONCLUSIVE
+
+_MOST_SENTENCES = 3
 
 
 class Finding(NamedTuple):
-    """One scenario's outcome. `status` is pass, fail, none (nothing to check) or missing (no result)."""
+    """One scenario's outcome. `status` is pass, fail, none (nothing to check) or missing (no result).
+
+    `doubts` are the reasons not to rely on the status, and `notes` whatever else its reader should know.
+    """
 
     scenario: str
     status: str
-    text: str
-    cautions: tuple[str, ...] = ()
+    sentences: tuple[str, ...]
+    doubts: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def badge(self) -> str:
@@ -30,32 +37,51 @@ def findings_of(runs: Sequence[Run]) -> list[Finding]:
     missing: dict[str, str] = {}
     for run in runs:
         missing.update(json.loads(run.result.attrs.get("failed_scenarios", "{}")))
-    return [*map(_finding, runs), *(Finding(name, "missing", reason) for name, reason in missing.items())]
+    return [*map(_finding, runs), *(Finding(name, "missing", (reason,)) for name, reason in missing.items())]
 
 
 def _finding(run: Run) -> Finding:
-    cautions = []
-    if count := len(warnings_of(run.result)):
-        cautions.append(f"The run gave {count} warning{'s' * (count > 1)}: see section 8.")
+    warnings, worst = warnings_of(run.result), run.verdict.worst
+    status = "none" if worst is None else "pass" if worst.passed else "fail"
+    doubts = [each["message"] for each in warnings if each["kind"] in INCONCLUSIVE and status != "fail"]
+    notes = [each["message"] for each in warnings if each["kind"] == "steady_limit"]
     if verification := verification_of(run.result):
-        cautions += describe_verification(verification, run.units)
-    if (worst := run.verdict.worst) is None:
-        return Finding(run.name, "none", "The case sets no limits, so nothing was checked.", tuple(cautions))
+        sentences = describe_verification(verification, run.units, has_verdict=worst is not None)
+        (notes if verification["verdict_could_change"] is False else doubts).append(" ".join(sentences))
+    if warnings:
+        notes.append(f"The run gave {len(warnings)} warning{'s' * (len(warnings) > 1)}: see section 8.")
+
     broken = sorted((check for check in run.verdict.checks if not check.passed), key=lambda c: c.relative_margin)
-    text = "; ".join(describe_check(check, run.units) for check in broken[:3] or [worst])
-    more = f"; and {len(broken) - 3} more" * (len(broken) > 3)
-    opening = "Broken" if broken else "Least margin"
-    return Finding(run.name, "fail" if broken else "pass", f"{opening}: {text}{more}.", tuple(cautions))
+    lines = [f"Broken: {describe_check(check, run.units)}." for check in broken[:_MOST_SENTENCES]]
+    if worst is None:
+        lines = ["The case sets no limits, so nothing was checked."]
+    elif worst.passed:
+        lines = [f"Least margin: {describe_check(worst, run.units)}."]
+    elif len(broken) > _MOST_SENTENCES:
+        lines.append(f"The table below has {len(broken) - _MOST_SENTENCES} more.")
+    return Finding(run.name, status, tuple(lines), tuple(doubts[-_MOST_SENTENCES:]), tuple(notes))
 
 
 def headline_of(findings: Sequence[Finding]) -> tuple[str, str]:
-    """The status of the whole study (pass, fail, mixed or none), and a sentence. Only a clean sweep is a pass."""
+    """The status of the whole study (pass, fail, mixed or none), and a sentence.
+
+    Only a clean sweep with nothing in doubt is a pass.
+    """
+    status, text = _outcome(findings)
+    doubted = [finding for finding in findings if finding.doubts and finding.status != "none"]
+    if not doubted:
+        return status, text
+    which = f" for {_listed(doubted, len(findings))}" * (len(findings) > 1)
+    return "mixed" if status == "pass" else status, f"{text} The verdict{which} is in doubt."
+
+
+def _outcome(findings: Sequence[Finding]) -> tuple[str, str]:
     first, count = findings[0], len(findings)
-    statuses = [finding.status for finding in findings]
-    if set(statuses) == {"none"}:
+    statuses = {finding.status for finding in findings}
+    if statuses == {"none"}:
         return "none", "No limits are set, so there is no verdict."
-    if set(statuses) == {"pass"}:
-        return "pass", "All limits are met" + ("." if count == 1 else f" in all {count} scenarios.")
+    if statuses == {"pass"}:
+        return "pass", "All limits are met" + ("." if count == 1 else f" in {_listed(findings, count)}.")
     if count == 1:
         return "fail", "A limit is broken."
     clauses = []
@@ -65,9 +91,16 @@ def headline_of(findings: Sequence[Finding]) -> tuple[str, str]:
         ("none", "No limits are set for"),
         ("missing", "There is no result for"),
     ):
-        if names := [f"“{finding.scenario}”" for finding in findings if finding.status == status]:
-            clauses.append(f"{verb} {', '.join(names) if len(names) <= 3 else f'{len(names)} of {count} scenarios'}.")
+        if having := [finding for finding in findings if finding.status == status]:
+            clauses.append(f"{verb} {_listed(having, count)}.")
     return "fail" if first.status == "fail" else "mixed", " ".join(clauses)
+
+
+def _listed(findings: Sequence[Finding], count: int) -> str:
+    if len(findings) == count:
+        return "both scenarios" if count == 2 else f"all {count} scenarios"
+    names = [f"“{finding.scenario}”" for finding in findings]
+    return ", ".join(names) if len(names) <= 3 else f"{len(names)} of {count} scenarios"
 
 
 def comparison_table(runs: Sequence[Run], findings: Sequence[Finding]) -> Table:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 PRESSURE_LIMITS = ("max_pressure", "min_pressure", "max_pressure_range")
 
 # Pa. An outlet that sits at exactly 0 Pa must not break `min_pressure: 0` through rounding.
-_PRESSURE_ROUNDING = 1e-3
+PRESSURE_ROUNDING = 1e-3
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def _pressure_checks(
         allowed_at = np.array([own.get(pipe, general) for pipe in pipes.tolist()], dtype=float)
     values, times = _checked_pressures(result, limit)
     margins = values - allowed_at if limit == "min_pressure" else allowed_at - values
-    margins[np.abs(margins) < _PRESSURE_ROUNDING] = 0.0
+    margins[np.abs(margins) < PRESSURE_ROUNDING] = 0.0
 
     for allowed in np.unique(allowed_at[np.isfinite(allowed_at)]).tolist():
         points = np.flatnonzero(allowed_at == allowed)

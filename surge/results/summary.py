@@ -14,6 +14,8 @@ from surge.results.record import case_data_of, verification_of, warnings_of
 if TYPE_CHECKING:
     import xarray as xr
 
+LEAST_HEAD_CHANGE = 1e-3  # m. Less is drift and rounding, not a surge.
+
 
 def summarise(result: xr.Dataset) -> dict[str, Any]:
     """Everything that `summary.json` holds for one run. All values are SI, and pressures are gauge.
@@ -94,7 +96,7 @@ def _joukowsky(result: xr.Dataset) -> dict[str, Any] | None:
     products = np.where(result["reaches"].values > 0, wave_speeds * velocities, 0.0)
     index = int(np.argmax(products))
     head = float(products[index] / result.attrs["gravity"])
-    if head < 1e-3:
+    if head < LEAST_HEAD_CHANGE:
         return None
     return {
         "head": head,

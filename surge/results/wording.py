@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from surge.results.limits import PRESSURE_LIMITS, Check
+from surge.results.summary import LEAST_HEAD_CHANGE
 
 if TYPE_CHECKING:
     from surge.values.display import DisplayUnits
@@ -16,6 +18,22 @@ LIMIT_NAMES = {
     "water_reserve": "water reserve",
     "drained": "must not drain",
 }
+
+# The name and the kind of quantity of each of `extremes_of`.
+EXTREMES = {
+    "max_pressure": ("Highest pressure", "pressure"),
+    "min_pressure": ("Lowest pressure", "pressure"),
+    "max_head": ("Highest head", "head"),
+    "min_head": ("Lowest head", "head"),
+    "rise": ("Largest rise of head", "head"),
+    "fall": ("Largest fall of head", "head"),
+    "cavity": ("Largest cavity", "volume"),
+}
+
+
+def has_place(key: str, extreme: Mapping[str, Any]) -> bool:
+    """Whether an extreme is worth locating: a head that never rose did so nowhere."""
+    return key not in ("rise", "fall") or extreme["value"] >= LEAST_HEAD_CHANGE
 
 
 def kind_of(check: Check) -> str:
@@ -40,8 +58,8 @@ def describe_check(check: Check, units: DisplayUnits) -> str:
     )
 
 
-def describe_verification(findings: dict[str, Any], units: DisplayUnits) -> list[str]:
-    """A sentence for each rerun of `--verify`, then one on whether the verdict could change."""
+def describe_verification(findings: dict[str, Any], units: DisplayUnits, *, has_verdict: bool = True) -> list[str]:
+    """A sentence for each rerun of `--verify`, then one on whether the verdict, if there is any, could change."""
     closing = {
         True: "The verdict COULD CHANGE: a margin is within the numerical doubt. Use a smaller settings.time_step, "
         "or a design with more margin.",
@@ -49,15 +67,19 @@ def describe_verification(findings: dict[str, Any], units: DisplayUnits) -> list
         None: "It is not known whether the verdict could change, since a rerun failed.",
     }
     reruns = [_describe_rerun(rerun, units) for rerun in findings["reruns"]]
-    return [*reruns, closing[findings["verdict_could_change"]]]
+    could_change = findings["verdict_could_change"]
+    return [*reruns, closing[could_change]] if has_verdict or could_change else reruns
 
 
 def _describe_rerun(rerun: dict[str, Any], units: DisplayUnits) -> str:
     if rerun["error"]:
         return f"The run with {rerun['label']} failed: {rerun['error']}"
-    shifts = (units.format(rerun[extreme]["shift"], "pressure") for extreme in ("max_pressure", "min_pressure"))
-    highest, lowest = (shift if shift.startswith("-") else f"+{shift}" for shift in shifts)
+    highest, lowest = (_signed(rerun[extreme]["shift"], units) for extreme in ("max_pressure", "min_pressure"))
     return (
         f"With {rerun['label']}, the highest pressure moves by {highest}, the lowest by {lowest}, "
         f"and the envelopes by at most {units.format(rerun['envelope_shift'], 'pressure')}."
     )
+
+
+def _signed(shift: float, units: DisplayUnits) -> str:
+    return "+" * (float(units.number(shift, "pressure")) > 0) + units.format(shift, "pressure")

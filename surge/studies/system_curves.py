@@ -70,7 +70,8 @@ def _duty_point(case: Case, name: str, pump: Any, speed: float) -> tuple[float, 
     from surge.solver import plan
 
     # The curve is a property of the pipework: it goes on where a summit or the suction side would boil.
-    changes = {"links": {name: {"speed": speed, "trip": None}}, "settings": {"cavitation": "none"}}
+    # With a check valve, a slow pump gives the point at no flow.
+    changes = {"links": {name: {"speed": speed, "trip": None, "check_valve": True}}, "settings": {"cavitation": "none"}}
     try:
         steady = plan(case.with_changes(changes))
     except SurgeError:

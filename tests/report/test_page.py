@@ -55,8 +55,8 @@ def test_awkward_names_stay_text(study_page):
 
 def test_assumed_values_are_marked_and_given_ones_are_not(study_page):
     (vessel,) = table(study_page, "input_air_vessel")
-    assert (vessel["Volume (m³)"], vessel["Polytropic"]) == ("3.0", "1.2")
-    assert set(vessel["Assumed"].split("; ")) == {"Polytropic", "Bottom"}
+    assert (vessel["Volume (m³)"], vessel["Polytropic exponent"]) == ("3.0", "1.2")
+    assert set(vessel["Assumed"].split("; ")) == {"Polytropic exponent", "Bottom"}
     assert re.search(r'assumed" title="default: 1.2">1.2<', text_of(study_page))
     listed = {row["Key"] for row in table(study_page, "assumptions")}
     assert {"density", "quadrants", "gravity"} <= listed
@@ -114,7 +114,7 @@ def test_a_limit_broken_off_the_route_gets_a_section_and_what_cannot_be_shown_is
     assert "report.path was not used" in html
     assert "not recorded: b" in html
     assert "<script" not in html
-    assert "Distance from tank to stub" in text_of(tmp_path / "figures" / "branch_base.svg")
+    assert "Distance from tank to stub" in text_of(tmp_path / "figures" / "branch1_base.svg")
     assert (tmp_path / "figures" / "plan_min_pressure_base.png").exists()
 
 

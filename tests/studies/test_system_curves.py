@@ -32,7 +32,12 @@ def test_the_curve_is_static_lift_plus_darcy_friction(pump):
     result = with_system_curves(surge.simulate(case), case)
     flow, head = (result[f"system_curve_{name}"].sel(pump="pump").dropna("system_point") for name in ("flow", "head"))
     assert head.values == approx(40 + RESISTANCE * flow.values**2, rel=1e-6)
-    assert flow[-1] > 0.12 and np.diff(flow, prepend=-1e-9).min() > 0 and np.diff(flow, prepend=0).max() < 0.04
+    assert (
+        flow[0] == 0
+        and flow[-1] > 0.12
+        and np.diff(flow, prepend=-1e-9).min() > 0
+        and np.diff(flow, prepend=0).max() < 0.04
+    )
 
 
 def test_no_pump_no_curve():
