@@ -80,13 +80,19 @@ def _specification(found: Sizing, units: DisplayUnits) -> list[tuple[str, str, l
     from surge.studies.sizing.specification import FIGURES
     from surge.studies.varying import Parameter
 
+    def number_of(key: str, value: float, kind: str) -> str:
+        if key == "total_volume":
+            return Parameter(key, "m3").format_least(value, units).partition(" ")[0]
+        return units.number(value, kind)
+
     rows, scenarios = [], list(found.specification.values())
-    for path, value in found.values.items():
-        number, _, unit = Parameter(path, found.case.unit_at(path)).format(value, units).partition(" ")
+    for index, (path, value) in enumerate(found.values.items()):
+        parameter = Parameter(path, found.case.unit_at(path))
+        number, _, unit = (parameter.format if index else parameter.format_least)(value, units).partition(" ")
         rows.append((path, unit, [number] * len(scenarios)))
     for key, (label, kind) in FIGURES.items():
         if any(key in figures for figures in scenarios):
-            numbers = [units.number(figures[key], kind) if key in figures else "" for figures in scenarios]
+            numbers = [number_of(key, figures[key], kind) if key in figures else "" for figures in scenarios]
             rows.append((label, units.unit(kind), numbers))
     return rows
 

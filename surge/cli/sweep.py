@@ -126,9 +126,11 @@ def _show(swept: xr.Dataset, units: DisplayUnits) -> None:
         console.say(f"  {_runs(int(failed.sum()))} could not be finished:", "red")
         show_lines([f"  {_runs(count)}: {reason}" for reason, count in reasons], "red", f"in {TABLE}")
     if broken := Counter(swept["worst_limit"].values.ravel()[margins < 0]).most_common():
-        limits = ", ".join(f"{LIMIT_NAMES[limit]} in {count:,}" for limit, count in broken)
+        limits = ", ".join(f"{LIMIT_NAMES[limit]} ({_runs(count)})" for limit, count in broken)
         share = f"{int((margins < 0).sum()):,} of {_runs(finished)} ({100 * float(swept['share_broken']):.3g} %)"
-        console.say(f"  FAIL: a limit is broken in {share}. The worst is {limits}.", "bold red")
+        console.say(f"  FAIL: a limit is broken in {share}. Worst limit in each: {limits}.", "bold red")
+    elif (margins >= 0).any() and reasons:
+        console.say(f"  No verdict: the limits are met in the {_runs(finished)} that finished.", "bold yellow")
     elif (margins >= 0).any():
         console.say(f"  PASS: the limits are met in {finished:,} of {_runs(failed.size)}.", "bold green")
     elif finished:

@@ -71,7 +71,7 @@ def sizing_chart(trials: xr.Dataset, units: DisplayUnits) -> Figure:
         stack[-1].set_xlabel(plain(parameter.path, 80) + (f" ({shown_unit})" if shown_unit else ""))
         found = "Nothing in the range meets the limits"
         if math.isfinite(answer):
-            found = f"Least {plain(parameter.path)}: {parameter.format(answer, units)}"
+            found = f"Least {plain(parameter.path)}: {parameter.format_least(answer, units)}"
         figure.text(stack[0].get_position().x0, 1 - 0.2 / figure.get_figheight(), found, size=10, weight="bold")
         legend: dict[str, Any] = {}
         for axes in stack:
@@ -131,6 +131,8 @@ def _draw_verdicts(axes: Axes, sizes: np.ndarray, trials: xr.Dataset, answer: fl
         axes.fill_between(
             sizes, 0, 1, passed, color=STEADY, alpha=0.1, lw=0, transform=upright, label="Sizes that pass"
         )
+        alone = passed & ~np.append(passed[1:], False) & ~np.append(False, passed[:-1])
+        axes.vlines(sizes[alone], 0, 1, color=STEADY, alpha=0.1, lw=6, transform=upright)
         axes.axvline(answer, color=STEADY, lw=1.0)
     if failed.any():
         axes.plot(sizes[failed], [0.04] * failed.sum(), "x", ms=4, color=INK, transform=upright, label="Run failed")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from decimal import ROUND_CEILING, Context
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -32,6 +33,7 @@ _KINDS = {
     "rpm": "speed",
     "kg*m2": "inertia",
 }
+_MOST_EXACT_DIGITS, _ROUNDED_DIGITS = 7, 5
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,14 @@ class Parameter:
             return str(value)
         factor, unit = self.shown_in(units)
         return f"{value * factor:.6g} {unit}".rstrip() if factor == 1 else f"{float(f'{value * factor:.4g}'):g} {unit}"
+
+    def format_least(self, value: float, units: DisplayUnits) -> str:
+        """A size that only just passes, with its unit. It is rounded up if at all, since any less may fail."""
+        factor, unit = self.shown_in(units)
+        shown = Context(prec=12).create_decimal(value * factor).normalize()
+        if len(shown.as_tuple().digits) > _MOST_EXACT_DIGITS:
+            shown = Context(prec=_ROUNDED_DIGITS, rounding=ROUND_CEILING).normalize(shown)
+        return f"{shown:f} {unit}".rstrip()
 
 
 @dataclass

@@ -8,11 +8,14 @@ from scipy.optimize import brentq
 
 import surge
 from surge.studies.sizing import SizingError
+from surge.studies.varying import Parameter
+from surge.values.display import DisplayUnits
 from tests.sizing.systems import (
     AREA,
     ATMOSPHERE,
     DENSITY,
     GRAVITY,
+    HEAD,
     JOUKOWSKY,
     LENGTH,
     OUTFLOW,
@@ -95,6 +98,40 @@ def test_the_tank_area_is_that_of_the_mass_oscillation():
     assert found.values["devices.tank.area"] == pytest.approx(LENGTH * AREA / GRAVITY / upsurge**2, rel=0.012)
     figures = found.specification["base"]
     assert figures["highest_level"] - figures["level_at_rest"] == pytest.approx(upsurge, rel=0.01)
+
+
+def test_a_tank_that_passes_by_spilling_is_flagged():
+    tank = {"type": "surge_tank", "at": "end", "area": 1, "top": HEAD + 2}
+    case = stopped_main({"devices.tank": tank, "settings.duration": 30, "limits.max_pressure": STEADY + RISE})
+    assert "relies on tank spilling" in surge.size(case, "devices.tank.area", [0.1, 10]).notes[-1]
+
+
+def test_an_air_valve_is_specified_by_its_pocket():
+    # A draw at the end of a main at rest, which the atmosphere holds at its head: the pocket grows by the whole draw.
+    valve = {"type": "air_valve", "at": "end", "inflow_diameter": 0.1, "outflow_diameter": 0.01}
+    changes = {"nodes.end": {"elevation": HEAD - 1e-3, "outflow": {"from": 0, "to": 0.05}}, "devices.vent": valve}
+    case = stopped_main(changes | {"settings.duration": 1.5, "limits.min_pressure": -100})
+    found = surge.size(case, "devices.vent.inflow_diameter", ["5 mm", "300 mm"])
+    air_density, coefficient = ATMOSPHERE / (287.05 * 293.15), case.devices["vent"].discharge_coefficient
+    bore = math.sqrt(4 / math.pi * 0.05 / (coefficient * math.sqrt(2 * 100 / air_density)))
+    assert found.values["devices.vent.inflow_diameter"] == pytest.approx(bore, rel=0.015)
+    assert found.specification["base"]["fastest_pocket_growth"] == pytest.approx(0.05, rel=0.01)
+    assert "greatest_inflow" not in found.specification["base"]
+
+
+@pytest.mark.parametrize(
+    ("path", "unit", "value", "system", "shown"),
+    [
+        (VOLUME, "m3", 2.333, "SI", "2.333 m³"),
+        (VOLUME, "m3", 2.000001, "SI", "2.000001 m³"),
+        (VOLUME, "m3", 1.0, "US", "35.315 ft³"),
+        (VOLUME, "m3", 3.0, "US", "105.95 ft³"),  # 105.944
+        (VOLUME, "m3", 200.0, "SI", "200 m³"),
+        ("devices.vent.inflow_diameter", "m", 0.012341, "SI", "12.341 mm"),
+    ],
+)
+def test_the_size_that_is_shown_is_never_less_than_the_one_that_passed(path, unit, value, system, shown):
+    assert Parameter(path, unit).format_least(value, DisplayUnits(system)) == shown
 
 
 def test_the_vessel_and_its_specification_follow_from_the_energy_of_the_column():

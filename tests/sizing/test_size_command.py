@@ -22,6 +22,7 @@ def test_the_worked_study_fails_unprotected_and_passes_once_sized(tmp_path, caps
     sized, path = surge.load(tmp_path / "sized.yaml"), "devices.vessel.volume"
     volume = json.loads((tmp_path / "sizing.json").read_text(encoding="utf-8"))["values"][path]
     assert sized.value_at(path) == volume
+    assert f"Total volume,m³,{volume}" in (tmp_path / "specification.csv").read_text(encoding="utf-8")
     assert surge.check_limits(surge.simulate(sized)).passed
     assert not surge.check_limits(surge.simulate(sized.with_changes({path: 0.99 * volume}))).passed
 

@@ -30,7 +30,9 @@ def test_samples_then_a_grid_in_the_same_folder(command, tmp_path, capsys):
     assert [float(row["highest_pressure (Pa)"]) for row in rows] == pytest.approx(expected)
 
     assert main([*command, "--vary", f"{SPEED}=900,-1"]) == 0
-    assert "1 run could not be finished" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "1 run could not be finished" in printed
+    assert "No verdict: the limits are met in the 1 run that finished" in printed
     assert not (tmp_path / "sweep_influence.png").exists()
     assert main([*command, "--vary", f"{SPEED}=-1"]) == 1
     assert "1 of them from sweep.checkpoint" in capsys.readouterr().out

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from surge.results import check_limits, summarise
+from surge.results import check_limits, summarise, warnings_of
 from surge.results.wording import LIMIT_NAMES
 from surge.studies.sizing.problem import Problem
 from surge.studies.sizing.trials import Run
@@ -76,6 +76,16 @@ def duration_notes(results: Mapping[str, xr.Dataset]) -> Iterator[str]:
         if moving:
             where = f"In {name}, {moving[0]}" if len(results) > 1 else moving[0][0].upper() + moving[0][1:]
             yield f"{where} is at its extreme when the run ends: lengthen settings.duration, and size again."
+
+
+def spill_notes(results: Mapping[str, xr.Dataset]) -> Iterator[str]:
+    """A spill breaks no limit and caps the pressure, so it lets a very small tank pass."""
+    warnings = (warning for result in results.values() for warning in warnings_of(result))
+    for tank in dict.fromkeys(warning["element"] for warning in warnings if warning["kind"] == "overflow"):
+        yield (
+            f"This size relies on {tank} spilling, which breaks no limit. If it must not spill, remove its `top`, "
+            "and limit the pressure in the pipe at its foot to that of a full tank."
+        )
 
 
 def _margin(runs: Mapping[str, Run]) -> float:

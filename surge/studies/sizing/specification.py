@@ -22,11 +22,13 @@ FIGURES = {
     "precharge": ("Pre-charge pressure", "pressure"),
     "gas_pressure_at_rest": ("Gas pressure at rest", "pressure"),
     "peak_pressure": ("Peak gas pressure", "pressure"),
-    "level_at_rest": ("Level at rest", "length"),
-    "lowest_level": ("Lowest level", "length"),
-    "highest_level": ("Highest level", "length"),
+    "level_at_rest": ("Level at rest", "head"),
+    "lowest_level": ("Lowest level", "head"),
+    "highest_level": ("Highest level", "head"),
     "greatest_inflow": ("Greatest flow in", "flow"),
     "greatest_outflow": ("Greatest flow out", "flow"),
+    "fastest_pocket_growth": ("Fastest growth of the air pocket", "flow"),
+    "fastest_pocket_shrinkage": ("Fastest shrinkage of the air pocket", "flow"),
     "discharged_volume": ("Volume discharged", "volume"),
     "air_admitted": ("Free air admitted", "volume"),
     "steady_flow": ("Steady flow", "flow"),
@@ -48,7 +50,12 @@ def specify(case: Case, result: xr.Dataset, path: str) -> dict[str, float]:
         is_vessel = "gas_pressure" in duty and hasattr(case.devices[name], "volume")
         figures |= _vessel(case, name, duty) if is_vessel else _other_device(duty)
         if flow := duty.get("device_flow"):
-            figures |= {"greatest_inflow": max(flow["max"], 0.0), "greatest_outflow": max(0.0, -flow["min"])}
+            inwards, outwards = max(0.0, flow["max"]), max(0.0, -flow["min"])
+            # This is the flow of water. At an air valve, "in" would be read as the air's way, which is the opposite.
+            if "air_admitted" in duty:
+                figures |= {"fastest_pocket_growth": outwards, "fastest_pocket_shrinkage": inwards}
+            else:
+                figures |= {"greatest_inflow": inwards, "greatest_outflow": outwards}
     elif section == "links" and (duty := summary["pumps"].get(name)):
         figures |= _pump(duty)
     if extremes := summary["extremes"]:

@@ -10,7 +10,7 @@ from surge.case import Case
 from surge.errors import SolverError, SurgeError
 from surge.results import check_limits
 from surge.studies.scenarios import run_scenarios
-from surge.studies.sizing.findings import duration_notes, explain_failure, search_notes
+from surge.studies.sizing.findings import duration_notes, explain_failure, search_notes, spill_notes
 from surge.studies.sizing.problem import Problem, read_problem
 from surge.studies.sizing.search import find_least
 from surge.studies.sizing.specification import specify
@@ -100,7 +100,7 @@ def size(
         results=results,
         specification={name: specify(cases[name], result, problem.parameter.path) for name, result in results.items()},
         trials=table,
-        notes=(*search_notes(problem, runs, answer, choice, units), *duration_notes(results)),
+        notes=(*search_notes(problem, runs, answer, choice, units), *duration_notes(results), *spill_notes(results)),
     )
 
 
