@@ -29,7 +29,10 @@ OPEN_AREAS: dict[str, Callable[[Array], Array]] = {
 
 
 def jet_area(name: str) -> Array:
-    """The jet's share of the bore along `STROKE`: the open area a, contracted by 0.63 + 0.37a³."""
+    """The jet's share of the bore along `STROKE`: the open area a, contracted by 0.63 + 0.37a³.
+
+    That is the rule for a sharp contraction that is usually credited to Weisbach, taken here at second hand.
+    """
     area = OPEN_AREAS[name](STROKE)
     return area * (0.63 + 0.37 * area**3)
 

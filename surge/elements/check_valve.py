@@ -6,8 +6,8 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from surge.elements.branch import Branch, Clock, record_event
-from surge.elements.element import Equations, Link, Lumped
+from surge.elements.branch import Branch, Clock, record_event, warn_once
+from surge.elements.element import Equations, Link, Lumped, Notice
 from surge.elements.signals import Curve, interpolate
 from surge.elements.site import Site
 from surge.elements.valve import CLOSED, OPENED, SEAT_NOTICES
@@ -17,6 +17,14 @@ from surge.values import Acceleration, Bore, Column, Columns, Either, NonNegativ
 
 # A forward flow below this, in m³/s, is rounding and does not lift the disc.
 _LIFTING_FLOW = 1e-10
+# The time, in seconds, in which a disc settles to a lower flow. Earlier flows then no longer bear on its slam.
+_MEMORY = 1.0
+
+PAST_TABLE = len(SEAT_NOTICES)
+DISC_NOTICES = (
+    *SEAT_NOTICES,
+    Notice("slam_range", "the deceleration passed the last row of reverse_velocity, so the real slam may be harder."),
+)
 
 SlamTable = Annotated[
     Table,
@@ -34,6 +42,8 @@ class DiscState(Branch):
     shut: bool
     peak_flow: float  # since it last opened fully
     lifting_flow: float  # after a slam, the flow that opens it fully again; 0 once it has
+    recent_flow: float  # the peak, fading as the disc settles
+    deceleration: float  # m³/s²
     mark_flow: float  # where the deceleration is measured from
     mark_time: float
     reversed: bool
@@ -42,7 +52,7 @@ class DiscState(Branch):
 def settle_disc(state: DiscState, site: Site, diameter: float, reverse_velocity: float | Table) -> None:
     """Start the disc open or shut, as the steady flow has it."""
     state.shut = state.flow <= _LIFTING_FLOW
-    state.peak_flow = state.mark_flow = state.flow
+    state.peak_flow = state.recent_flow = state.mark_flow = state.flow
     if isinstance(reverse_velocity, Table):
         rows = np.array([reverse_velocity["deceleration"], reverse_velocity["reverse_velocity"]])
     else:
@@ -50,14 +60,15 @@ def settle_disc(state: DiscState, site: Site, diameter: float, reverse_velocity:
     if rows[1].any():
         rows *= bore_area(diameter)
         state.slam = site.around.curve(*rows)
-        state.low = 0.0 if state.shut else -rows[1, -1]
+        state.low, state.deceleration = 0.0 if state.shut else -rows[1, -1], math.inf
 
 
 @kernel
 def move_disc(disc: DiscState, clock: Clock) -> None:
     """After a step: open or shut the disc, and set how much may flow back in the next step.
 
-    The deceleration is the mean from when the flow last stood at half its peak until it reverses.
+    The deceleration is the mean from when the flow last stood at half its recent peak until it reverses. That peak
+    fades, or a spell at low flow would count as part of the fall and hide the slam.
 
     A reverse velocity describes a disc that starts fully open. The echoes of a slam reopen the valve only briefly, at
     no more than the velocity it shut at, and it then shuts as an ideal one does. It counts as fully open again at
@@ -69,17 +80,21 @@ def move_disc(disc: DiscState, clock: Clock) -> None:
     elif not disc.shut and disc.flow <= disc.low:
         if disc.low < 0.0:
             disc.lifting_flow = min(-2.0 * disc.low, 0.9 * disc.peak_flow)
-        disc.shut, disc.low, disc.peak_flow = True, 0.0, 0.0
+            if disc.slam.count > 1 and disc.deceleration > disc.slam.x[disc.slam.count - 1]:
+                warn_once(clock, disc, PAST_TABLE)
+        disc.shut, disc.low, disc.peak_flow, disc.recent_flow = True, 0.0, 0.0, 0.0
         record_event(clock, disc.number, CLOSED)
     if disc.shut or not disc.slam or (disc.lifting_flow > 0.0 and disc.flow < disc.lifting_flow):
         return
     disc.lifting_flow, disc.peak_flow = 0.0, max(disc.peak_flow, disc.flow)
-    if disc.flow >= 0.5 * disc.peak_flow:
+    disc.recent_flow = max(disc.recent_flow * math.exp(-clock.step / _MEMORY), disc.flow)
+    if disc.flow >= 0.5 * disc.recent_flow:
         disc.mark_flow, disc.mark_time, disc.reversed = disc.flow, clock.time, False
-        disc.low = -interpolate(disc.slam, disc.flow / clock.step)[0]
+        disc.deceleration = disc.flow / clock.step
     elif not disc.reversed:
-        disc.low = -interpolate(disc.slam, (disc.mark_flow - disc.flow) / (clock.time - disc.mark_time))[0]
+        disc.deceleration = (disc.mark_flow - disc.flow) / (clock.time - disc.mark_time)
         disc.reversed = disc.flow < 0.0
+    disc.low = -interpolate(disc.slam, disc.deceleration)[0]
 
 
 def commit(valve: DiscState, clock: Clock) -> None:
@@ -89,7 +104,7 @@ def commit(valve: DiscState, clock: Clock) -> None:
 class CheckValve(Link, Lumped):
     """Passes flow from `from` to `to`, shuts at a reverse velocity, and reopens. Beside a pump it is a bypass."""
 
-    equations: ClassVar[Equations] = Equations(DiscState, commit=commit, notices=SEAT_NOTICES)
+    equations: ClassVar[Equations] = Equations(DiscState, commit=commit, notices=DISC_NOTICES)
 
     type: Literal["check_valve"] = "check_valve"
     diameter: Bore = Field(description="The bore.")

@@ -51,7 +51,7 @@ def commit(leak: LeakState, clock: Clock) -> None:
 
 
 class Leak(ConnectedDevice):
-    """Q = opening·C·(pressure head)^exponent, and nothing at a pressure below zero. Give `diameter` or `coefficient`."""
+    """Q = opening·C·(pressure head)^exponent, and nothing below zero pressure. Give `diameter` or `coefficient`."""
 
     equations: ClassVar[Equations] = Equations(LeakState, begin, law, commit, ("discharged_volume",), SEAT_NOTICES)
     alternatives = (("diameter", "coefficient"),)

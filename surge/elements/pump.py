@@ -9,7 +9,16 @@ from pydantic import Field, model_validator
 from surge.elements.check_valve import ReverseVelocity, settle_disc
 from surge.elements.element import Equations, Link, Lumped
 from surge.elements.outputs import CURVE_POINTS
-from surge.elements.pump_curves import Array, blend, keep_head_falling, suter_angle
+from surge.elements.pump_curves import (
+    RATED_ANGLE,
+    STALLED_ANGLES,
+    Array,
+    blend,
+    keep_head_falling,
+    keep_losing,
+    spare_power,
+    suter_angle,
+)
 from surge.elements.rotor import PUMP, PumpState
 from surge.elements.site import Site, Surroundings
 from surge.physics.pumps import angular_speed, estimate_inertia, shaft_power, specific_speed
@@ -23,6 +32,7 @@ from surge.values import (
     Fraction,
     Head,
     Inertia,
+    KeyedError,
     Name,
     NonNegative,
     Number,
@@ -34,6 +44,11 @@ from surge.values import (
     Table,
     Time,
 )
+
+# With no maker's curve, typical data are trusted for a steady flow between these shares of rated.
+_USUAL_DUTY = (0.5, 1.3)
+# A maker's curve should pass within this share of the rated head.
+_RATED_MISS = 0.1
 
 MakersCurve = Annotated[
     Table,
@@ -103,13 +118,28 @@ class Pump(Link, Lumped):
             raise ValueError("reverse_velocity needs check_valve: true, and the valve's diameter")
         if self.curve is not None and (len(self.curve) < 2 or self.curve["head"][-1] >= self.curve["head"].max()):
             raise ValueError("the curve needs two or more rows, and its head must fall towards the last")
+        if self.curve is not None:
+            self._check_curve_units(self.curve)
         if isinstance(table := self.quadrants, Table):
             if abs(table["angle"][0]) > 1e-3 or abs(table["angle"][-1] - 2.0 * math.pi) > 1e-3:
                 raise ValueError("the angle of the quadrants, π + atan2(v, α), must run from 0 to 2π radians")
-            stalled = np.interp([0.5 * math.pi, 1.5 * math.pi], table["angle"], table["wh"])
+            stalled = np.interp(STALLED_ANGLES, table["angle"], table["wh"])
             if not stalled[0] > 0.0 > stalled[1]:
                 raise ValueError("by these quadrants a stalled pump adds energy; is the angle π + atan2(v, α)?")
+            if any(abs(np.interp(RATED_ANGLE, table["angle"], table[key]) - 0.5) > 0.1 for key in ("wh", "wb")):
+                raise KeyedError("quadrants", "wh = h/(α² + v²) and wb = β/(α² + v²) must be about 0.5 at 5π/4")
         return self
+
+    def _check_curve_units(self, curve: Table) -> None:
+        flows, rated = curve["flow"][curve["flow"] > 0.0], self.rated
+        head = np.interp(rated.flow, curve["flow"], curve["head"])
+        if not 0.1 * flows[0] < rated.flow < 10.0 * flows[-1]:
+            found = f"its flows, {flows[0]:g} to {flows[-1]:g} m3/s, are nowhere near the rated {rated.flow:g} m3/s"
+        elif not rated.head / 3.0 < head < 3.0 * rated.head:
+            found = f"it gives {head:.4g} m at the rated flow, nowhere near the rated {rated.head:.4g} m"
+        else:
+            return
+        raise KeyedError("curve", f"{found}; check the unit of each")
 
     @property
     def never_opens(self) -> bool:
@@ -153,6 +183,9 @@ class Pump(Link, Lumped):
         return angle, keep_head_falling(angle, head, suter_angle(v)[-1])
 
     def _torque_curve(self) -> tuple[Array, Array]:
+        return keep_losing(self._head_curve(), self._given_torque(), self.rated.efficiency or math.nan)
+
+    def _given_torque(self) -> tuple[Array, Array]:
         angle, _, torque = self._typical_curves()
         if self.curve is None or "efficiency" not in self.curve or self.rated.efficiency is None:
             return angle, torque
@@ -179,6 +212,9 @@ class Pump(Link, Lumped):
             state.trip_time = self.trip
         if self.trip is not None:
             state.torque_curve, state.run_down_rate = around.curve(*self._torque_curve()), self._run_down_rate(around)
+            spare = spare_power(*self._typical_curves(), rated.efficiency or math.nan)
+            if isinstance(self.quadrants, Table) and spare.min() < -1e-3:
+                site.warn("pump_range", "its quadrants give out more power than they take, so their torque is altered.")
         state.alpha = state.next_alpha = self.speed.initial
         state.has_check_valve = self.check_valve
         state.low, state.high = 0.0 if self.check_valve else -math.inf, math.inf
@@ -190,8 +226,23 @@ class Pump(Link, Lumped):
         state.pump_head = site.target_head - site.head
         if self.check_valve:
             settle_disc(state, site, self.diameter or 0.0, self.reverse_velocity)
-        if state.shut and state.alpha > 0.0 and state.pump_head > 0.0:
+        self._warn_of_duty(state, site)
+
+    def _warn_of_duty(self, state: PumpState, site: Site) -> None:
+        rated = self.rated
+        if self.curve is not None and self.curve["flow"][0] <= rated.flow <= self.curve["flow"][-1]:
+            head = np.interp(rated.flow, self.curve["flow"], self.curve["head"])
+            if abs(head / rated.head - 1.0) > _RATED_MISS:
+                message = f"its curve gives {head:.4g} m at the rated flow, but the rated head is {rated.head:.4g} m."
+                site.warn("pump_range", f"{message} The torque after a trip rests on the rated point.")
+        if state.alpha == 0.0:
+            return
+        duty = state.flow / (state.alpha * rated.flow)
+        if state.shut and state.pump_head > 0.0:
             site.warn("pump_range", f"the pump delivers nothing against the steady lift of {state.pump_head:.4g} m.")
+        elif self.curve is None and not _USUAL_DUTY[0] <= duty <= _USUAL_DUTY[1]:
+            message = f"the steady flow is {100.0 * duty:.0f} % of rated at this speed, where pumps differ widely."
+            site.warn("pump_range", f"{message} Check `rated`, or give the maker's `curve`.")
 
     def facts(self, state: PumpState, site: Site) -> dict[str, Any]:
         alpha = self.speed.initial or 1.0

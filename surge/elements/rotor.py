@@ -7,15 +7,14 @@ h = (α² + v²)·WH(x) and β = (α² + v²)·WB(x).
 import math
 
 from surge.elements.branch import Clock, record_event_at, warn_once
-from surge.elements.check_valve import DiscState, move_disc
+from surge.elements.check_valve import DISC_NOTICES, DiscState, move_disc
 from surge.elements.element import Equations, Notice
 from surge.elements.signals import INSTANT, Curve, Origin, Signal, interpolate, value_at
-from surge.elements.valve import SEAT_NOTICES
 from surge.native import kernel, struct
 
-TRIP, OFF_CURVE, LOW_SUCTION = range(2, 5)
+TRIP, OFF_CURVE, LOW_SUCTION = range(len(DISC_NOTICES), len(DISC_NOTICES) + 3)
 NOTICES = (
-    *SEAT_NOTICES,
+    *DISC_NOTICES,
     Notice("trip"),
     Notice("pump_range", "the pump left the range of its maker's curve, and follows typical four-quadrant data there."),
     Notice("npsh", "the suction head fell below the pump's required NPSH."),
@@ -72,8 +71,8 @@ def _alpha_at(pump: PumpState, v: float) -> tuple[float, float]:
 def _run_down(pump: PumpState, span: float) -> None:
     """Integrate dα = −β·ds over this `span` of s, at the last flow, along with how α would follow a change of flow.
 
-    The linearised trapezoidal rule is exact for a torque that goes with α², and an ordinary rotor takes one stride. A very
-    light one takes several, which lean to backward Euler, so that it settles at zero torque without ringing.
+    The linearised trapezoidal rule is exact for a torque that goes with α², and an ordinary rotor takes one stride. A
+    very light one takes several, which lean to backward Euler, so that it settles at zero torque without ringing.
     """
     alpha, coupling, done = pump.alpha, 0.0, 0.0
     for _ in range(_MOST_STRIDES):
@@ -98,7 +97,7 @@ def begin(pump: PumpState, clock: Clock) -> None:
         pump.next_alpha = value_at(pump.schedule, clock.time)
         return
     if not pump.tripped:
-        pump.tripped = True
+        pump.tripped, pump.alpha = True, value_at(pump.schedule, clock.time - unpowered)
         record_event_at(clock, pump.number, TRIP, clock.time - unpowered)
     pump.last_v = pump.flow / pump.rated_flow
     _run_down(pump, pump.run_down_rate * min(unpowered, clock.step))
