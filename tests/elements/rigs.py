@@ -36,6 +36,20 @@ def pipe(source, target, length, **keys):
     return {**usual, "from": source, "to": target, "length": length, **keys}
 
 
+def endless(source, target, duration):
+    """A pipe from which no echo returns within the run."""
+    return pipe(source, target, WAVE_SPEED * (duration / 2 + 0.1))
+
+
+def rigid(source, target, length, **keys):
+    """A pipe whose waves are so fast that it is a rigid column."""
+    return pipe(source, target, length, wave_speed=1e8, **keys)
+
+
+def reservoir(head, elevation=0):
+    return {"type": "reservoir", "head": head, "elevation": elevation}
+
+
 def case_of(nodes, links, devices, duration, time_step, **settings):
     usual = {"gravity": GRAVITY, "atmospheric_pressure": ATMOSPHERE, "frames": 0, "cavitation": "none"}
     return surge.Case(

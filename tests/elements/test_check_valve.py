@@ -1,0 +1,137 @@
+"""Check valves, as links and on pumps."""
+
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import surge
+from tests.elements.rigs import (
+    AREA,
+    BORE,
+    GRAVITY,
+    IMPEDANCE,
+    WAVE_SPEED,
+    Run,
+    area_of,
+    case_of,
+    endless,
+    pipe,
+    reservoir,
+    resistance,
+)
+
+HEAD = 50.0
+TABLE = [[0, 0], [2, 0.1], [10, 0.9]]
+LINK = {"type": "check_valve", "from": "feed", "to": "end", "diameter": BORE}
+# So small a head that the pump is no more than its check valve.
+PUMP = LINK | {"type": "pump", "rated": {"flow": 1, "head": 1e-6}}
+both_kinds = pytest.mark.parametrize("valve", [LINK, PUMP], ids=["link", "pump"])
+
+
+def driven(valve, velocities, **keys):
+    """With the valve open, the velocity follows the rows of `velocities`. With it shut, the head at `end` is steady.
+
+    An inflow at `feed` is shared by two pipes with no echo, one of them through the valve.
+    """
+    duration, first = velocities[-1][0] + 0.2, velocities[0][1]
+    inflow = [[time, -AREA * (2 * velocity - first)] for time, velocity in velocities]
+    nodes = {
+        "feed": {"elevation": 0, "outflow": inflow},
+        "end": {"elevation": 0},
+        "lake": reservoir(HEAD),
+        "far": {"elevation": 0},
+    }
+    links = {"it": valve | keys, "main": endless("end", "lake", duration), "spur": endless("feed", "far", duration)}
+    return Run(case_of(nodes, links, {}, duration, 0.001))
+
+
+def slowing(deceleration, start=0.1, velocity=1.0):
+    return [[start, velocity], [start + (velocity + 1.5) / deceleration, -1.5]]
+
+
+def reverse_velocity(run):
+    return -run.flow.min() / AREA
+
+
+@both_kinds
+def test_an_ideal_valve_shuts_as_the_flow_stops_and_reopens(valve):
+    rows = [[0, 1], [1, -1], [2, 1]]
+    run = driven(valve, rows)
+    assert run.flow / AREA == approx(np.maximum(np.interp(run.time, *np.transpose(rows)), 0), abs=1e-6)
+    assert run.events("closed") + run.events("opened") == approx([0.5, 1.5], abs=1.01 * run.step)
+
+
+@both_kinds
+def test_a_slam_stops_the_reverse_velocity_with_a_joukowsky_rise(valve):
+    run = driven(valve, slowing(2), reverse_velocity=0.3)
+    assert reverse_velocity(run) == approx(0.3)
+    assert run.events("closed") == approx([0.1 + 1.3 / 2], abs=1.01 * run.step)
+    assert np.diff(run.head).max() == approx(WAVE_SPEED * 0.3 / GRAVITY)
+    assert not run.flow[run.time > 0.76].any() and "slam_range" not in run.warnings
+
+
+def test_the_reverse_velocity_is_that_in_the_valves_own_bore():
+    run = driven(LINK, slowing(2), reverse_velocity=0.3, diameter=0.2)
+    assert run.flow.min() == approx(-0.3 * area_of(0.2))
+
+
+@both_kinds
+@pytest.mark.parametrize("deceleration", [0.5, 2, 6, 9.5])
+def test_a_table_gives_the_reverse_velocity_at_the_deceleration(valve, deceleration):
+    run = driven(valve, slowing(deceleration), reverse_velocity=TABLE)
+    assert reverse_velocity(run) == approx(np.interp(deceleration, *np.transpose(TABLE)), rel=1e-4)
+    assert "slam_range" not in run.warnings
+
+
+@both_kinds
+@pytest.mark.parametrize("deceleration", [12, 1e5])
+def test_a_deceleration_past_the_table_is_warned_of(valve, deceleration):
+    run = driven(valve, slowing(deceleration), reverse_velocity=TABLE)
+    assert reverse_velocity(run) == approx(0.9)
+    assert run.warnings["slam_range"]["time"] == approx(run.events("closed")[0])
+
+
+@pytest.mark.parametrize("low", [0.1, 0.4, 0.6])
+def test_a_spell_at_low_flow_does_not_dilute_the_deceleration(low):
+    run = driven(LINK, [[0, 1], [1, low], *slowing(6, start=5, velocity=low)], reverse_velocity=TABLE)
+    assert reverse_velocity(run) == approx(0.5, rel=1e-4)
+
+
+def test_a_reverse_flow_short_of_the_reverse_velocity_leaves_the_valve_open():
+    run = driven(LINK, [[0, 1], [1, -0.2]], reverse_velocity=0.3)
+    assert run.flow[-1] == approx(-0.2 * AREA) and not run.events("closed")
+
+
+@both_kinds
+@pytest.mark.parametrize(("first", "again", "slams"), [(1, 0.55, 0), (1, 0.65, 1), (0.4, 0.34, 0), (0.4, 0.38, 1)])
+def test_it_slams_again_only_after_opening_fully(valve, first, again, slams):
+    run = driven(valve, [[0, first], [1, -1], [2, again], [3, -1]], reverse_velocity=0.3)
+    assert run.at("flow", 2) == approx(again * AREA, rel=1e-5) and len(run.events("closed")) == 2
+    assert run.flow[run.time > 2].min() == approx(-0.3 * AREA * slams)
+
+
+@pytest.mark.parametrize("drop", [5, -5])
+def test_the_steady_state_has_the_loss_or_no_flow(drop):
+    nodes = {"feed": reservoir(HEAD + drop), "end": {"elevation": 0}, "lake": reservoir(HEAD)}
+    links = {"it": LINK | {"loss": 20, "reverse_velocity": 0.3}, "main": pipe("end", "lake", 100)}
+    run = Run(case_of(nodes, links, {}, 1, 0.01))
+    assert run.flow == approx(math.sqrt(max(drop, 0) / resistance(20, BORE))) and run.head == approx(HEAD)
+
+
+def test_a_bypass_feeds_the_main_once_the_pump_has_stopped():
+    ends = {"from": "sump", "to": "end"}
+    pump = {"type": "pump", **ends, "rated": {"flow": 0.2, "head": HEAD}, "speed": [[1, 1], [1, 0]]}
+    nodes = {"sump": reservoir(0), "end": {"elevation": 0}, "lake": reservoir(HEAD)}
+    run = Run(case_of(nodes, {"pump": pump, "it": LINK | ends, "main": endless("end", "lake", 2)}, {}, 2, 0.01))
+    assert not run.flow[run.time <= 1].any() and run.events("opened") == approx([1 + run.step])
+    assert run.head[-1] == approx(0, abs=1e-6)
+    assert run.result["flow"].sel(link="main")[-1] == approx(0.2 - HEAD / IMPEDANCE)
+    assert run.flow[-1] == approx(0.2 - HEAD / IMPEDANCE, rel=1e-3)
+
+
+@pytest.mark.parametrize("keys", [{"reverse_velocity": -0.1}, {"reverse_velocity": [[2, 0], [1, 1]]}, {"loss": -1}])
+def test_impossible_parameters_are_refused_by_name(keys):
+    with pytest.raises(surge.CaseError, match=f"links.it.{next(iter(keys))}"):
+        driven(LINK, slowing(1), **keys)
