@@ -125,7 +125,7 @@ def _draw_series(axes: Axes, sizes: np.ndarray, series: _Series, names: list[str
 
 
 def _draw_verdicts(axes: Axes, sizes: np.ndarray, trials: xr.Dataset, answer: float) -> None:
-    passed, failed = trials["passed"].values.all(axis=1), np.isnan(trials["margin"].values).any(axis=1)
+    passed, failed = trials["passed"].all("scenario").values, trials["margin"].isnull().any("scenario").values
     upright = axes.get_xaxis_transform()
     if passed.any():
         axes.fill_between(

@@ -178,6 +178,12 @@ def test_when_nothing_works_the_error_says_which_limit_fails_where_and_by_how_mu
     assert not pickle.loads(pickle.dumps(caught.value)).trials["passed"].any()
 
 
+def test_a_flat_margin_does_not_rule_out_greater_values(closing):
+    # Every stop within 2 L / a gives the whole rise, yet a slower one passes.
+    with pytest.raises(SizingError, match="may beyond it"):
+        surge.size(closing.with_changes({"settings.time_step": 0.05}), between=[0.2, 1])
+
+
 def test_an_answer_that_rests_on_the_range_or_on_the_duration_is_flagged(closing):
     assert "a smaller one may do" in surge.size(closing, between=[10, 20]).notes[0]
     assert "lengthen settings.duration" in surge.size(closing.with_changes({"settings.duration": 1.5})).notes[0]

@@ -37,7 +37,11 @@ def explain_failure(problem: Problem, runs: Runs, choice: Choice, units: Display
     if nearest == span.greatest and any(_margin(runs[size]) < _margin(runs[nearest]) for size in sorted(runs)[-2:]):
         lines.append("The margin still grows at the top of the range: try a greater end for `between`.")
     else:
-        lines.append("A greater value does not help here: try other protection, or further values under `vary`.")
+        # A margin is flat while a cavity forms, a vessel drains or a closure is direct, so this rules nothing out.
+        lines.append(
+            "The margin does not grow at the top of the range, but may beyond it: "
+            "try a much wider `between`, other protection, or further values under `vary`."
+        )
     return "\n".join(lines)
 
 
