@@ -127,3 +127,14 @@ def test_the_table_is_in_display_units():
     header, rows = estimate_table(estimate_case(gravity_main()), DisplayUnits("US"))
     assert "Simulated" not in header
     assert ["Direct hammer", "ρa·v₀", "145.0 psi"] in [row[1:4] for row in rows]
+
+
+def test_pumps_that_run_on_are_listed_only_if_none_stops():
+    def listed(case):
+        return {each.subject for each in estimate_case(case) if each.quantity == "Duty flow"}
+
+    case = pumping_main()
+    first, second = (name for name, link in case.links.items() if hasattr(link, "trip"))
+    one_stops = case.with_changes({f"links.{second}.trip": None})
+    assert listed(one_stops) == {first}
+    assert listed(one_stops.with_changes({f"links.{first}.trip": None})) == {first, second}

@@ -70,8 +70,9 @@ class _Worker:
             self._stop(stop)
         if not stops:
             self._fastest_pipe()
-        self._stores({name for stop in stops for name in stop.names})
-        self._pumps()
+        events = {name for stop in stops for name in stop.names}
+        self._stores(events)
+        self._pumps(events)
         return self.sheet.rows
 
     def _stop(self, stop: Stop) -> None:
@@ -190,14 +191,16 @@ class _Worker:
             sheet.vessel(column, at_rest, highest, polytropic)
         sheet.damper(column.area * column.velocity)
 
-    def _pumps(self) -> None:
+    def _pumps(self, events: set[str]) -> None:
+        """The pumps that stop or, if none does, those that run."""
         system, sheet = self.system, self.sheet
         running = [
             name
             for name, link in system.case.links.items()
             if isinstance(link, Pump) and link.speed.initial > 0.0 and system.flows.get(name, 0.0) >= STILL
         ]
-        for name in sorted(running, key=lambda name: -system.flows[name])[:MOST_OF_A_KIND]:
+        stopping = [name for name in running if name in events]
+        for name in sorted(stopping or running, key=lambda name: -system.flows[name])[:MOST_OF_A_KIND]:
             pump, flow, sheet.subject = system.case.links[name], system.flows[name], name
             head = system.heads[pump.target] - system.heads[pump.source]
             sheet.add("Duty flow", "steady state", flow, "flow")

@@ -43,7 +43,7 @@ def _shown(value: float | None, kind: str, units: DisplayUnits) -> str:
     if value is None:
         return ""
     if kind == "number":
-        return f"{value:.0f}" if abs(value) >= 100.0 else f"{value:.3g}"
+        return f"{value:.0f}" if abs(value) >= 99.95 else f"{value:#.3g}"
     if kind == "stress":
         unit, size = _STRESS_UNITS[units.system]
         return f"{_shown(value / size, 'number', units)} {unit}"
