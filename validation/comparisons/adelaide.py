@@ -35,7 +35,7 @@ _EARLY = (
 _UNSETTLED = (
     "With a large cavity the peak does not settle in either model, because of the spikes from small cavities along "
     "the pipe. Grids that differ by a few reaches scatter as widely as coarse and fine ones, so a small last change is "
-    "chance. Allow about 10 % on a peak that follows a large cavity, and rerun it with `--verify`."
+    "chance. Allow at least 10 % on a peak that follows a large cavity, and rerun it with `--verify`."
 )
 
 

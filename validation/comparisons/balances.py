@@ -63,7 +63,7 @@ def _fields(main: Main, cavitation: str) -> tuple[Array, Array, Array, Array]:
 
 def _along(values: Array) -> Array:
     """The mean over the length."""
-    return np.trapezoid(values, axis=0) / _REACHES
+    return np.asarray(np.trapezoid(values, axis=0)) / _REACHES
 
 
 def _volume_error(main: Main, time: Array, head: Array, flow: Array, cavities: Array) -> Array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from surge import formulas
-from validation.model import Array, Curve, Findings, Kind, Panel, comparison, trace_check
+from validation.model import Curve, Findings, Kind, Panel, comparison, trace_check
 from validation.systems import DENSITY, GRAVITY, ITERATION, ROUNDING, Data, Main, history, run
 
 _MAIN = Main()
@@ -70,7 +70,7 @@ def _joukowsky(duration: float) -> float:
 def _allievi(share: float, duration: float) -> float:
     """The greatest rise over the chains that start at each time step of the first phase."""
     phases = int(duration / _MAIN.phase) + 3
-    time: Array = np.arange(1, phases * 2 * _REACHES + 1).reshape(phases, -1).T * _MAIN.step(_REACHES)
+    time = np.arange(1, phases * 2 * _REACHES + 1).reshape(phases, -1).T * _MAIN.step(_REACHES)
     opening = np.clip(1.0 - time / duration, 0.0, 1.0)
     effective = opening / np.sqrt(share + (1.0 - share) * opening**2)
     chains = (formulas.allievi_chain(_MAIN.head, _MAIN.velocity, _MAIN.wave_speed, row) for row in effective.tolist())

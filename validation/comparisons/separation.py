@@ -22,7 +22,8 @@ def vapour_cavity() -> Findings:
     main = Main(head=38.0)
     step = main.step(100)
     exact = single_cavity(main, _VALVE_ELEVATION + (_VAPOUR_PRESSURE - STANDARD_ATMOSPHERE) / (DENSITY * GRAVITY))
-    system = main.stopped() | {"fluid": {"density": DENSITY, "vapour_pressure": _VAPOUR_PRESSURE}}
+    system = main.stopped()
+    system["fluid"] = {"density": DENSITY, "vapour_pressure": _VAPOUR_PRESSURE}
     system["nodes"]["end"]["elevation"] = _VALVE_ELEVATION
     result = run(system, exact.head_times[-1] - 2.0 * step, step, cavitation="vapour")
     time, head, volume = times(result), history(result, "head", "end"), history(result, "cavity_volume", "end")
