@@ -32,6 +32,9 @@ def report(
         raise CaseError(f"--units is SI or US, not '{units}'")
     if missing := [path for path in results if not path.exists()]:
         raise CaseError(Fault("there is no such file or folder", file=str(path)) for path in missing)
+    if cases := [path for path in results if path.suffix.lower() in (".yaml", ".yml")]:
+        message = "this is a case: `surge run` runs it, and `surge report` takes the folder of its results"
+        raise CaseError(Fault(message, file=str(path)) for path in cases)
 
     from surge.results.folder import gather_files, gather_folder, with_failures
 

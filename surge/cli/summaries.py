@@ -29,7 +29,7 @@ MOST_ROWS = 8
 _DUTIES = {
     "gas_volume": ("gas", "volume"),
     "water_volume": ("water", "volume"),
-    "level": ("level", "length"),
+    "level": ("level", "level"),
     "speed": ("speed", "speed"),
     "pump_flow": ("flow", "flow"),
 }

@@ -70,7 +70,8 @@ class _Sheet:
         first = self.section
         if self.quantity == "head":
             self.line(first, "elevation", "Pipe", color=INK, lw=1.6, zorder=4)
-        self.line(first, first.vapour_head, "Vapour pressure", color=VAPOUR, lw=0.9, ls=(0, (1.2, 1.2)), zorder=3.5)
+        # Over the lower envelope, which lies on it wherever the column separates.
+        self.line(first, first.vapour_head, "Vapour pressure", color=VAPOUR, lw=0.9, ls=(0, (1.2, 1.2)), zorder=5.2)
         low, high = self.span()
         for key, (label, dashes) in _LIMITS.items():
             allowed = self.shown(0.0, self.values(first, first.limit_head(key)))[1]
@@ -155,7 +156,7 @@ class _Sheet:
         top = self.axes.get_ylim()[1]
         guides: list[tuple[float, float]] = []
         places = [
-            (0.0, -0.5 - row * _NAME_ROW, across, "top")
+            (0.0, -2.0 - row * _NAME_ROW, across, "top")
             for row in range(rows)
             for across in ("center", "left", "right")
         ]

@@ -46,7 +46,7 @@ def axis_of(run: Run, quantity: str) -> str:
 def kind_of(run: Run, quantity: str) -> str | None:
     """The kind of a variable for `DisplayUnits`, or None for one that is shown as it is."""
     kind = _KINDS.get(run.result.variables[quantity].attrs.get("units", ""))
-    return "length" if quantity == "level" else kind
+    return "level" if quantity == "level" else kind
 
 
 def has_history(run: Run, panel: Panel) -> bool:

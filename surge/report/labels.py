@@ -88,7 +88,7 @@ class Labeller:
             self._boxes = np.vstack([self._boxes, box + (-4, 0, 4, 0)])
             style = {"color": INK, "zorder": 8, **style}
             if over_lines:
-                style["bbox"] = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.6}
+                style["bbox"] = {"facecolor": "white", "edgecolor": "none", "alpha": 0.9, "pad": 0.6}
             if np.hypot(right, above) > leader:
                 ends = self.axes.transData.inverted().transform(np.array([[across + right, up + above]]) / self._scale)
                 self.axes.plot(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from surge.report.run import Run
 from surge.report.tables import EMPTY, Cell, Table, amount, figure, words
-from surge.results import verification_of, warnings_of
+from surge.results import Check, verification_of, warnings_of
 from surge.results.summary import extremes_of
 from surge.results.wording import LIMIT_NAMES, describe_check, describe_verification, kind_of
 from surge.studies.cautions import INCONCLUSIVE
@@ -52,7 +52,7 @@ def _finding(run: Run) -> Finding:
         notes.append(f"The run gave {len(warnings)} warning{'s' * (len(warnings) > 1)}: see section 8.")
 
     broken = sorted((check for check in run.verdict.checks if not check.passed), key=lambda c: c.relative_margin)
-    lines = [f"Broken: {describe_check(check, run.units)}." for check in broken[:_MOST_SENTENCES]]
+    lines = [_sentence(check, run) for check in broken[:_MOST_SENTENCES]]
     if worst is None:
         lines = ["The case sets no limits, so nothing was checked."]
     elif worst.passed:
@@ -60,6 +60,12 @@ def _finding(run: Run) -> Finding:
     elif len(broken) > _MOST_SENTENCES:
         lines.append(f"The table below has {len(broken) - _MOST_SENTENCES} more.")
     return Finding(run.name, status, tuple(lines), tuple(doubts[-_MOST_SENTENCES:]), tuple(notes))
+
+
+def _sentence(check: Check, run: Run) -> str:
+    text = describe_check(check, run.units)
+    # That of a drained device starts with the user's name for it.
+    return f"{text}." if check.limit == "drained" else f"{text[0].upper()}{text[1:]}."
 
 
 def headline_of(findings: Sequence[Finding]) -> tuple[str, str]:

@@ -136,3 +136,35 @@ def test_a_network_of_thousands_of_pipes_keeps_the_page_small_and_the_tables_who
     page = write_report({"base": surge.simulate(case)}, tmp_path)
     assert page.stat().st_size < 1_000_000
     assert len(table(page, "input_pipe")) == len(table(page, "pipe_pressures")) == 2 * side * (side - 1)
+
+
+def test_a_pass_in_doubt_is_not_shown_as_a_clean_pass():
+    safe = systems.awkward_study()["base"]
+    ended_early = {"kind": "duration", "element": "main", "time": 20.0, "message": "still rising"}
+    for attributes in (
+        {"verification": json.dumps({"verdict_could_change": True, "reruns": []})},
+        {"verification": json.dumps({"verdict_could_change": None, "reruns": []})},
+        {"warnings": json.dumps([ended_early])},
+    ):
+        headline = headline_of(findings_of(runs_of(safe.assign_attrs(attributes))))
+        assert headline == ("mixed", "All limits are met. The verdict is in doubt.")
+    settled = safe.assign_attrs(verification=json.dumps({"verdict_could_change": False, "reruns": []}))
+    assert headline_of(findings_of(runs_of(settled)))[0] == "pass"
+
+
+def test_each_kind_of_limit_broken_off_the_route_gets_a_section(tmp_path):
+    changes = {"links.branch.limits": {"max_pressure": "10 bar"}, "links.bc.limits": {"max_pressure_range": "0.1 bar"}}
+    write_report({"base": surge.simulate(systems.loop_case().with_changes(changes))}, tmp_path)
+    assert len(list((tmp_path / "figures").glob("branch?_base.svg"))) == 2
+    assert "Limit broken" in text_of(tmp_path / "figures" / "plan_max_pressure_base.svg")
+    assert "Limit broken" not in text_of(tmp_path / "figures" / "plan_min_pressure_base.svg")
+
+
+def test_the_title_stays_text_in_the_printed_footer(study_page):
+    (footer,) = re.findall(r'@bottom-left \{ content: "([^"]*)"', text_of(study_page))
+    assert not set(footer) & set("<>& ")
+    assert re.sub(r"\\(\w{6})", lambda code: chr(int(code[1], 16)), footer) == "</script><b>& $x$ Насосная"
+
+
+def test_the_check_valve_of_a_pump_is_named_in_its_events(study_page):
+    assert {"Trip", "Check valve closed"} <= {row["Event"] for row in table(study_page, "events")}
