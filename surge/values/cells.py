@@ -47,7 +47,7 @@ def read_sheets(path: Path, encoding: str | None) -> list[Sheet]:
             return _workbook_sheets(content, path.name)
         if content.startswith(b"\xd0\xcf\x11\xe0"):
             raise ValueError(f"{path.name} is an old or a password-protected workbook; save it as plain xlsx or as CSV")
-        text = decode(content, str(path), encoding)
+        text = decode(content, str(path), encoding, keep_strays=True)
     except CaseError as error:
         hint = "" if str(path).isprintable() else " (within double quotes, write a path with forward slashes)"
         raise ValueError(f"{error}{hint}") from None

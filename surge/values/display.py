@@ -11,6 +11,7 @@ _SHOWN: dict[str, dict[str, tuple[str, float, int]]] = {
     "SI": {
         "length": ("m", 1.0, 0),
         "head": ("m", 1.0, 1),
+        "level": ("m", 1.0, 2),
         "diameter": ("mm", 1e-3, 0),
         "pressure": ("bar", 1e5, 2),
         "flow": ("L/s", 1e-3, 0),
@@ -25,6 +26,7 @@ _SHOWN: dict[str, dict[str, tuple[str, float, int]]] = {
     "US": {
         "length": ("ft", FOOT, 0),
         "head": ("ft", FOOT, 1),
+        "level": ("ft", FOOT, 2),
         "diameter": ("in", INCH, 0),
         "pressure": ("psi", PSI, 1),
         "flow": ("gpm", GALLON / 60, 0),

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from surge.values import units
 from surge.values.numbers import tidy
 from surge.values.tables import Column
 from surge.values.words import listed, quoted
@@ -12,16 +13,29 @@ from surge.values.words import listed, quoted
 # Headings that any table may use for a column of this name, besides the column's own synonyms.
 _SYNONYMS = {
     "chainage": "station, stationing, sta, distance, dist, ch, chain, kp, pk, km, cumulative distance, "
-    "abscisse, abscisa, distancia, estaca, progressiva, progresiva, stationierung, пикет, расстояние",
+    "abscisse, abscisa, distancia, estaca, progressiva, progresiva, stationierung, пикет, расстояние, "
+    "桩号, 里程",
     "elevation": "level, invert, invert level, il, elev, el, z, height, altitude, rl, reduced level, centreline, "
-    "centerline, cota, cote, quota, hohe, hoehe, отметка",
-    "flow": "q, flow rate, flowrate, discharge, capacity, debit, caudal, vazao, portata, forderstrom, расход, подача",
-    "head": "h, total head, tdh, hmt, hauteur, altura, prevalenza, forderhohe, напор",
-    "efficiency": "eff, effy, eta, η, rendement, rendimiento, rendimento, wirkungsgrad, кпд",
-    "time": "t, elapsed time, temps, tiempo, tempo, zeit, время",
+    "centerline, cota, cote, quota, hohe, hoehe, отметка, 高程, 标高",
+    "flow": "q, flow rate, flowrate, discharge, capacity, debit, caudal, vazao, portata, forderstrom, расход, подача, "
+    "流量",
+    "head": "h, total head, tdh, hmt, hauteur, altura, prevalenza, forderhohe, напор, 扬程",
+    "efficiency": "eff, effy, eta, η, rendement, rendimiento, rendimento, wirkungsgrad, кпд, 效率",
+    "time": "t, elapsed time, temps, tiempo, tempo, zeit, время, 时间",
 }
 _BRACKETED = re.compile(r"(.*?)[(\[{]([^()\[\]{}]*(?:\([^()]*\)[^()\[\]{}]*)?)[)\]}](.*)")
 _LONGEST = 120
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{3})(?=[A-Z])")
+# A single digit is taken for the number of a pump or a gauge.
+_NUMBER_WORD = re.compile(r"[x×*]?[0-9][0-9.,^]+s?", re.I)
+_MOST_UNIT_WORDS = 4
+# Units that are ordinary words too. They count only at the end of a heading, or in brackets.
+_ALSO_WORDS = ("in", "foot", "yard", "day", "second", "min", "mod", "mad", "um")
+_UNIT_WORDS = {"rpm", "hz", "deg", "degrees"}.union(
+    symbol.casefold()
+    for symbol, unit in units.SYMBOLS.items()
+    if len(symbol) > 1 and unit.dimension in (units.LENGTH, units.PRESSURE, units.FLOW)
+).difference(_ALSO_WORDS)
 EXACT, PARTLY = 2, 1
 
 
@@ -62,8 +76,13 @@ def is_unit(text: str, column: Column) -> bool:
     return bool(text)
 
 
+def has_unit_word(text: str) -> bool:
+    """Whether text holds a word that is surely a unit, of whatever quantity."""
+    return not _UNIT_WORDS.isdisjoint(text.casefold().split())
+
+
 def _name_and_unit(text: str, column: Column) -> tuple[str, str]:
-    brackets, name = [], text
+    brackets, name = [], _CAMEL_HUMP.sub(" ", text)
     while match := _BRACKETED.fullmatch(name):
         brackets.append(match[2].strip())
         name = f"{match[1]} {match[3]}".strip()
@@ -72,16 +91,41 @@ def _name_and_unit(text: str, column: Column) -> tuple[str, str]:
             return name or unit, unit
     if is_unit(name, column) and words_of(name) not in map(words_of, (*column.synonyms, "h", "t")):
         return name, name
-    for gap in re.finditer(r" (?:in|en|em) (?=\S)|[ ,_/:]+", name, re.I):
-        tail = name[gap.end() :]
+    for gap in re.finditer(r" (?:in|en|em) (?=\S)|[ ,_/:-]+", name, re.I):
+        before, tail = name[: gap.start()].rpartition(" ")[2], name[gap.end() :]
+        if _NUMBER_WORD.fullmatch(before):
+            continue
         for unit in (tail, tail.replace("_per_", "/").replace("_", "/"), _SQUEEZED.get(tail.casefold(), "")):
             if is_unit(unit, column) and unit != "-":
                 return name[: gap.start()], unit
+    if within := _unit_within(name, column):
+        return within
     if brackets:  # Not a common unit of this quantity: pint may know it, or else it is refused by name.
         return name, brackets[-1]
     # What follows a comma or holds a slash is surely meant as a unit, and must not be passed over.
     match = re.fullmatch(r"(.+?)(?:, ?(\S+)|[ _](\S+/\S+))", name)
     return (match[1], match[2] or match[3]) if match else (name, "")
+
+
+def _unit_within(name: str, column: Column) -> tuple[str, str] | None:
+    """A unit anywhere among the words, as in `Feet of head`.
+
+    One of another quantity, or one with a number before it, is returned too, so that it is refused and not passed over.
+    Only both together, as in `Head at 1450 rpm`, are clearly not meant as the column's unit.
+    """
+    words = re.split(r"[ ,_:-]+", name)
+    for count in range(_MOST_UNIT_WORDS, 0, -1):
+        for start in range(len(words) - count + 1):
+            unit = " ".join(words[start : start + count])
+            if words[start].casefold() in _ALSO_WORDS or (count == 1 and len(unit) < 2 and start == 0):
+                continue
+            fits = is_unit(unit, column)
+            follows_number = start > 0 and _NUMBER_WORD.fullmatch(words[start - 1])
+            if fits and follows_number:
+                return " ".join(words[: start - 1]), f"{words[start - 1]} {unit}"
+            if fits or (unit.casefold() in _UNIT_WORDS and not follows_number):
+                return " ".join(words[:start] + words[start + count :]), unit
+    return None
 
 
 _SQUEEZED = {"ls": "L/s", "m3h": "m3/h", "m3s": "m3/s", "m3d": "m3/d", "lmin": "L/min"}

@@ -5,13 +5,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from surge.values.cells import Cell, Sheet
-from surge.values.headings import EXACT, PARTLY, Heading, is_unit, read_heading, words_of
+from surge.values.headings import EXACT, PARTLY, Heading, has_unit_word, is_unit, read_heading, words_of
 from surge.values.numbers import is_numeric
 from surge.values.tables import Column
+from surge.values.text import STRAY
 from surge.values.words import listed, quoted, suggestion
 
 _ROWS_SEARCHED = 100
 _ROWS_SAMPLED = 50
+_CLOCK_TIME = re.compile(r"\b[0-9]{1,2}:[0-9]{2}\b")
+_CLOSED_WORDS = {"closure", "closed", "closing", "close", "shut"}
 
 
 @dataclass
@@ -40,7 +43,7 @@ def find_layout(sheet: Sheet, columns: Sequence[Column], chosen: Mapping[str, st
     width = max(map(len, sample), default=0)
     numeric = [at for at in range(width) if any(is_numeric(cell_at(row, at)) for row in sample)]
     if not numeric:
-        raise ValueError(f"has no rows of numbers; it should list {_wanted(columns)}")
+        raise ValueError(f"has no rows of two or more numbers; it should list {_wanted(columns)}{_clock_hint(sheet)}")
     layout.headings += [""] * (width - len(layout.headings))
     readings = {column.name: [read_heading(text, column) for text in layout.headings] for column in columns}
     found = {name: _chosen_position(choice, layout.headings, readings[name]) for name, choice in chosen.items()}
@@ -51,9 +54,13 @@ def find_layout(sheet: Sheet, columns: Sequence[Column], chosen: Mapping[str, st
                 free = [at for at in numeric if at not in found.values()]
                 _match(column, fit, readings[column.name], free, found, layout)
     if missing := [column for column in columns if column.name not in found and not column.optional]:
+        _check_not_text(missing, readings, numeric, sheet, layout)
         _by_order(missing, [at for at in numeric if at not in found.values()], columns, found, layout)
     if len(set(found.values())) < len(found):
         raise ValueError("'columns' gives the same column twice")
+    for column in columns:
+        if column.name in found and column.name not in chosen:
+            _check_sense(column, layout.headings[found[column.name]])
     layout.places = {
         column.name: (found[column.name], readings[column.name][found[column.name]].unit)
         for column in columns
@@ -64,6 +71,44 @@ def find_layout(sheet: Sheet, columns: Sequence[Column], chosen: Mapping[str, st
 
 def _wanted(columns: Sequence[Column]) -> str:
     return listed((column.name for column in columns if not column.optional), "and")
+
+
+def _clock_hint(sheet: Sheet) -> str:
+    last = sheet.rows[-1] if sheet.rows else []
+    has_clock = any(_CLOCK_TIME.search(str(cell)) for cell in last)
+    return "; give times as seconds from the start, not as clock times" if has_clock else ""
+
+
+def _check_not_text(
+    missing: list[Column], readings: Mapping[str, list[Heading]], numeric: list[int], sheet: Sheet, layout: Layout
+) -> None:
+    """Where a column has its heading but no numbers, another must not be taken in its place."""
+    for column in missing:
+        for at, heading in enumerate(readings[column.name]):
+            if heading.fit == EXACT and at not in numeric:
+                raise ValueError(
+                    f"has no numbers under {quoted(heading.text)} in row {sheet.numbers[layout.first]}"
+                    + (_clock_hint(sheet) or f"; head the column of numbers {quoted(column.name)} in its place")
+                )
+
+
+def _check_sense(column: Column, heading: str) -> None:
+    """Refuse a heading that is damaged, or says that the column is measured from another zero than the one wanted."""
+    if STRAY in heading:
+        raise ValueError(f"has a byte that is not UTF-8 in the heading {quoted(heading)}; save it again as UTF-8")
+    words = set(words_of(heading).split())
+    if column.quantity.through_liquid and not column.quantity.absolute and words & {"abs", "absolute"}:
+        raise ValueError(f"has absolute values under {quoted(heading)}; subtract the atmosphere to make them gauge")
+    if "opening" in (column.name, *column.synonyms) and words & _CLOSED_WORDS and not words & {"open", "opening"}:
+        raise ValueError(
+            f"has the heading {quoted(heading)}, but needs the opening, which is 0 when shut; "
+            "make it so, and head it 'opening'"
+        )
+
+
+def _read_as(column: Column, heading: Heading) -> str:
+    unit = heading.unit or column.quantity.unit
+    return f"the column {quoted(heading.text)} is read as the {column.name}{f' in {unit}' if unit else ''}"
 
 
 def _find_headings(sheet: Sheet, columns: Sequence[Column], chosen: Mapping[str, str]) -> Layout:
@@ -107,7 +152,7 @@ def _find_headings(sheet: Sheet, columns: Sequence[Column], chosen: Mapping[str,
 
 def _is_units_row(row: Sequence[Cell], columns: Sequence[Column]) -> bool:
     texts = [str(cell) for cell in row if not re.fullmatch(r"[-=:_]*", str(cell))]
-    return any(text[0] in "([" or is_unit(text, column) for text in texts for column in columns)
+    return any(text[0] in "([" or has_unit_word(text) or is_unit(text, column) for text in texts for column in columns)
 
 
 def _chosen_position(choice: str, headings: Sequence[str], readings: Sequence[Heading]) -> int:
@@ -145,7 +190,7 @@ def _match(
     others = [quoted(readings[other].text) for other in free if other != at and readings[other].fit]
     if others or fit != EXACT:
         passed_over = f", and not {listed(others)}" if others else ""
-        layout.notes.append(f"the column {quoted(readings[at].text)} is read as the {column.name}{passed_over}")
+        layout.notes.append(_read_as(column, readings[at]) + passed_over)
 
 
 def _by_order(
@@ -164,4 +209,4 @@ def _by_order(
     for column, at in zip(missing, free, strict=True):
         found[column.name] = at
         if layout.headings[at]:
-            layout.notes.append(f"the column {quoted(layout.headings[at])} is read as the {column.name}")
+            layout.notes.append(_read_as(column, read_heading(layout.headings[at], column)))

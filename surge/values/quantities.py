@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Annotated, Any, TypeVar, get_args
 
@@ -20,11 +21,16 @@ from surge.values.words import listed, quoted
 
 BARE_BORE_NOTED = 4.0
 BARE_BORE_REFUSED = 10.0
+BARE_PRESSURE_NOTED = 1000.0
 MAX_MAGNITUDE = 1e30
 MAX_NAME_CHARACTERS = 200
 
 _DATUM = re.compile(r"(bar|psi|[km]?pa)(?:[ _-]?(a|abs|absolute|g|gauge)| ?\((a|abs|g)\))", re.I)
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
+
+
+class OtherDatum(ValueError):
+    """An absolute pressure where a gauge one is wanted, or the reverse."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +60,7 @@ class Quantity:
             return self.spellings[spelling]
         if datum := _DATUM.fullmatch(unit):
             if (datum[2] or datum[3]).lower().startswith("a") != self.absolute:
-                raise ValueError(f"this pressure is {'absolute' if self.absolute else 'gauge'}, but '{unit}' is not")
+                raise OtherDatum(f"this pressure is {'absolute' if self.absolute else 'gauge'}, but '{unit}' is not")
             unit = datum[1]
         try:
             factor, dimension = units.parse_unit(unit, ask_pint)
@@ -72,7 +78,14 @@ class Quantity:
 
     def read(self, value: Any, unit: str = "", decimal: str | None = None) -> tuple[float, str]:
         """The value in SI, and the unit it was in. A value with no unit of its own is in `unit`."""
-        if isinstance(value, str):
+        if type(value) is str and not self.through_liquid:
+            return _read_text(self, value, unit, decimal)
+        return self._read(value, unit, decimal)
+
+    def _read(self, value: Any, unit: str, decimal: str | None) -> tuple[float, str]:
+        if type(value) is float:
+            number = value
+        elif isinstance(value, str):
             number, unit = self._split(tidy(value), unit, decimal)
         elif isinstance(value, Real) and not isinstance(value, bool):
             number = math.inf if isinstance(value, int) and abs(value) > MAX_MAGNITUDE else float(value)
@@ -123,6 +136,21 @@ class Quantity:
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
         return {"type": ["number", "string"], "x-kind": f"{self.noun} ({self.unit})" if self.unit else "number"}
+
+
+# A sweep reads the same texts for each of its runs.
+_read_text = lru_cache(maxsize=4096)(Quantity._read)
+
+
+class _Pressure(Quantity):
+    def parse(self, value: Any) -> float:
+        number, unit = self.read(value)
+        if not unit and 0 < abs(number) < BARE_PRESSURE_NOTED:
+            current().notes.append(
+                f"a pressure given as a bare {number:g} is read as {number:g} Pa, which is next to nothing; "
+                f"write the unit you mean, as in '{number:g} bar' or '{number:g} m'"
+            )
+        return number
 
 
 class _Bore(Quantity):
@@ -196,7 +224,7 @@ Temperature = Annotated[float, Quantity("temperature", "degC", ("degC", "degF", 
 Angle = Annotated[float, Quantity("angle", "rad", ("deg", "rad"), spellings=_ANGLES)]
 Number = Annotated[float, Quantity("a pure number", "", (), units.NONE)]
 Modulus = Annotated[float, Quantity("stress", "Pa", ("GPa", "MPa", "psi"), units.PRESSURE)]
-Pressure = Annotated[float, Quantity("pressure", "Pa", _PRESSURE_UNITS, units.PRESSURE, through_liquid=True)]
+Pressure = Annotated[float, _Pressure("pressure", "Pa", _PRESSURE_UNITS, units.PRESSURE, through_liquid=True)]
 AbsolutePressure = Annotated[
     float, Quantity("absolute pressure", "Pa", _PRESSURE_UNITS, units.PRESSURE, through_liquid=True, absolute=True)
 ]

@@ -32,7 +32,7 @@ LAW_KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
 }
 VALUE_KEYS = ("from", "via", "to", "mean", "amplitude")
 _VALUE_HEADINGS = {
-    "m": ("head", "level", "water level", "h", "pressure"),
+    "m": ("head", "level", "water level", "h"),
     "m3/s": ("flow", "demand", "outflow", "discharge", "flow rate", "q"),
     "": ("opening", "speed", "position", "stroke", "open", "share", "fraction"),
 }

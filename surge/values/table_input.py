@@ -9,7 +9,7 @@ from pydantic import Field, GetCoreSchemaHandler, GetJsonSchemaHandler, Validati
 from pydantic_core import core_schema
 
 from surge.errors import CaseError
-from surge.values.context import current, find_file
+from surge.values.context import Reading, current, find_file, reading
 from surge.values.faults import KeyedError, faults_of, inner_json_schema, validated
 from surge.values.numbers import starts_with_number
 from surge.values.parameters import Parameters
@@ -109,7 +109,8 @@ class Columns:
             numbers = values.get(column.name)
             for extreme in (min(numbers), max(numbers)) if numbers else ():
                 try:
-                    validated(column.kind, extreme)
+                    with reading(Reading()):  # These are in SI by now: a note on a bare number would mislead.
+                        validated(column.kind, extreme)
                 except ValueError as error:
                     raise fault(values[column.name].index(extreme), f"{column.name} {error}") from None
         name, unit = self.columns[0].name, self.columns[0].quantity.unit

@@ -9,6 +9,7 @@ from surge.values.context import current
 from surge.values.faults import KeyedError
 from surge.values.layout import Layout, cell_at, find_layout
 from surge.values.numbers import decimal_mark, is_ambiguous, is_numeric, split_station, starts_with_number
+from surge.values.quantities import OtherDatum
 from surge.values.tables import MAX_TABLE_ROWS, Column
 from surge.values.words import canonical, listed, quoted, suggestion
 
@@ -29,11 +30,13 @@ def read_columns(
     try:
         indices = _data_rows(sheet, layout)
         marks = _decimal_marks(sheet, layout, indices, _MARKS[source.decimal])
-        values = {}
+        values: dict[str, list[float]] = {}
         for column in columns:
             if column.name in layout.places:
                 position, unit = layout.places[column.name]
                 cells = {sheet.numbers[index]: cell_at(sheet.rows[index], position) for index in indices}
+                if column.name == "efficiency" and "flow" in values:
+                    cells = _with_none_at_no_flow(cells, values["flow"])
                 unit = _unit(column, unit, units.get(column.name), layout.headings[position])
                 values[column.name] = _numbers(column, cells, unit, marks[position], notes)
     except ValueError as error:
@@ -139,14 +142,21 @@ def _decimal_marks(sheet: Sheet, layout: Layout, indices: list[int], given: str 
     return marks
 
 
+def _with_none_at_no_flow(efficiencies: dict[int, Cell], flows: list[float]) -> dict[int, Cell]:
+    """Data sheets leave the efficiency at shut-off blank. It is 0 by definition."""
+    rows = zip(efficiencies.items(), flows, strict=True)
+    return {row: 0.0 if flow == 0 and cell in ("", "-", "—") else cell for (row, cell), flow in rows}
+
+
 def _unit(column: Column, in_heading: str, given: str | None, heading: str) -> str:
     try:
         column.quantity.scale(given or in_heading)
     except ValueError as error:
         if given:
             raise ValueError(f"{column.name}: {error}") from None
-        advice = f"or give it with {{file: ..., units: {{{column.name}: UNIT}}}}"
-        raise ValueError(f"in the heading {quoted(heading)}, {error}, {advice}") from None
+        advice = f", or give it with {{file: ..., units: {{{column.name}: UNIT}}}}"
+        advice = "; convert the values" if isinstance(error, OtherDatum) else advice
+        raise ValueError(f"in the heading {quoted(heading)}, {error}{advice}") from None
     return given or in_heading
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ class Column:
     synonyms: tuple[str, ...] = ()
     optional: bool = False
 
-    @property
+    @cached_property
     def quantity(self) -> Quantity:
         """The kind of quantity in the column."""
         quantity = quantity_of(self.kind)

@@ -11,6 +11,7 @@ from surge.values.context import current
 from surge.values.words import nearest
 
 MAX_FILE_BYTES = 50_000_000
+STRAY = "\ufffd"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -51,8 +52,13 @@ def read_text(path: str | PathLike[str], encoding: str | None = None, limit: int
     return decode(read_bytes(path, limit), str(path), encoding)
 
 
-def decode(content: bytes, file: str, encoding: str | None = None) -> str:
-    """The text in the bytes of a file, as `read_text` gives it."""
+def decode(content: bytes, file: str, encoding: str | None = None, keep_strays: bool = False) -> str:
+    """The text in the bytes of a file, as `read_text` gives it.
+
+    With `keep_strays`, a byte that does not belong in a file recognised as UTF-8 becomes `STRAY`. That is for files in
+    which it may well stand in a remark, and whose reader refuses it anywhere else.
+    """
+    errors = "replace" if keep_strays and encoding is None else "strict"
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), encoding) or _unicode_form(content)
     if encoding is None:
         encoding = _code_page(content)
@@ -60,7 +66,7 @@ def decode(content: bytes, file: str, encoding: str | None = None) -> str:
             f"{Path(file).name} is not Unicode and was read as {encoding}; if its text looks wrong, save it as UTF-8"
         )
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding, errors)
     except LookupError:
         raise CaseError(Fault(f"the encoding '{encoding}' is not known; try cp1252 or utf-8", file=file)) from None
     except ValueError as error:
@@ -83,7 +89,7 @@ def _unicode_form(content: bytes) -> str | None:
             return "latin-1"
         # UTF-8 with a stray byte or two is still UTF-8, and is refused at that line rather than read as a code page.
         text = content.decode("utf-8", "replace")
-        beyond_ascii, stray = len(text) - len(text.encode("ascii", "ignore")), text.count("\ufffd")
+        beyond_ascii, stray = len(text) - len(text.encode("ascii", "ignore")), text.count(STRAY)
         return "utf-8" if beyond_ascii > 2 * stray else None
     return "utf-8"
 
@@ -102,6 +108,9 @@ def _code_page(content: bytes) -> str:
         from charset_normalizer import from_bytes
 
         likely = [match.encoding for match in from_bytes(sample, cp_isolation=_CODE_PAGES)]
+        # Chinese also decodes as Korean, but then with a scatter of the ideographs that Korean itself seldom uses.
+        if likely[:1] == ["cp949"] and re.search("[\u4e00-\u9fff\uf900-\ufaff]", sample.decode("cp949", "ignore")):
+            likely.insert(0, "gb18030")
     return next((name for name in likely if _decodes(content, name)), "latin-1")
 
 

@@ -48,7 +48,7 @@ class Unit(NamedTuple):
 _KNOWN: dict[Dimension, dict[str, float]] = {
     NONE: {"percent % pct": 0.01, "ppm": 1e-6},
     LENGTH: {
-        "m meter meters metre metres м masl mAOD mAHD mAD mOD msnm mNN": 1.0,
+        "m meter meters metre metres м masl mAOD mAHD mAD mOD msnm mNN mRL": 1.0,
         "mm millimeter millimeters millimetre millimetres мм": 1e-3,
         "cm centimeter centimeters centimetre centimetres см": 1e-2,
         "dm дм": 0.1,
@@ -133,14 +133,20 @@ _AMBIGUOUS = {
 }
 _RAISED = str.maketrans("¹²³⁴⁻", "1234-")
 _WATER_COLUMN_WORDS = re.compile(
-    r"^(m|ft) ?(?:h2o|w\.?[cgs]\.?|c\.?[ae]\.?|(?:of )?water)$|^м\.? ?вод\.? ?ст\.?$", re.I
+    r"^(?:(m|ft)|(feet)|met(?:re|er)s) ?(?:h2o|w\.?[cgs]\.?|c\.?[ae]\.?|(?:of )?water)$|^м\.? ?вод\.? ?ст\.?$", re.I
 )
-_DATUM_WORDS = re.compile(r"^(m|ft) (?:a\.?m?\.?s\.?l\.?|a?od|ahd|ad|msl|nn|ngf|navd ?(?:88)?|head)$", re.I)
+_DATUM_WORDS = re.compile(
+    r"^(m|ft) (?:a\.?m?\.?s\.?l\.?|a?od|ahd|ad|msl|rl|nh?n|ü\.? ?(?:nh?n|m\.?)|ngf|navd ?(?:88)?|head)$", re.I
+)
 _FACTOR = re.compile(r" ?([*/·⋅×.-]?) ?(\(?)([^\W\d]+|[%\"'″′])(?:(?:\^|\*\*)?(-?[1-9])(?![0-9]))?(\)?)")
 
 
 def _symbol(symbol: str) -> Unit | None:
     return SYMBOLS.get(symbol) or _ANY_CASE.get(symbol.casefold())
+
+
+def _imperial(match: re.Match[str]) -> str:
+    return f"i{match[1] or 'gal'}"
 
 
 @cache
@@ -169,8 +175,9 @@ def parse_unit(text: str, ask_pint: bool = True) -> Unit:
     if text in _AMBIGUOUS:
         raise ValueError(f"the unit '{text}' is ambiguous; {_AMBIGUOUS[text]}")
     plain = " ".join(text.translate(_RAISED).replace(" per ", "/").split())
-    plain = _WATER_COLUMN_WORDS.sub(lambda match: f"{match[1] or 'm'}H2O", plain)
+    plain = _WATER_COLUMN_WORDS.sub(lambda match: f"{'ft' if match[2] else match[1] or 'm'}H2O", plain)
     plain = re.sub(r"^us (?=g)", "US", _DATUM_WORDS.sub(r"\1", plain), flags=re.I)
+    plain = re.sub(r"^(?:imp(?:erial|\.)?|uk) ?(?:(gpm|mgd)|gal(?:lons?)?)\b", _imperial, plain, flags=re.I)
     plain = re.sub(
         r"^(?:(sq)|cu)\.? ?(m|ft|in)\b", lambda match: match[2] + ("2" if match[1] else "3"), plain, flags=re.I
     )

@@ -124,7 +124,7 @@ def test_a_case_needs_no_file_once_it_is_loaded(tmp_path):
         (tmp_path / name).write_text(text, encoding="utf-8")
     scenario = "  other: {links.main.profile: b.csv, links.valve.opening: {file: c.csv}}\n"
     case = load(tmp_path, edited(TYPED_PROFILE, "    profile: a.csv\n") + scenario)
-    assert case.notes == ("scenarios.other: links.main: b.csv: the column 'Sohle' is read as the elevation",)
+    assert case.notes == ("scenarios.other: links.main: b.csv: the column 'Sohle' is read as the elevation in m",)
     for name in (*files, "case.yaml"):
         (tmp_path / name).unlink()
     case.save(tmp_path / "saved.yaml")

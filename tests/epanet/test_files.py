@@ -39,6 +39,15 @@ def test_ids_survive_any_encoding(tmp_path, name, saved_as, declared):
     assert any("`encoding`" in note for note in network.notes) == (saved_as == "cp1252")
 
 
+def test_a_stray_byte_is_harmless_only_in_a_comment(tmp_path):
+    content = renamed("Estação").encode()
+    path = tmp_path / "commented.inp"
+    path.write_bytes(b"; caf\xe9\n" + content)
+    assert "Estação" in read_network(path).data["nodes"]
+    (fault,) = refusal(tmp_path, content.replace(b"P2", b"P\xe9"))
+    assert (fault.line, "not UTF-8" in fault.message) == (8, True)
+
+
 def test_odd_ids_in_an_odd_folder(tmp_path):
     names = ["nan", "INF", "0x10", "1e999", "~0~", "010", "x" * 60, "two words"]
     typed = [f'"{name}"' if " " in name else name for name in names]

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from surge import CaseError
-from surge.values import Column, Columns, Flow, Fraction, Head, Length, cells, read_table
+from surge.values import Column, Columns, Flow, Fraction, Head, Length, Pressure, Time, cells, read_table
 from surge.values.context import Reading, reading
 from surge.values.tables import MAX_TABLE_ROWS
 from surge.values.text import read_text
@@ -91,7 +91,7 @@ def test_a_stray_byte_does_not_turn_utf8_into_a_code_page(tmp_path):
         ("chainage,level\n1 km,5\n2000,6\n", "row 3: the chainage has no unit"),
         ('chainage,level,note\n0,5,a\n9,6,"open\n12,7,b\n15,8,c\n', "quotation mark"),
         ("chainage,level\n0,5\n", "at least 2 rows"),
-        ("chainage,level\n", "no rows of numbers"),
+        ("chainage,level\n", "no rows of two or more numbers"),
         ("", "is empty"),
         ("<!DOCTYPE html><html>", "HTML"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "old or a password-protected workbook"),
@@ -126,6 +126,61 @@ def test_pump_tables(read):
     assert ["in m3/s" in read.notes[0], "percentage" in read.notes[1]] == [True, True]
     gappy = "Q (L/s),H,eff\n0,90,\n100,72,0.8\n"
     assert read(gappy, CURVE, columns={"efficiency": "none"}) == [[0, 90], [0.1, 72]]
+
+
+@pytest.mark.parametrize(
+    ("headings", "flow", "head"),
+    [
+        ("FlowLPS,HeadFt", 1e-3, 0.3048),
+        ("Flow-l/s,Feet of Head", 1e-3, 0.3048),
+        ("Flow m3/h total,Head ft at 1450 rpm", 1 / 3600, 0.3048),
+        ("Pump 2 l/s,Head at 50 Hz", 1e-3, 1.0),
+        ("Flow,Head\nImp gpm,feet", 4.54609e-3 / 60, 0.3048),
+    ],
+)
+def test_a_unit_is_found_anywhere_in_a_heading(read, headings, flow, head):
+    assert read(f"{headings}\n0,90\n100,72\n", CURVE)[1] == pytest.approx([100 * flow, 72 * head])
+
+
+@pytest.mark.parametrize(
+    ("column", "heading", "words"),
+    [
+        (Column("flow", Flow), "Flow x1000 gpm", "'x1000 gpm' is not known"),
+        (Column("head", Head), "Head 250 mm", "'250 mm' is not known"),
+        (Column("level", Length), "Pressure bar", "'bar' is not a unit of length"),
+        (Column("speed", Fraction), "Speed Hz", "'Hz' is not a unit"),
+        (Column("opening", Fraction), "Closed (%)", "needs the opening"),
+        (Column("pressure", Pressure), "Absolute pressure (kPa)", "subtract the atmosphere"),
+        (Column("pressure", Pressure), "Pressure (bara)", "convert the values$"),
+    ],
+)
+def test_a_heading_that_means_something_else_is_refused(read, column, heading, words):
+    with pytest.raises(CaseError, match=words):
+        read(f"Time,{heading}\n0,1\n5,0\n", Columns(Column("time", Time), column))
+
+
+@pytest.mark.parametrize("text", ["Time,Head\n10:00:00,5\n10:00:01,6\n", "Time,Head,B\n10:00:00,5,1\n10:00:01,6,2\n"])
+def test_clock_times_are_named_and_no_other_column_is_taken_for_them(read, text):
+    with pytest.raises(CaseError, match="not as clock times"):
+        read(text, Columns(Column("time", Time), Column("head", Head)))
+
+
+def test_only_the_efficiency_at_shut_off_may_be_blank(read):
+    assert read("Q (L/s),H,eff\n0,90,-\n100,72,0.8\n", CURVE) == [[0, 90, 0], [0.1, 72, 0.8]]
+    with pytest.raises(CaseError, match="row 3: the efficiency is empty"):
+        read("Q (L/s),H,eff\n0,90,0\n100,72,\n", CURVE)
+
+
+def test_chinese_headings_in_their_code_page(read):
+    assert read("高程,桩号\n5,K0+000\n6,K1+250\n".encode("gbk")) == [[0, 5], [1250, 6]]
+
+
+def test_a_stray_byte_is_harmless_only_in_a_remark(read):
+    text = "chainage,level,note\n0,5,Süd é è\n9,6,end\n".encode()
+    assert read(text.replace(b"end", b"\xe9nd")) == [[0, 5], [9, 6]]
+    for good, bad in ((b"9,6", b"9,6\xa05"), (b"level", b"level \xb5m")):
+        with pytest.raises(CaseError):
+            read(text.replace(good, bad))
 
 
 def workbook(path, **sheets):

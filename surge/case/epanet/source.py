@@ -6,7 +6,7 @@ from pathlib import Path
 from surge.case.epanet.cleaning import CleanCopy, clean
 from surge.errors import CaseError, Fault
 from surge.values.context import Reading, reading
-from surge.values.text import decode, read_bytes
+from surge.values.text import STRAY, decode, read_bytes
 
 _NET = "this is EPANET's binary .net project, not an .inp file: open it in EPANET and use File > Export > Network"
 _HTML = "this is an HTML page, not an EPANET .inp file: download the raw file, not the page that shows it"
@@ -29,12 +29,15 @@ def read_source(path: Path, encoding: str | None) -> CleanCopy:
     if _ASCII_SECTION.search(content):
         content = content.replace(b"\x00", b"")  # Some programs pad their text with these.
     with reading(Reading()) as decoding:
-        text = decode(content, file, encoding)
+        text = decode(content, file, encoding, keep_strays=True)
     if _MARKUP.match(text[:2000]):
         raise CaseError(Fault(_HTML, file=file))
     if _SWMM_SECTION.search(text):
         raise CaseError(Fault(_SWMM, file=file))
     copy = clean(text, file)
+    if damaged := {alias for alias, word in copy.originals.items() if STRAY in word}:
+        line = next((row.line for row in copy.rows if damaged.intersection(row.words)), None)
+        raise CaseError(Fault("has a byte that is not UTF-8, as the rest of it is; mend the row", (), file, line))
     copy.notes[:] = [f"{path.name}: {note}" for note in copy.notes]
     if not (copy.title + "".join(copy.originals.values())).isascii():
         copy.notes.extend(f"{note}, or give `encoding` under `network`" for note in decoding.notes)

@@ -102,7 +102,7 @@ def solution(project: Project) -> dict[str, Any]:
 def refined_solution(project: Project, warning: int) -> dict[str, Any]:
     """The solution, iterated further if that converges: demands and valve losses are read from it."""
     project.call("setoption", _PRESSURE_UNITS, _METRES)
-    found = solution(project) | {"balanced": warning != _UNBALANCED_WARNING, "looseness": 0.0}
+    found: dict[str, Any] = solution(project) | {"balanced": warning != _UNBALANCED_WARNING, "looseness": 0.0}
     project.call("setoption", _ACCURACY, _FINE_ACCURACY)
     try:
         if project.call("runH")[0] not in (_UNBALANCED_WARNING, _UNSTABLE_WARNING):
