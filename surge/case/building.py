@@ -85,7 +85,12 @@ def _overlaid(built: Built, overlay: Any, faults: list[Fault], check_scenarios: 
         first = expand(early, {}, faults)
         check_format(first.get("format"))
         if first.get("network") is not None:
-            built = _imported(built, merge(built.network, first["network"], faults, ("network",)), faults)
+            try:
+                built = _imported(built, merge(built.network, first["network"], faults, ("network",)), faults)
+            except CaseError:
+                if is_new:
+                    _check_without_network(overlay, built.origin, faults)
+                raise
     # Scenarios come last, since their dotted paths may hold names that this same overlay brings.
     late = {key: value for key, value in overlay.items() if canonical(key).partition(".")[0] == "scenarios"}
     own = {key: value for key, value in overlay.items() if key not in early and key not in late}
@@ -111,6 +116,13 @@ def _overlaid(built: Built, overlay: Any, faults: list[Fault], check_scenarios: 
         of_scenarios = _settle_scenarios(built, scenarios["scenarios"], faults, check_scenarios)
         built = replace(built, notes=(*built.notes, *of_scenarios))
     return built
+
+
+def _check_without_network(data: Mapping[str, Any], origin: Origin, faults: list[Fault]) -> None:
+    """When an import fails, add the faults of the sections that mean the same whatever it holds."""
+    dependent = (*NAMED_SECTIONS, "network", "scenarios")
+    own = {key: value for key, value in data.items() if canonical(key).partition(".")[0] not in dependent}
+    read_contents(expand(own, {}, faults), origin.folder, faults)
 
 
 def _with_empty_entries(own: Data, has_network: bool) -> Data:

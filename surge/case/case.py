@@ -10,6 +10,7 @@ from typing import Any
 
 from surge.case import paths
 from surge.case.building import Built, build, change, change_to_scenario
+from surge.case.doubts import doubts
 from surge.case.origin import KeyPath, Origin
 from surge.case.overlays import split_path
 from surge.case.report_spec import ReportSpec
@@ -23,6 +24,8 @@ from surge.physics.fluids import Liquid
 from surge.values.context import Reading, reading
 from surge.values.text import read_text
 from surge.values.words import suggestion
+
+_encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 
 
 class Case:
@@ -117,15 +120,14 @@ class Case:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What the user should know of how the input was read."""
-        return tuple(dict.fromkeys((*self._built.notes, *self._built.check_notes)))
+        built = self._built
+        of_entries = [note for entry in built.contents.all_entries() for note in entry.notes]
+        return tuple(dict.fromkeys((*built.notes, *of_entries, *built.check_notes, *doubts(built.contents))))
 
     @cached_property
     def assumed(self) -> Mapping[str, str]:
         """A note for each value that the user did not give, by dotted path: defaults, and what an import assumed."""
-        notes: dict[str, str] = {}
-        for entry in self._built.contents.all_entries():
-            notes.update(entry.defaults)
-        return MappingProxyType(notes | self._built.assumed)
+        return MappingProxyType(json.loads(self._assumed_json))
 
     def with_changes(self, changes: Mapping[str, Any]) -> "Case":
         """A new case with an overlay merged over this one. Its keys may be dotted paths, and None removes an entry.
@@ -197,16 +199,18 @@ class Case:
     @cached_property
     def _json(self) -> str:
         contents = self._built.contents
-        members = [f'"format":{FORMAT}', f'"title":{json.dumps(contents.title, ensure_ascii=False)}']
+        members = [f'"format":{FORMAT}', f'"title":{_encode(contents.title)}']
         members += (entry.json for entry in contents.singles.values())
         for section in NAMED_SECTIONS:
             members.append(f'"{section}":{{{",".join([entry.json for entry in contents.entries[section].values()])}}}')
-        scenarios = json.dumps(dict(self.scenarios), ensure_ascii=False, separators=(",", ":"))
+        scenarios = _encode(plain_data(contents.names("scenarios")))
         return f'{{{",".join(members)},"scenarios":{scenarios}}}'
 
     @cached_property
     def _assumed_json(self) -> str:
-        return json.dumps(dict(self.assumed), ensure_ascii=False, separators=(",", ":"))
+        defaults = "".join([entry.defaults_json for entry in self._built.contents.all_entries()])
+        imported = _encode(self._built.assumed)[1:-1]
+        return f"{{{(defaults + imported).removesuffix(',')}}}"
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError("a case never changes; make a new one with with_changes")

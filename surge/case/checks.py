@@ -12,7 +12,7 @@ from surge.case.origin import KeyPath
 from surge.case.profiles import check_profile
 from surge.elements import Pipe, Probe
 from surge.errors import Fault
-from surge.values.words import listed, suggestion
+from surge.values.words import listed, nearest, suggestion
 
 _NOUNS = {"nodes": "node", "links": "link", "devices": "device", "probes": "probe", "triggers": "trigger"}
 _ROUNDING = 1e-9
@@ -145,7 +145,9 @@ def _pipes(contents: Contents, notes: list[str]) -> Iterator[Fault]:
             if least is not None and greatest is not None and least >= greatest:
                 message = "together with the case's limits, min_pressure is not below max_pressure"
                 yield Fault(message, ("links", name, "limits"))
-    if lacking and contents.names("settings").get("wave_speed") is None:
+    settings = contents.names("settings")
+    is_mistyped = contents.single("settings") is None and nearest("wave_speed", settings) is not None
+    if lacking and settings.get("wave_speed") is None and not is_mistyped:
         subject = "the pipe has" if len(lacking) == 1 else f"the pipes {listed(lacking, 'and', 5)} have"
         message = f"{subject} no wave speed; give 'wave_speed' or a 'wall', or 'settings.wave_speed' for all such pipes"
         yield Fault(message, ("links", lacking[0]))

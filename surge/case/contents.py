@@ -18,7 +18,7 @@ from surge.values import Acceleration, Parameters, Positive, Schedule, Table
 from surge.values.context import WATER_SPECIFIC_WEIGHT, Reading, reading
 from surge.values.faults import faults_of, validated
 from surge.values.parameters import vocabulary
-from surge.values.quantities import quantity_of
+from surge.values.quantities import parts_of, quantity_of
 from surge.values.words import listed, nearest, quoted, suggestion
 
 MAX_FAULTS = 100
@@ -37,6 +37,8 @@ class Entry:
     path: KeyPath
     data: Any
     parameters: Any
+    notes: tuple[str, ...] = ()
+    """On how its typed values were read. They go when the values do."""
 
     @cached_property
     def json(self) -> str:
@@ -50,11 +52,13 @@ class Entry:
         return list(self.parameters.trigger_names())
 
     @cached_property
-    def defaults(self) -> dict[str, str]:
-        """A note for each default that applies, by dotted path."""
-        if self.path[0] in OPTIONAL_SECTIONS:
-            return {}
-        return dict(_defaults(self.parameters, ".".join(map(str, self.path))))
+    def defaults_json(self) -> str:
+        """The members `"dotted.path":"note",` of a JSON object, for each default that applies."""
+        defaults = () if self.path[0] in OPTIONAL_SECTIONS else _defaults(self.parameters)
+        if not defaults:
+            return ""
+        start = json.encoder.encode_basestring(".".join(map(str, self.path)))[:-1]
+        return "".join([f'{start}.{key}":"{note}",' for key, note in defaults])
 
 
 @dataclass
@@ -69,7 +73,7 @@ class Contents:
     elements: dict[str, dict[str, Any]] = field(default_factory=dict)
     """The parameters of `entries`."""
     notes: list[str] = field(default_factory=list)
-    """On the entries that were read this time, and not taken over from earlier contents."""
+    """On the files that were read this time."""
 
     def single(self, section: str) -> Any:
         """The parameters of a single section, or None if it is absent or at fault."""
@@ -216,10 +220,11 @@ class _Reader:
         except UnicodeEncodeError:
             self.faults.append(Fault("holds text that is not valid Unicode", path))
             return None
-        data = _without_files(data, parameters) if surroundings.files_read else data
-        if surroundings.notes:
-            self.contents.notes += (f"{'.'.join(map(str, path))}: {note}" for note in surroundings.notes)
-        return Entry(path, data, parameters)
+        notes = tuple([f"{'.'.join(map(str, path))}: {note}" for note in surroundings.notes])
+        if not surroundings.files_read:
+            return Entry(path, data, parameters, notes)
+        self.contents.notes += notes
+        return Entry(path, _without_files(data, parameters), parameters)
 
 
 def _without_files(data: Any, value: Any) -> Any:
@@ -261,11 +266,22 @@ def _default_notes(model: type[BaseModel]) -> dict[str, tuple[str, str]]:
     }
 
 
-def _defaults(parameters: Parameters, path: str) -> Iterator[tuple[str, str]]:
-    given = parameters.model_fields_set
-    for attribute, (key, note) in _default_notes(type(parameters)).items():
-        if attribute not in given and parameters.uses(key):
-            yield f"{path}.{key}", note
-    for attribute, value in parameters.__dict__.items():
-        if type(value) is not float and value is not None and Parameters in type(value).__mro__:
-            yield from _defaults(value, f"{path}.{attribute}")
+@cache
+def _nesting_attributes(model: type[BaseModel]) -> list[str]:
+    """The attributes that may hold parameters of their own."""
+    return [
+        attribute
+        for attribute, info in model.model_fields.items()
+        if any(isinstance(part, type) and Parameters in part.__mro__ for part in parts_of(info.rebuild_annotation()))
+    ]
+
+
+def _defaults(parameters: Parameters) -> list[tuple[str, str]]:
+    """The dotted key and the note of each default that applies."""
+    model, given = type(parameters), parameters.__pydantic_fields_set__
+    notes = _default_notes(model).items()
+    found = [default for attribute, default in notes if attribute not in given and parameters.uses(default[0])]
+    for attribute in _nesting_attributes(model):
+        if (value := parameters.__dict__[attribute]) is not None and isinstance(value, Parameters):
+            found += ((f"{attribute}.{key}", note) for key, note in _defaults(value))
+    return found
