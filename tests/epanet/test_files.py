@@ -44,6 +44,8 @@ def test_a_stray_byte_is_harmless_only_in_a_comment(tmp_path):
     path = tmp_path / "commented.inp"
     path.write_bytes(b"; caf\xe9\n" + content)
     assert "Estação" in read_network(path).data["nodes"]
+    path.write_bytes(b"[TITLE]\ncaf\xe9\n" + content)
+    assert "its title has a byte that is not UTF-8" in read_network(path).notes[0]
     (fault,) = refusal(tmp_path, content.replace(b"P2", b"P\xe9"))
     assert (fault.line, "not UTF-8" in fault.message) == (8, True)
 

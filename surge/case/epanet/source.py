@@ -38,6 +38,8 @@ def read_source(path: Path, encoding: str | None) -> CleanCopy:
     if damaged := {alias for alias, word in copy.originals.items() if STRAY in word}:
         line = next((row.line for row in copy.rows if damaged.intersection(row.words)), None)
         raise CaseError(Fault("has a byte that is not UTF-8, as the rest of it is; mend the row", (), file, line))
+    if STRAY in copy.title:
+        copy.notes.append(f"its title has a byte that is not UTF-8, shown as {STRAY}")
     copy.notes[:] = [f"{path.name}: {note}" for note in copy.notes]
     if not (copy.title + "".join(copy.originals.values())).isascii():
         copy.notes.extend(f"{note}, or give `encoding` under `network`" for note in decoding.notes)
