@@ -72,6 +72,20 @@ def _remember(memory: Floats, weights: Floats, stride: int, terms: int, change: 
     return total
 
 
+@kernel
+def _gas_void(gas: Lanes, short: Lanes, last: Lanes) -> Lanes:
+    """The void v that lifts the head to vapour + v − short, where v·(v − short) = gas.
+
+    While a void shrinks from `last`, (last − v)² is added to `gas`. That is von Neumann and Richtmyer's viscosity for
+    shocks, with a coefficient of one. It spreads a front of collapsing voids over a few points, where they would
+    otherwise ring and put spikes on the head. It is of second order in smooth flow, and nothing in pure liquid.
+    """
+    shrinking = gas < last * (last - short)
+    half_sum = 0.5 * (magnitude(short) + root(add_product(4.0 * gas, short, short)))
+    above = where(shrinking, add_product(gas, last, last), where(short > 0.0, half_sum, gas))
+    return above / where(shrinking, 2.0 * last - short, where(short > 0.0, 1.0, half_sum))
+
+
 def detailed_sweep(points: Points, detail: Detail, first: int, stop: int, step: int) -> None:
     """Finish `step` for the groups from `first` up to `stop`."""
     slid = step - points.origin
@@ -92,12 +106,9 @@ def detailed_sweep(points: Points, detail: Detail, first: int, stop: int, step: 
             stiffness = add_product(1.0, share, detail.creep_compliance)
             filled = last_head + (subtract_product(filled, share, yielding) - last_head) / stiffness
 
-        # The void v lifts the head to filled + v, where v·(filled + v − vapour) = gas.
         short = vapour - filled
         if detail.has_gas:
-            gas = load(detail.gas, own) / stiffness
-            half_sum = 0.5 * (magnitude(short) + root(add_product(4.0 * gas, short, short)))
-            void = where(short > 0.0, half_sum, gas / half_sum)
+            void = _gas_void(load(detail.gas, own) / stiffness, short, load(points.cavity, index) / stiffness)
         else:
             void = where(short > 0.0, short, 0.0)
         head = where(filled + void > vapour, filled + void, vapour)
