@@ -10,12 +10,13 @@ if TYPE_CHECKING:
     from surge.case import Case, load
     from surge.results import check_limits, open_result, save_result
     from surge.solver import simulate
-    from surge.studies.sizing import size
+    from surge.studies.sizing import SizingError, size
     from surge.studies.sweeps import sweep
 
 __all__ = [
     "Case",
     "CaseError",
+    "SizingError",
     "SolverError",
     "SurgeError",
     "__version__",
@@ -36,6 +37,7 @@ _HOMES = {
     "check_limits": "surge.results",
     "open_result": "surge.results",
     "save_result": "surge.results",
+    "SizingError": "surge.studies.sizing",
     "size": "surge.studies.sizing",
     "sweep": "surge.studies.sweeps",
 }

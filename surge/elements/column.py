@@ -1,4 +1,4 @@
-"""A length of pipe as one branch: its friction in the steady solve, and a rigid column where it is too short to grid."""
+"""A length of pipe as one branch: its friction in the steady solve, and a rigid column if too short to grid."""
 
 import math
 

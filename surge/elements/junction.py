@@ -29,7 +29,7 @@ class Junction(NodeElement):
     type: Literal["junction"] = "junction"
     demand: Annotated[Schedule, Scheduled(Flow)] = Field(
         Schedule.constant(0.0),
-        description="The draw at the steady pressure. It follows √pressure and stops at zero; a negative one is forced.",
+        description="The draw at the steady pressure. It follows √pressure and stops at zero. If negative, forced.",
     )
     outflow: Annotated[Schedule, Scheduled(Flow)] = Field(
         Schedule.constant(0.0), description="A forced flow out, whatever the pressure. Negative is an inflow."

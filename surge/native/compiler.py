@@ -15,7 +15,7 @@ from surge.native.kernels import KERNELS
 from surge.native.pointers import numba_type
 
 # No reference counts and no exceptions: compiled code never allocates, and a division by zero gives infinity.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 
 _lock = threading.Lock()
 _compiled: dict[Callable[..., None], "Compiled"] = {}
@@ -64,11 +64,11 @@ def _compile_into_cache(function: Callable[..., None], signature: Any) -> Any:
     folder = folder_for(function)
     folder.mkdir(parents=True, exist_ok=True)
     tempfile.TemporaryFile(dir=folder).close()
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
+    config: Any = numba.config
+    users_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
         code = numba.cfunc(signature, cache=True, **_OPTIONS)(function)
     finally:
-        numba.config.CACHE_DIR = users_folder
+        config.CACHE_DIR = users_folder
     marker_for(function).touch()
     return code

@@ -11,9 +11,9 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.imputils import lower_builtin
-from numba.extending import intrinsic, models, register_model, type_callable
+from numba.extending import models, register_model, type_callable
 
-from surge.native.pointers import alias_tag
+from surge.native.pointers import alias_tag, intrinsic
 
 WIDTH = 8
 Lanes: TypeAlias = Any

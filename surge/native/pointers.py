@@ -6,13 +6,16 @@ from functools import cache
 from typing import Any, get_type_hints
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
 from numba.core.imputils import lower_builtin, lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import intrinsic, models, register_model, type_callable
+from numba.extending import models, register_model, type_callable
 
 from surge.native.records import Floats, Function, Struct, allocate
+
+# Callers leave out the first argument of an intrinsic, which numba's annotations do not say.
+intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
 
 _PLAIN = {
     float: types.float64,
@@ -49,7 +52,7 @@ def _field_types(record: type[Struct]) -> dict[str, Any]:
 class _Fields(AttributeTemplate):
     key = Pointer
 
-    def generic_resolve(self, pointer: Pointer, name: str) -> Any:
+    def generic_resolve(self, pointer: Pointer, name: str) -> Any:  # type: ignore[override]
         return _field_types(pointer.record).get(name)
 
 

@@ -55,9 +55,8 @@ _DTYPES: dict[tuple[type, int], np.dtype] = {}
 
 def struct(cls: type[Record]) -> type[Record]:
     """Lay out the annotated fields of `cls`, after those it inherits."""
-    own = {
-        name: _FORMATS.get(getattr(hint, "__name__", hint), "i8") for name, hint in inspect.get_annotations(cls).items()
-    }
+    hints = inspect.get_annotations(cls)
+    own = {name: _FORMATS.get(str(getattr(hint, "__name__", hint)), "i8") for name, hint in hints.items()}
     if repeated := own.keys() & cls.formats.keys():
         raise TypeError(f"{cls.__name__} declares inherited fields again: {sorted(repeated)}")
     cls._fields_ = [(name, _C_TYPES[code]) for name, code in own.items()]

@@ -13,7 +13,7 @@ HAZEN_WILLIAMS_EXPONENT = 1.852
 
 @kernel
 def darcy_factor(reynolds: float, relative_roughness: float, law: int = COLEBROOK) -> float:
-    """Darcy's factor: 64/Re up to Re 2000, the turbulent `law` from 4000, and between them the cubic tangent to both."""
+    """Darcy's factor: 64/Re up to Re 2000, the turbulent `law` from 4000, and between a cubic tangent to both."""
     if reynolds <= LAMINAR_LIMIT:
         return 64.0 / reynolds
     turbulent = _turbulent_factor(max(reynolds, TURBULENT_LIMIT), relative_roughness, law)

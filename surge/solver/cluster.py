@@ -16,8 +16,8 @@ HEAD_TOLERANCE = 1e-10
 _ROUNDING = 1e-14
 # Stands in for the slope of a flat or falling law, in m per m³/s.
 _LEAST_SLOPE = 1e-6
-# Far from the solution the stand-in is steeper: the worst excess of head over this flow, in m³/s. Otherwise the rounding
-# of a large head, through a branch with no loss, would outweigh small flows and turn their sign.
+# Far from the solution the stand-in is steeper: the worst excess of head over this flow, in m³/s. Otherwise the
+# rounding of a large head, through a branch with no loss, would outweigh small flows and turn their sign.
 _LARGE_FLOW = 1e3
 _SEARCH_TRIALS = 60
 

@@ -18,7 +18,8 @@ _lock = threading.Lock()
 
 
 def _functions() -> list[Callable[..., None]]:
-    kinds = [kind for kind in (Draw, *LINK_TYPES.values(), *DEVICE_TYPES.values()) if issubclass(kind, Lumped)]
+    listed: list[type] = [Draw, *LINK_TYPES.values(), *DEVICE_TYPES.values()]
+    kinds = [kind for kind in listed if issubclass(kind, Lumped)]
     equations = [CAVITY, COLUMN, *(kind.equations for kind in kinds)]
     own = [function for each in equations for function in (each.begin, each.law, each.commit) if function]
     return [solve, advance, sweep_tiles, detailed_sweep, tabulate_friction, freeze_friction, *own]

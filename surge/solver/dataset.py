@@ -111,8 +111,10 @@ def dataset_of(run: Transient) -> xr.Dataset:
     for name, values in _facts_of(run).items():
         add(name, values, after=("curve_point",) * (values.ndim - 1))
     if events := _read_log(run):
-        for name, values in zip(("event_time", "event_element", "event_kind"), zip(*events, strict=True), strict=True):
-            add(name, np.array(values) if name == "event_time" else _text(values))
+        when, elements, kinds = zip(*events, strict=True)
+        add("event_time", np.array(when))
+        add("event_element", _text(elements))
+        add("event_kind", _text(kinds))
 
     coordinates = {name: variables.pop(name) for name in _COORDINATES if name in variables}
     return xr.Dataset(variables, coordinates, _attributes(run))

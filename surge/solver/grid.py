@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from surge.elements import Pipe
+from surge.elements import Element, Pipe
 from surge.errors import CaseError, Fault
 from surge.solver.layout import profile_of, some_of
 from surge.solver.network import Network
@@ -101,7 +101,7 @@ def make_grid(network: Network) -> Grid:
 
 
 def _fastest_event(network: Network) -> tuple[float, str]:
-    elements = [
+    elements: list[tuple[str, Element]] = [
         (each.name, each.element) for number, each in enumerate(network.layout.placed) if network.is_live(number)
     ]
     elements += [(network.layout.names[number], reservoir) for number, reservoir in network.reservoirs.items()]
@@ -109,7 +109,7 @@ def _fastest_event(network: Network) -> tuple[float, str]:
 
 
 def _stable_steps(network: Network, stretches: NDArray[np.intp]) -> NDArray[np.float64]:
-    """The longest step at which each stretch's friction is safe. The greatest flow is that of the whole span of heads."""
+    """The longest step at which each stretch's friction is safe, up to the flow that the span of heads drives."""
     columns = network.columns
     viscous, square, inertance = (columns[field][stretches] for field in ("viscous", "forward", "inertance"))
     heads = [network.nodes["head"][1:].max(), network.nodes["elevation"][1:].min()]

@@ -21,9 +21,10 @@ def join(network: Network, grid: Grid, places: Places, mesh: Mesh) -> NDArray[np
     nodes, pool, settings = network.nodes, network.pool, network.case.settings
     free, rigid = nodes["role"] != FIXED, grid.reaches == 0
     volumes = network.columns["area"][grid.stretches] * places.lengths
+    ends = np.concatenate([places.sources, places.targets])
 
     def at_nodes(at_each_end: NDArray[np.float64]) -> NDArray[np.float64]:
-        return sum(np.bincount(ends, at_each_end, len(nodes)) for ends in (places.sources, places.targets))[free]
+        return np.bincount(ends, np.concatenate([at_each_end, at_each_end]), len(nodes)).astype(float)[free]
 
     # A rigid column's water and wall still give a little. Half of that goes to each end.
     pipes = at_nodes(np.where(rigid, 0.0, 1.0 / mesh.impedance))
@@ -43,7 +44,7 @@ def join(network: Network, grid: Grid, places: Places, mesh: Mesh) -> NDArray[np
         branches += (network.first_column + stiff).tolist()
 
     clustered = np.zeros(len(nodes), dtype=bool)
-    clustered[[ends[branch] for branch in branches for ends in (network.sources, network.targets)]] = True
+    clustered[[side[branch] for branch in branches for side in (network.sources, network.targets)]] = True
     entries = entries_of(CAVITY)
     network.cavities["begin"], network.cavities["commit"] = entries["begin"], entries["commit"]
     if settings.cavitation == "gas":

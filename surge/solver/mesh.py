@@ -65,7 +65,8 @@ class Places:
         pressure_head[self.first] = pressure_head[self.last] = math.inf
         boiling = np.flatnonzero(pressure_head < network.around.vapour_pressure_head)
         if len(boiling):
-            names, worst = list(grid.pipes), {}
+            names = list(grid.pipes)
+            worst: dict[str, int] = {}
             for point in boiling[np.argsort(pressure_head[boiling])]:
                 worst.setdefault(names[grid.pipe_of[self.stretch[point]]], point)
             places = [f"{name}, {self.chainage[at]:.6g} m ({pressure_head[at]:.3g} m)" for name, at in worst.items()]

@@ -51,7 +51,7 @@ class Network:
         self.demands = np.zeros(count)
         self._pack_nodes()
 
-        records = {ColumnState, CavityState, *(each.element.equations.state for each in placed)}
+        records: set[type[Branch]] = {ColumnState, CavityState, *(each.element.equations.state for each in placed)}
         stride = max(map(ctypes.sizeof, records))
         self.pool = allocate(Branch, len(self.sources), stride)
         self.pool["source"] = address(self.nodes, np.array(self.sources))

@@ -144,8 +144,9 @@ def _regulate(network: Network, balance: _Balance) -> None:
     }
     if not regulators:
         return
-    offsets, wishes, misses = np.zeros(len(regulators)), [], []
-    stride = 1.0
+    offsets, stride = np.zeros(len(regulators)), 1.0
+    wishes: list[NDArray[np.float64]] = []
+    misses: list[NDArray[np.float64]] = []
     for _ in range(_MOST_REGULATIONS):
         pairs = zip(offsets, regulators.values(), strict=True)
         wish = np.array(

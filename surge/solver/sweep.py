@@ -23,7 +23,6 @@ from surge.native.lanes import (
     subtract_product,
     where,
 )
-
 from surge.native.pointers import shifted
 
 # The time of an extreme moves only for a gain of more than this, in metres, so that rounding does not move it.

@@ -50,7 +50,11 @@ class Maker:
         bore = self.spread(0.08, 0.8)
         pipe = {"length": self.spread(1e-4, 8) if self.chance(0.25) else self.spread(15, 600), "diameter": bore}
         pipe |= self.random.choice(
-            [{"friction_factor": self.between(0.01, 0.04)}, {"roughness": self.spread(1e-6, 1e-3)}, {"hazen_williams": 110}]
+            [
+                {"friction_factor": self.between(0.01, 0.04)},
+                {"roughness": self.spread(1e-6, 1e-3)},
+                {"hazen_williams": 110},
+            ]
         )
         pipe["wave_speed"] = self.between(300, 1300)
         if self.chance(0.1):
@@ -63,7 +67,12 @@ class Maker:
         if self.chance(0.7):
             self.events[f"links.{name}.opening"] = self.change(first, self.random.choice([0.0, 0.0, 1.0]))
         shape = self.random.choice(["linear", "equal_percentage", "gate", "butterfly", "ball", "globe", "needle"])
-        return {"diameter": self.spread(0.08, 0.4), "loss": self.spread(0.2, 300), "opening": first, "characteristic": shape}
+        return {
+            "diameter": self.spread(0.08, 0.4),
+            "loss": self.spread(0.2, 300),
+            "opening": first,
+            "characteristic": shape,
+        }
 
     def check_valve(self, name):
         slam = self.random.choice([0.0, self.between(0.05, 0.5), [[0, 0], [10, 0.6]]])
@@ -72,7 +81,9 @@ class Maker:
     def control_valve(self, name):
         controls = self.random.choice(["downstream_pressure", "upstream_pressure", "flow"])
         valve = {"controls": controls, "diameter": self.spread(0.1, 0.3), "loss": self.random.choice([0.0, 5.0])}
-        valve |= {"set_flow": self.spread(0.005, 0.1)} if controls == "flow" else {"set_pressure": self.between(2e5, 7e5)}
+        valve |= (
+            {"set_flow": self.spread(0.005, 0.1)} if controls == "flow" else {"set_pressure": self.between(2e5, 7e5)}
+        )
         return valve | ({"stroke_time": self.spread(0.2, 20)} if self.chance(0.6) else {})
 
     def pump(self, name):
@@ -81,7 +92,11 @@ class Maker:
         pump |= {"inertia": self.spread(0.002, 5), "check_valve": self.chance(0.6)}
         pump["quadrants"] = self.random.choice(["radial", "radial", "mixed", "axial"])
         if self.chance(0.4):
-            pump["curve"] = [[0, head * self.between(1.1, 1.4)], [flow, head], [1.4 * flow, head * self.between(0.4, 0.8)]]
+            pump["curve"] = [
+                [0, head * self.between(1.1, 1.4)],
+                [flow, head],
+                [1.4 * flow, head * self.between(0.4, 0.8)],
+            ]
         if pump["check_valve"] and self.chance(0.3):
             pump |= {"diameter": 0.2, "reverse_velocity": 0.3}
         if self.chance(0.2):
@@ -98,7 +113,9 @@ class Maker:
     def device(self, kind, name, head, elevation):
         """A device that is idle at this steady head."""
         pressure, between, spread = 9800 * max(head - elevation, 1.0), self.between, self.spread
-        vessel = {"volume": spread(0.02, 10)} | self.random.choice([{"area": spread(1, 5)}, {"horizontal_diameter": 1.0}])
+        vessel = {"volume": spread(0.02, 10)} | self.random.choice(
+            [{"area": spread(1, 5)}, {"horizontal_diameter": 1.0}]
+        )
         hole = {"diameter": spread(0.01, 0.15), "discharge_coefficient": 0.6}
         stroke = {"opening_time": spread(0.01, 1), "closing_time": spread(0.05, 3)}
         relief = {"set_pressure": pressure * 1.1, "full_open_pressure": pressure * between(1.101, 1.5)}
@@ -112,7 +129,10 @@ class Maker:
             "piston_damper": {"diameter": 0.2, "stroke": 0.4, "stiffness": spread(1e4, 1e6), "mass": between(0, 20)},
             "surge_tank": {"area": spread(0.01, 10), "bottom": head - spread(0.1, 20), "top": head + spread(0.1, 20)},
             "one_way_tank": {"area": spread(0.05, 5), "level": head - 2, "bottom": head - 2 - spread(0.02, 3)},
-            "air_valve": {"inflow_diameter": spread(0.01, 0.2), "outflow_diameter": self.random.choice([0, 0.003, 0.05])},
+            "air_valve": {
+                "inflow_diameter": spread(0.01, 0.2),
+                "outflow_diameter": self.random.choice([0, 0.003, 0.05]),
+            },
             "relief_valve": hole | relief | (stroke if self.chance(0.5) else {}),
             "surge_anticipation_valve": hole | stroke | {"low_pressure": 0.8 * pressure, "hold_time": between(0, 1)},
             "bursting_disc": hole | {"burst_pressure": pressure * between(1.05, 1.6)},
@@ -222,7 +242,9 @@ def check_event(case):
         if node.type == "junction" and not run.network.dead[number]:
             pressure = np.maximum(result["pressure"].sel(node=name).values, 0.0)
             share = np.sqrt(pressure / pressure[0]) if pressure[0] > 10.0 else 1.0
-            inflow = inflow - [node.outflow.at(time) for time in times] - share * np.array([*map(node.demand.at, times)])
+            inflow = (
+                inflow - [node.outflow.at(time) for time in times] - share * np.array([*map(node.demand.at, times)])
+            )
     # Without friction the balance is exact. Friction taken at the foot of each characteristic upsets it by half the
     # share of the flow that it stops in one step, which is under 1 % in these pipes.
     moved = abs(flows - flows[0]).sum("time").max().item() * TIME_STEP
