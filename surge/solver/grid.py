@@ -62,7 +62,7 @@ def make_grid(network: Network) -> Grid:
     lengths = np.array([pipe.length for pipe in pipes.values()])
     travel_times = lengths / speeds
 
-    stable = _stable_steps(network, stretches)
+    stable = _stable_steps(network, stretches, speeds[pipe_of])
     event = _fastest_event(network)
     if settings.time_step is None:
         ceiling = min(_profile_step(network, pipes, speeds), settings.output_step or math.inf)
@@ -108,14 +108,16 @@ def _fastest_event(network: Network) -> tuple[float, str]:
     return min(((element.fastest_event(network.around), name) for name, element in elements), default=(math.inf, ""))
 
 
-def _stable_steps(network: Network, stretches: NDArray[np.intp]) -> NDArray[np.float64]:
+def _stable_steps(network: Network, stretches: NDArray[np.intp], speeds: NDArray[np.float64]) -> NDArray[np.float64]:
     """The longest step at which each stretch's friction is safe, up to the flow that the span of heads drives."""
     columns = network.columns
     viscous, square, inertance = (columns[field][stretches] for field in ("viscous", "forward", "inertance"))
     heads = [network.nodes["head"][1:].max(), network.nodes["elevation"][1:].min()]
     heads += [bound for reservoir in network.reservoirs.values() for bound in reservoir.head.bounds]
+    span = max(heads) - min(heads)
+    in_a_wave = span * network.around.gravity * columns["area"][stretches] / speeds
     steady = (viscous + square * np.abs(columns["flow"][stretches])) / _STEADY_DRAG
-    extreme = (viscous + np.sqrt(square * (max(heads) - min(heads)))) / _EXTREME_DRAG
+    extreme = (viscous + np.maximum(np.sqrt(square * span), square * in_a_wave)) / _EXTREME_DRAG
     return inertance / np.maximum(np.maximum(steady, extreme), 1e-300 + 1e-12 * inertance)
 
 

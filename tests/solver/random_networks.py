@@ -268,24 +268,33 @@ def rearranged(data, seed):
 
 
 def check_rearranged(data, events, result, seed):
-    other = surge.simulate(surge.Case(**rearranged(data, seed)).with_changes(events))
+    """Unless the column parts, the heads agree to 0.1 mm. Returns False for a system that amplifies rounding."""
     vapour = result.attrs["vapour_pressure"] - result.attrs["atmospheric_pressure"]
-    if min(result["pressure"].min(), result["pressure_min"].values.min(initial=0)) > vapour + 1e4:
-        assert abs(result["head"] - other["head"]).max() < 1e-4, abs(result["head"] - other["head"]).max().item()
+    parted = min(result["pressure"].min(), result["pressure_min"].values.min(initial=0)) < vapour + 1e4
+
+    def difference(changed):
+        other = surge.simulate(surge.Case(**changed).with_changes(events))
+        return abs(result["head"] - other["head"]).max().item()
+
+    if parted or (found := difference(rearranged(data, seed))) < 1e-4:
+        return True
+    # A regulator that hunts, say, makes any rounding grow. Then so must a change of gravity in its twelfth digit.
+    nudged = data | {"settings": data["settings"] | {"gravity": result.attrs["gravity"] * (1 + 1e-12)}}
+    assert difference(nudged) > 0.1 * found, found
+    return False
 
 
 def check_all(seed):
-    """Check every property of one seed. Returns False if it drew no usable network."""
+    """Check every property of one seed. Returns how it went."""
     if (drawn := random_case(seed)) is None:
-        return False
+        return "no steady state"
     data, events = drawn
     check_rest(data)
     try:
         result = check_event(surge.Case(**data).with_changes(events))
     except surge.CaseError:  # an event that opens a valve can wake a part that has a demand and no steady supply
-        return False
-    check_rearranged(data, events, result, seed)
-    return True
+        return "no steady state"
+    return "passed" if check_rearranged(data, events, result, seed) else "passed, but amplifies rounding"
 
 
 if __name__ == "__main__":
@@ -294,7 +303,7 @@ if __name__ == "__main__":
     tally = Counter()
     for seed in range(int(sys.argv[1]), int(sys.argv[2])):
         try:
-            tally["passed" if check_all(seed) else "no steady state"] += 1
+            tally[check_all(seed)] += 1
         except Exception as error:
             tally["failed"] += 1
             frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == __file__]

@@ -1,0 +1,123 @@
+"""The pipe kernels against a plain textbook scheme in heads and flows, on grids that are and are not tiled."""
+
+import numpy as np
+import pytest
+
+import surge
+from surge.solver.simulation import prepare
+from surge.solver.transient import Transient
+from tests.solver.lines import AREA, BORE, GRAVITY, VAPOUR_HEAD, WAVE_SPEED, head_at, joint, pipe, stopped, system, tank
+from tests.solver.random_networks import held_water
+
+CREEP = {"thickness": 0.05, "creep": [{"compliance": 1e-10, "retardation_time": 0.1}]}
+
+
+def textbook(reaches, steps, head, closing_time, factor, rise=0.0):
+    """The head at every point and step, in a main of 1 km whose flow of 1 m/s is stopped at its end.
+
+    `factor` gives Darcy's factor for the speed of flow. A cavity is filled before the head may rise again.
+    """
+    reach = 1000 / reaches
+    step, impedance = reach / WAVE_SPEED, WAVE_SPEED / GRAVITY
+    vapour = VAPOUR_HEAD + np.linspace(0, rise, reaches + 1)
+
+    def loss(velocity):
+        return factor(abs(velocity)) * reach / BORE * velocity * abs(velocity) / (2 * GRAVITY)
+
+    heads = [head - loss(1.0) * np.arange(reaches + 1)]
+    arriving, leaving, cavity = np.ones(reaches + 1), np.ones(reaches + 1), np.zeros(reaches + 1)
+    for number in range(1, steps + 1):
+        plus = (heads[-1] + impedance * leaving - loss(leaving))[:-1]
+        minus = (heads[-1] - impedance * arriving + loss(arriving))[1:]
+        outflow = max(0.0, 1 - number * step / closing_time)
+        free = np.array([head, *(0.5 * (plus[:-1] + minus[1:])), plus[-1] - impedance * outflow])
+        filled = free - cavity
+        new = np.maximum(filled, vapour)
+        cavity = new - filled
+        arriving[1:], leaving[:-1] = (plus - new[1:]) / impedance, (new[:-1] - minus) / impedance
+        heads.append(new)
+    return np.array(heads)
+
+
+def compare(result, expected, tolerance):
+    assert head_at(result, "end") == pytest.approx(expected[:, -1], abs=tolerance)
+    assert result["head_max"].values == pytest.approx(expected.max(axis=0), abs=tolerance)
+    assert result["head_min"].values == pytest.approx(expected.min(axis=0), abs=tolerance)
+    points = np.arange(expected.shape[1])
+    for name in ("head_max", "head_min"):
+        steps = np.round(result[f"{name}_time"].values / result.attrs["time_step"]).astype(int)
+        assert expected[steps, points] == pytest.approx(result[name].values, abs=tolerance + 1e-6)
+    rows = np.round(result["frame_time"].values / result.attrs["time_step"]).astype(int)
+    assert abs(result["head_frames"].values - expected[rows]).max() < tolerance + 1e-4
+
+
+@pytest.mark.parametrize("reaches", [1, 2, 7, 8, 9, 100, 255, 256, 777, 1000, 1503])
+def test_friction_envelopes_and_frames(reaches):
+    case = stopped(closing_time=0.3, main={"friction_factor": 0.02}, duration=7, time_step=1 / reaches)
+    compare(surge.simulate(case), textbook(reaches, 7 * reaches, 200, 0.3, lambda speed: 0.02), 1e-9)
+
+
+@pytest.mark.parametrize(("reaches", "steps"), [(10, 100), (100, 300), (1000, 2250)])
+def test_vapour_cavities_along_a_sloping_pipe(reaches, steps):
+    """Collapses amplify rounding, so two programs agree for only some hundred steps after the first cavity."""
+    case = stopped(
+        30, closing_time=0.3, main={"friction_factor": 0.02}, duration=steps / reaches, time_step=1 / reaches
+    )
+    result = surge.simulate(case.with_changes({"nodes.end.elevation": -20}))
+    assert (result["cavity_volume_max"] > 0).sum() > 0.1 * reaches
+    compare(result, textbook(reaches, steps, 30, 0.3, lambda speed: 0.02, rise=-20), 1e-7)
+
+
+@pytest.mark.parametrize("reaches", [50, 1000])
+def test_quasi_steady_friction_follows_the_flow(reaches):
+    def factor(speed):
+        slope = 10.667 * (AREA / 120) ** 1.852 / BORE**4.871
+        return slope * 2 * GRAVITY * BORE * np.maximum(speed, 1e-12) ** -0.148
+
+    keys = {"closing_time": 0.3, "main": {"hazen_williams": 120}, "duration": 9, "time_step": 1 / reaches}
+    expected = textbook(reaches, 9 * reaches, 200, 0.3, factor)
+    # The solver reads the law from a table, which is good to 1e-4 of the loss of about 2 m.
+    compare(surge.simulate(stopped(friction="quasi_steady", **keys)), expected, 2e-4)
+    assert abs(head_at(surge.simulate(stopped(**keys)), "end") - expected[:, -1]).max() > 0.01
+
+
+@pytest.mark.parametrize("keys", [{}, {"friction": "unsteady"}, {"cavitation": "gas"}, {"wall": CREEP}])
+def test_threads_and_probes_change_no_digit(keys):
+    main = {"roughness": 1e-4, "wall": keys.get("wall")}
+    settings = {key: value for key, value in keys.items() if key != "wall"}
+    case = stopped(30, closing_time=0.1, main=main, duration=3, time_step=1 / 5000, threads=1, **settings)
+    alone = surge.simulate(case)
+    for changes in ({"settings.threads": 3}, {"probes.middle": {"pipe": "main", "chainage": 333.3}}):
+        other = surge.simulate(case.with_changes(changes))
+        for name in ("head_max", "head_min", "head_max_time", "head_min_time", "cavity_volume_max", "flow"):
+            assert np.array_equal(alone[name], other[name]), name
+
+
+@pytest.mark.parametrize("cavitation", ["vapour", "gas"])
+def test_cavities_conserve_volume_exactly(cavitation):
+    nodes = {"tank": tank(20), "knee": joint(15), "end": joint(outflow={"from": AREA, "to": 0, "duration": 0.05})}
+    links = {"up": pipe("tank", "knee", 300), "down": pipe("knee", "end", 700)}
+    run = Transient(*prepare(system(nodes, links, duration=20, cavitation=cavitation)))
+    before = held_water(run)
+    run.run(None)
+    inflow = run.recorder.histories["flow"].values[1:, 0].sum() * 0.01 - AREA * (0.8 + 0.6 + 0.4 + 0.2) * 0.01
+    assert run.mesh.arrays["largest_cavity"].max() > 1
+    assert held_water(run) - before == pytest.approx(inflow, abs=1e-10)
+
+
+def test_free_gas_slows_a_small_wave_as_in_a_bubbly_mixture():
+    """1/a² = 1/a₀² + ρα/p, with the gas fraction α and the gas's absolute pressure p in the pipe."""
+    fraction, pressure = 1e-3, 1e4 * (20 - VAPOUR_HEAD)
+    speed = (WAVE_SPEED**-2 + 1000 * fraction * 102_000 / pressure**2) ** -0.5
+    keys = {"duration": 5, "time_step": 0.001, "cavitation": "gas", "free_gas_fraction": fraction}
+    result = surge.simulate(stopped(20, velocity=1e-4, closing_time=0.2, **keys))
+    rise = head_at(result, "end") - 20
+    assert rise[1000] == pytest.approx(speed * 1e-4 / GRAVITY, rel=1e-3)
+    assert result["time"][500 + np.argmax(rise[500:] < 0)] == pytest.approx(0.1 + 2000 / speed, abs=0.003)
+
+
+@pytest.mark.parametrize("friction", ["steady", "unsteady"])
+def test_with_hardly_any_gas_and_no_cavity_the_models_agree(friction):
+    keys = {"closing_time": 0.2, "main": {"roughness": 1e-4, "wall": CREEP}, "duration": 8, "friction": friction}
+    gas, vapour = (surge.simulate(stopped(cavitation=model, **keys)) for model in ("gas", "vapour"))
+    assert abs(gas["head"] - vapour["head"]).max() < 0.01

@@ -1,0 +1,51 @@
+"""The shape of the package: imports run one way, and the public names are those that were released."""
+
+import ast
+from pathlib import Path
+
+import surge
+
+PACKAGE = Path(surge.__file__).parent
+LAYERS = [
+    {"errors", "constants", "version"},
+    {"native"},
+    {"physics"},
+    {"formulas", "values"},
+    {"elements"},
+    {"case"},
+    {"solver"},
+    {"results"},
+    {"studies"},
+    {"report"},
+    {"plot"},
+    {"cli"},
+    {"__init__", "__main__"},
+]
+RANKS = {name: rank for rank, layer in enumerate(LAYERS) for name in layer}
+
+
+def imported_parts(path):
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert not getattr(node, "level", 0), f"{path} has a relative import"
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            for parts in (f"{prefix}{alias.name}.__init__".split(".") for alias in node.names):
+                if parts[0] == "surge":
+                    yield parts[1] if parts[1] in RANKS else "__init__"
+
+
+def test_a_package_imports_only_from_those_before_it():
+    against_the_flow = {
+        (path.relative_to(PACKAGE).as_posix(), part)
+        for path in PACKAGE.rglob("*.py")
+        for part in imported_parts(path)
+        if RANKS[part] > RANKS[path.relative_to(PACKAGE).with_suffix("").parts[0]]
+    }
+    assert not against_the_flow
+
+
+def test_the_released_names_are_all_there():
+    released = {"Case", "load", "simulate", "size", "sweep", "check_limits", "open_result", "save_result"}
+    released |= {"SurgeError", "CaseError", "SolverError", "SizingError", "__version__"}
+    assert released <= set(surge.__all__)
+    assert all(getattr(surge, name) for name in surge.__all__)

@@ -1,0 +1,45 @@
+"""Rows of the table, and medians of alternating runs."""
+
+import statistics
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Row(NamedTuple):
+    """`met` is None for a figure that has no target."""
+
+    work: str
+    measured: str
+    target: str = ""
+    met: bool | None = None
+
+
+def at_least(work: str, ratio: float, target: float, detail: str) -> Row:
+    return Row(work, f"**{ratio:.3g}×** ({detail})", f"≥ {target:g}×", ratio >= target)
+
+
+def at_most(work: str, value: float, target: float, unit: str, detail: str = "") -> Row:
+    return Row(
+        work, f"**{value:.3g}{unit}**" + (f" ({detail})" if detail else ""), f"≤ {target:g}{unit}", value <= target
+    )
+
+
+def seconds_of(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def medians(*works: Callable[[], object], rounds: int = 7, warm: bool = True) -> list[float]:
+    """The median seconds of each piece of work. They take turns, so that a busy spell slows them alike."""
+    for work in works if warm else ():
+        work()
+    times = [[seconds_of(work) for work in works] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
+def against(first: float, second: float) -> str:
+    """Two times, in the same unit."""
+    scale, unit = (1.0, "s") if min(first, second) >= 0.3 else (1e3, "ms")
+    return " against ".join(f"{float(f'{scale * each:.3g}'):,g} {unit}" for each in (first, second))
