@@ -70,13 +70,16 @@ class _Sheet:
         first = self.section
         if self.quantity == "head":
             self.line(first, "elevation", "Pipe", color=INK, lw=1.6, zorder=4)
-        self.line(first, first.vapour_head, "Vapour pressure", color=VAPOUR, lw=0.9, ls=(0, (1.2, 1.2)), zorder=3.5)
+        # Over the lower envelope, which lies on it wherever the column separates.
+        self.line(first, first.vapour_head, "Vapour pressure", color=VAPOUR, lw=0.9, ls=(0, (1.2, 1.2)), zorder=5.2)
         low, high = self.span()
         for key, (label, dashes) in _LIMITS.items():
             allowed = self.shown(0.0, self.values(first, first.limit_head(key)))[1]
             # A limit far outside the envelopes would squash them flat.
             if np.any((allowed > low - 0.7 * (high - low)) & (allowed < high + 0.7 * (high - low))):
-                self.line(first, first.limit_head(key), self._limit_label(key, label), color=LIMIT, lw=1.0, ls=dashes)
+                # Over the pipe, on which a limit of zero lies.
+                look = {"color": LIMIT, "lw": 1.0, "ls": dashes, "zorder": 4.2}
+                self.line(first, first.limit_head(key), self._limit_label(key, label), **look)
             elif np.isfinite(allowed).any():
                 self.legend[self._limit_label(key, label) + OFF_SCALE] = self.axes.plot([], color=LIMIT, ls=dashes)[0]
         for index, section in enumerate(sections[1:], 1):
@@ -153,7 +156,7 @@ class _Sheet:
         top = self.axes.get_ylim()[1]
         guides: list[tuple[float, float]] = []
         places = [
-            (0.0, -0.5 - row * _NAME_ROW, across, "top")
+            (0.0, -2.0 - row * _NAME_ROW, across, "top")
             for row in range(rows)
             for across in ("center", "left", "right")
         ]

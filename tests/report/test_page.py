@@ -55,8 +55,8 @@ def test_awkward_names_stay_text(study_page):
 
 def test_assumed_values_are_marked_and_given_ones_are_not(study_page):
     (vessel,) = table(study_page, "input_air_vessel")
-    assert (vessel["Volume (m³)"], vessel["Polytropic"]) == ("3.0", "1.2")
-    assert set(vessel["Assumed"].split("; ")) == {"Polytropic", "Bottom"}
+    assert (vessel["Volume (m³)"], vessel["Polytropic exponent"]) == ("3.0", "1.2")
+    assert set(vessel["Assumed"].split("; ")) == {"Polytropic exponent", "Bottom"}
     assert re.search(r'assumed" title="default: 1.2">1.2<', text_of(study_page))
     listed = {row["Key"] for row in table(study_page, "assumptions")}
     assert {"density", "quadrants", "gravity"} <= listed
@@ -114,7 +114,7 @@ def test_a_limit_broken_off_the_route_gets_a_section_and_what_cannot_be_shown_is
     assert "report.path was not used" in html
     assert "not recorded: b" in html
     assert "<script" not in html
-    assert "Distance from tank to stub" in text_of(tmp_path / "figures" / "branch_base.svg")
+    assert "Distance from tank to stub" in text_of(tmp_path / "figures" / "branch1_base.svg")
     assert (tmp_path / "figures" / "plan_min_pressure_base.png").exists()
 
 
@@ -136,3 +136,35 @@ def test_a_network_of_thousands_of_pipes_keeps_the_page_small_and_the_tables_who
     page = write_report({"base": surge.simulate(case)}, tmp_path)
     assert page.stat().st_size < 1_000_000
     assert len(table(page, "input_pipe")) == len(table(page, "pipe_pressures")) == 2 * side * (side - 1)
+
+
+def test_a_pass_in_doubt_is_not_shown_as_a_clean_pass():
+    safe = systems.awkward_study()["base"]
+    ended_early = {"kind": "duration", "element": "main", "time": 20.0, "message": "still rising"}
+    for attributes in (
+        {"verification": json.dumps({"verdict_could_change": True, "reruns": []})},
+        {"verification": json.dumps({"verdict_could_change": None, "reruns": []})},
+        {"warnings": json.dumps([ended_early])},
+    ):
+        headline = headline_of(findings_of(runs_of(safe.assign_attrs(attributes))))
+        assert headline == ("mixed", "All limits are met. The verdict is in doubt.")
+    settled = safe.assign_attrs(verification=json.dumps({"verdict_could_change": False, "reruns": []}))
+    assert headline_of(findings_of(runs_of(settled)))[0] == "pass"
+
+
+def test_each_kind_of_limit_broken_off_the_route_gets_a_section(tmp_path):
+    changes = {"links.branch.limits": {"max_pressure": "10 bar"}, "links.bc.limits": {"max_pressure_range": "0.1 bar"}}
+    write_report({"base": surge.simulate(systems.loop_case().with_changes(changes))}, tmp_path)
+    assert len(list((tmp_path / "figures").glob("branch?_base.svg"))) == 2
+    assert "Limit broken" in text_of(tmp_path / "figures" / "plan_max_pressure_base.svg")
+    assert "Limit broken" not in text_of(tmp_path / "figures" / "plan_min_pressure_base.svg")
+
+
+def test_the_title_stays_text_in_the_printed_footer(study_page):
+    (footer,) = re.findall(r'@bottom-left \{ content: "([^"]*)"', text_of(study_page))
+    assert not set(footer) & set("<>& ")
+    assert re.sub(r"\\(\w{6})", lambda code: chr(int(code[1], 16)), footer) == "</script><b>& $x$ Насосная"
+
+
+def test_the_check_valve_of_a_pump_is_named_in_its_events(study_page):
+    assert {"Trip", "Check valve closed"} <= {row["Event"] for row in table(study_page, "events")}
