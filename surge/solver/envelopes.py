@@ -12,6 +12,10 @@ from surge.solver.transient import Transient
 _NEAR_VAPOUR = 0.1
 # A cavity is large once it is longer than the bore and fills this share of a reach: the discrete model assumes less.
 _LARGE_SHARE = 0.1
+_AFTER_COLLAPSE = {
+    "vapour": "Peaks after a collapse are uncertain, and may be spikes of the grid: compare with `cavitation: gas`.",
+    "gas": "Peaks after a collapse are less certain than the rest.",
+}
 
 
 def envelopes_of(run: Transient) -> dict[str, NDArray[np.float64]]:
@@ -68,18 +72,20 @@ def _warn_of_cavities(run: Transient, found: dict[str, NDArray[np.float64]]) -> 
 
     def warn(kind: str, point: int, message: str) -> None:
         name = _pipe_at(run, point)
-        network.around.warn(kind, name, f"{name}, at {places.chainage[point]:.6g} m: {message}", float(times[point]))
+        place = f"{name}, at {round(places.chainage[point], 0 if places.chainage[point] > 100.0 else 2):g} m"
+        network.around.warn(kind, name, f"{place}: {message}", float(times[point]))
 
     points = np.flatnonzero(parted)
     names = list(grid.pipes)
-    pipes = some_of([names[pipe] for pipe in np.unique(grid.pipe_of[places.stretch[points]])], 5)
+    pipes = [names[pipe] for pipe in np.unique(grid.pipe_of[places.stretch[points]])]
+    where = f" (in {some_of(pipes, 5)})" if len(pipes) > 1 else ""
     if model == "none":
-        message = f"the pressure falls below vapour pressure (in {pipes}). With cavities off, that is not physical."
+        message = f"the pressure falls below vapour pressure{where}. With cavities off, that is not physical."
         warn("below_vapour", int(above_vapour.argmin()), message)
         return
     largest = int(points[volumes[points].argmax()])
-    message = f"the column separates (in {pipes}). The largest cavity is here, {volumes[largest]:.3g} m3."
-    warn("cavity", largest, f"{message} The peaks after a collapse are less certain than the rest.")
+    message = f"the column separates{where}. The largest cavity is here, {volumes[largest]:.3g} m³."
+    warn("cavity", largest, f"{message} {_AFTER_COLLAPSE[model]}")
     areas = network.columns["area"][grid.stretches]
     reach = np.maximum(places.lengths / np.maximum(grid.reaches, 1), grid.wave_speed * grid.time_step)
     lengths = volumes / areas[places.stretch]
