@@ -24,6 +24,7 @@ from surge.elements.site import Site, Surroundings
 from surge.physics.pumps import angular_speed, estimate_inertia, shaft_power, specific_speed
 from surge.physics.quadrants import QUADRANTS, nearest_quadrants
 from surge.values import (
+    Angle,
     Bore,
     Column,
     Columns,
@@ -60,7 +61,7 @@ MakersCurve = Annotated[
 ]
 QuadrantTable = Annotated[
     Table,
-    Columns(Column("angle", Number, synonyms=("x", "x_rad", "theta")), Column("wh", Number), Column("wb", Number)),
+    Columns(Column("angle", Angle, synonyms=("x", "x_rad", "theta")), Column("wh", Number), Column("wb", Number)),
 ]
 
 

@@ -13,6 +13,7 @@ from numba.core import cgutils
 from numba.core.imputils import lower_builtin
 from numba.extending import models, register_model, type_callable
 
+from surge.native.kernels import kernel
 from surge.native.pointers import alias_tag, intrinsic
 
 WIDTH = 8
@@ -119,6 +120,43 @@ def subtract_product(typing_context: Any, base: Any, left: Any, right: Any) -> A
 def where(typing_context: Any, mask: Any, chosen: Any, other: Any) -> Any:
     """`chosen` in the lanes that `mask` flags, and `other` in the rest."""
     return _LANES(mask, chosen, other), _lanewise(ir.IRBuilder.select)
+
+
+@kernel
+def greater(one: Lanes, other: Lanes) -> Lanes:
+    """The greater in each lane."""
+    return where(one > other, one, other)
+
+
+@kernel
+def lesser(one: Lanes, other: Lanes) -> Lanes:
+    """The lesser in each lane."""
+    return where(one < other, one, other)
+
+
+@intrinsic(prefer_literal=True)
+def slide(typing_context: Any, low: Any, high: Any, skip: Any) -> Any:
+    """Eight lanes out of the sixteen of `low` and `high`, after the first `skip`, which must be a literal."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes = list(range(skip.literal_value, skip.literal_value + WIDTH))
+        return builder.shuffle_vector(values[0], values[1], ir.VectorType(_INDEX, WIDTH)(lanes))
+
+    return _LANES(low, high, skip), generate
+
+
+@kernel
+def greatest(value: Lanes) -> float:
+    """The greatest of the lanes."""
+    value = greater(value, slide(value, value, 4))
+    value = greater(value, slide(value, value, 2))
+    return first_lane(greater(value, slide(value, value, 1)))
+
+
+@kernel
+def least(value: Lanes) -> float:
+    """The least of the lanes."""
+    return -greatest(0.0 - value)
 
 
 @intrinsic

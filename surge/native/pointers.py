@@ -12,10 +12,10 @@ from numba.core.imputils import lower_builtin, lower_getattr_generic, lower_seta
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import models, register_model, type_callable
 
-from surge.native.records import Floats, Function, Struct, allocate
+from surge.native.records import Floats, Function, Singles, Struct, allocate
 
 # Callers leave out the first argument of an intrinsic, which numba's annotations do not say.
-intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
+intrinsic: Callable[..., Callable[..., Any]] = extending.intrinsic
 
 _PLAIN = {
     float: types.float64,
@@ -23,6 +23,7 @@ _PLAIN = {
     bool: types.boolean,
     Function: types.int64,
     Floats: types.CPointer(types.float64),
+    Singles: types.CPointer(types.float32),
 }
 
 

@@ -25,6 +25,10 @@ class Floats:
         def __setitem__(self, index: int, value: float) -> None: ...
 
 
+class Singles(Floats):
+    """A pointer to 32-bit floats."""
+
+
 class Struct(ctypes.Structure):
     """The base of every record. Declare the fields as annotations, and decorate the class with `struct`."""
 

@@ -19,6 +19,8 @@ _LEAST_SLOPE = 1e-6
 # Far from the solution the stand-in is steeper: the worst excess of head over this flow, in m³/s. Otherwise the
 # rounding of a large head, through a branch with no loss, would outweigh small flows and turn their sign.
 _LARGE_FLOW = 1e3
+# A solve that is stuck takes turns with this one, which resolves the trickle that fills a node with no pipes.
+_SMALL_FLOW = 1e-3
 _SEARCH_TRIALS = 60
 
 
@@ -103,7 +105,7 @@ def _release(first: Branch, slack: float) -> bool:
 
 
 @kernel
-def _assemble(cluster: Cluster, first: Branch) -> None:
+def _assemble(cluster: Cluster, first: Branch, large_flow: float) -> None:
     for index in range(cluster.size):
         row = cluster.rows[index]
         row.node.ground, row.node.load = row.node.conductance, row.node.imbalance
@@ -113,7 +115,7 @@ def _assemble(cluster: Cluster, first: Branch) -> None:
     branch = first
     while branch:
         if not branch.held:
-            least_slope = max(least_slope, abs(_excess(branch)) / _LARGE_FLOW)
+            least_slope = max(least_slope, abs(_excess(branch)) / large_flow)
         branch = branch.next
     branch = first
     while branch:
@@ -233,7 +235,8 @@ def solve(cluster: Cluster, first: Branch, clock: Clock) -> None:
         slack = 1.0 if 2 * iteration < cluster.iteration_limit else 1e4
         if _is_balanced(cluster, first, slack) and not _release(first, slack):
             return
-        _assemble(cluster, first)
+        stuck = 4 * iteration > cluster.iteration_limit
+        _assemble(cluster, first, _SMALL_FLOW if stuck and iteration // 8 % 2 else _LARGE_FLOW)
         _eliminate(cluster)
         _take_step(cluster, first, clock, iteration > 30)
 

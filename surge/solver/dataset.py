@@ -8,7 +8,7 @@ import xarray as xr
 
 from surge.elements.branch import EVENT_CAPACITY
 from surge.elements.outputs import CURVE_POINTS, FACTS, HISTORIES, Variable
-from surge.solver.envelopes import envelopes_of, frames_of
+from surge.solver.envelopes import envelopes_of
 from surge.solver.transient import Transient
 from surge.version import __version__
 
@@ -98,9 +98,9 @@ def dataset_of(run: Transient) -> xr.Dataset:
         add(name, values)
     add("pressure_max", (found["head_max"] - places.elevation) * weight)
     add("pressure_min", (found["head_min"] - places.elevation) * weight)
-    if run.frame_every:
-        add("frame_time", _tidy(np.arange(len(run.frames)) * (run.frame_every * grid.time_step)))
-        add("head_frames", frames_of(run, found), ("frame",))
+    if recorder.film.every:
+        add("frame_time", _tidy(np.arange(len(recorder.frames)) * (recorder.film.every * grid.time_step)))
+        add("head_frames", recorder.frames, ("frame",))
 
     first = grid.first_stretches
     add("wave_speed", grid.wave_speed[first])

@@ -23,7 +23,7 @@ from surge.native.lanes import (
     where,
 )
 from surge.native.pointers import shifted
-from surge.solver.sweep import Points, keep_cavity, lower_bottom, raise_top
+from surge.solver.sweep import Points, keep_cavity, lower_bottom, raise_top, windows
 
 # The friction table is read at 1 + |V|/TABLE_VELOCITY, and so reaches 128 m/s.
 TABLE_VELOCITY, TABLE_OCTAVES = 2.0**-10, 17
@@ -88,8 +88,7 @@ def _gas_void(gas: Lanes, short: Lanes, last: Lanes) -> Lanes:
 
 def detailed_sweep(points: Points, detail: Detail, first: int, stop: int, step: int) -> None:
     """Finish `step` for the groups from `first` up to `stop`."""
-    slid = step - points.origin
-    forward, backward = shifted(points.forward, points.slack - slid), shifted(points.backward, slid)
+    forward, backward = windows(points, step)
     for group in range(first, stop):
         index = group * WIDTH
         own = index - detail.start

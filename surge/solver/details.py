@@ -24,7 +24,7 @@ def pieces_of(network: Network, grid: Grid, mesh: Mesh) -> list[Piece]:
     creeping = [pipe.wall is not None and bool(pipe.wall.creep) for pipe in pipes]
     pieces = []
     rows = zip(mesh.elastic.tolist(), mesh.first_group.tolist(), mesh.groups.tolist(), strict=True)
-    for segment, (stretch, first, groups) in enumerate(rows):
+    for stretch, first, groups in rows:
         number = grid.pipe_of[stretch]
         pipe = pipes[number]
         follows_flow = settings.friction != "steady" and (pipe.roughness is not None or pipe.hazen_williams is not None)
@@ -40,7 +40,6 @@ def pieces_of(network: Network, grid: Grid, mesh: Mesh) -> list[Piece]:
             builder.add_creep(pipe)
         if settings.cavitation == "gas":
             builder.add_gas()
-        mesh.segments["detailed"][segment] = True
         pieces.append(
             Piece(first, first + groups, kernel=compiled(detailed_sweep).address, detail=address(builder.detail))
         )

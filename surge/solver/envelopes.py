@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from surge.errors import SolverError
 from surge.native.lanes import WIDTH
 from surge.solver.layout import some_of
+from surge.solver.sweep import NEW_EXTREME
 from surge.solver.transient import Transient
 
 # With free gas, the column counts as parted where the pressure comes this close to vapour pressure, in metres.
@@ -38,24 +39,14 @@ def envelopes_of(run: Transient) -> dict[str, NDArray[np.float64]]:
         "head_min_time": along(arrays["bottom_step"], channels["low_step"]) * grid.time_step,
         "cavity_volume_max": along(arrays["largest_cavity"] * volume_scale, channels["high"][len(run.network.nodes) :]),
     }
+    for name, start in (("head_max", places.head + NEW_EXTREME), ("head_min", places.head - NEW_EXTREME)):
+        np.copyto(found[name], places.head, where=found[name] == start)
     if not (finite := np.isfinite(found["head_max"] + found["head_min"])).all():
         point = int(finite.argmin())
         message = f"the head ran away by {found['head_max_time'][point]:.6g} s. Try a shorter `time_step`."
         raise SolverError(f"{_pipe_at(run, point)}: {message}")
     _warn_of_cavities(run, found)
     return found
-
-
-def frames_of(run: Transient, found: dict[str, NDArray[np.float64]]) -> NDArray[np.float32]:
-    """The grade line at even times."""
-    places, mesh = run.places, run.mesh
-    frames = np.empty((len(run.frames), len(places.head)), dtype=np.float32)
-    frames[:, mesh.gridded] = run.frames[:, mesh.cells]
-    rigid = run.grid.reaches == 0
-    if rigid.any():
-        frames[:, places.first[rigid]] = run.frames[:, mesh.points.count + places.sources[rigid]]
-        frames[:, places.last[rigid]] = run.frames[:, mesh.points.count + places.targets[rigid]]
-    return np.maximum(frames, found["head_min"].astype(np.float32), out=frames)
 
 
 def _pipe_at(run: Transient, point: int) -> str:

@@ -12,6 +12,7 @@ from surge.elements.outputs import HISTORIES
 from surge.errors import CaseError, Fault
 from surge.native import address, allocate
 from surge.native.lanes import WIDTH
+from surge.solver.frames import Film, Strip
 from surge.solver.grid import Grid
 from surge.solver.layout import profile_of
 from surge.solver.mesh import Mesh, Places
@@ -21,6 +22,8 @@ from surge.solver.sweep import NEW_EXTREME
 
 # Histories are thinned to the first of these sizes, in bytes. A given output_step is kept up to the second.
 USUAL_BYTES, MOST_BYTES = 200e6, 4e9
+# The frames of the grade line hold this many numbers at most.
+FRAME_VALUES = 2_000_000
 # These variables are in every result, even where no element has them.
 _ALWAYS = ("speed", "level", "gas_volume", "device_flow")
 _FLOW_MARGIN = 1e-12
@@ -125,6 +128,24 @@ class Recorder:
             channels=address(channels),
             channel_count=len(channels),
             every=selection.every,
+        )
+        self._load_film()
+
+    def _load_film(self) -> None:
+        """Room for the frames of the grade line. A rigid column shows the heads of its two nodes."""
+        network, grid, places, mesh = self._network, self._grid, self._places, self._mesh
+        count = min(network.case.settings.frames, FRAME_VALUES // max(1, grid.points))
+        every = math.ceil(grid.steps / (count - 1)) if count > 1 else 0
+        self.frames = np.empty((grid.steps // every + 1 if every else 0, grid.points), dtype=np.float32)
+        rigid = grid.reaches == 0
+        ends = np.concatenate([places.sources[rigid], places.targets[rigid]])
+        self._strips = strips = allocate(Strip, len(mesh.elastic) + len(ends))
+        cells = address(mesh.arrays["head"], mesh.first_cell[mesh.elastic])
+        strips["heads"] = np.concatenate([cells, address(network.nodes["head"], ends)])
+        strips["place"] = np.concatenate([places.first[mesh.elastic], places.first[rigid], places.last[rigid]])
+        strips["count"] = np.concatenate([grid.reaches[mesh.elastic] + 1, np.ones_like(ends)])
+        self.film = Film(
+            strips=address(strips), strip_count=len(strips), frames=address(self.frames), width=grid.points, every=every
         )
 
     def head_source(self, name: str) -> int:

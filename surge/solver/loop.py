@@ -5,12 +5,14 @@ import math
 from surge.elements.branch import CLUSTERED, FIXED, Clock, Node
 from surge.elements.signals import Signal, value_at
 from surge.elements.trigger import TriggerState, watch
-from surge.native import Floats, Function, Struct, kernel, struct
+from surge.native import Function, Struct, kernel, struct
 from surge.native.lanes import WIDTH, load, store
-from surge.native.pointers import call, shifted
+from surge.native.pointers import call
+from surge.solver.calm import is_calm, sweep_calm
 from surge.solver.cluster import Cluster, solve_directly
+from surge.solver.frames import Film, keep_frame
 from surge.solver.recording import Recording, record
-from surge.solver.sweep import Points, Span, sweep
+from surge.solver.sweep import Points, Span, sweep, windows
 
 # The insides of long pipes are advanced this many steps at a time, a tile at a time, while each is in the cache.
 BLOCK = 16
@@ -26,7 +28,6 @@ class Segment(Struct):
     target: Node
     conductance: float  # 1/B
     flow: float  # at the source
-    detailed: bool
 
 
 @struct
@@ -57,8 +58,7 @@ class Model(Struct):
     span_count: int
     tiles: Span  # advanced a block at a time, ahead of the nodes
     tile_count: int
-    frames: Floats
-    frame_every: int
+    film: Film
     step: int  # the first step of the next block
     block: int  # its length
     last_step: int
@@ -68,9 +68,7 @@ class Model(Struct):
 @kernel
 def _gather(model: Model, step: int) -> None:
     """Bring the invariants that reach the pipes' ends to their nodes."""
-    points = model.points
-    slid = step - points.origin
-    forward, backward = shifted(points.forward, points.slack - slid), shifted(points.backward, slid)
+    forward, backward = windows(model.points, step)
     for index in range(model.segment_count):
         segment = model.segments[index]
         segment.source.supply += 2.0 * segment.conductance * backward[segment.first]
@@ -80,9 +78,7 @@ def _gather(model: Model, step: int) -> None:
 @kernel
 def _scatter(model: Model, step: int) -> None:
     """Start the invariants that leave the nodes."""
-    points = model.points
-    slid = step - points.origin
-    forward, backward = shifted(points.forward, points.slack - slid), shifted(points.backward, slid)
+    forward, backward = windows(model.points, step)
     for index in range(model.segment_count):
         segment = model.segments[index]
         arriving = backward[segment.first]
@@ -165,7 +161,7 @@ def _sweep_span(points: Points, span: Span, first_step: int, lead: int) -> None:
     first, stop = span.first + lead * span.first_drift, span.stop + lead * span.stop_drift
     if span.kernel:
         call(span.kernel, points, span.detail, first, stop, first_step + lead)
-    elif span.watched:
+    elif span.watched or first_step + lead == points.watched_step:
         sweep(points, first, stop, first_step + lead, True)
     else:
         sweep(points, first, stop, first_step + lead, False)
@@ -173,26 +169,16 @@ def _sweep_span(points: Points, span: Span, first_step: int, lead: int) -> None:
 
 def sweep_tiles(model: Model, first: int, stop: int) -> None:
     """Advance some tiles through the whole block. Tiles of different shares may run in different threads."""
+    points, step, block = model.points, model.step, model.block
+    whole = block == BLOCK and not step <= points.watched_step < step + block
     for index in range(first, stop):
-        for lead in range(model.block):
-            _sweep_span(model.points, model.tiles[index], model.step, lead)
-
-
-@kernel
-def _keep_frame(model: Model, step: int) -> None:
-    """A frame is the head in every cell, and then at every node."""
-    points = model.points
-    slid = step - points.origin
-    frame = shifted(model.frames, step // model.frame_every * (points.count + model.node_count))
-    for index in range(model.node_count):
-        frame[points.count + index] = model.nodes[index].head
-    for index in range(model.segment_count):
-        segment = model.segments[index]
-        for point in range(segment.first, segment.last + 1):
-            if segment.detailed or points.cavity[point] > 0.0:
-                frame[point] = points.head[point]
-            else:
-                frame[point] = points.forward[points.slack - slid + point] + points.backward[slid + point]
+        tile = model.tiles[index]
+        if whole and not tile.kernel and is_calm(points, tile, step, BLOCK):
+            sweep_calm(points, tile, step, BLOCK)
+        else:
+            tile.floor = math.inf  # a cavity may open
+            for lead in range(block):
+                _sweep_span(points, tile, step, lead)
 
 
 @kernel
@@ -232,10 +218,11 @@ def advance(model: Model, blocks: int, sweep_tiles: Function) -> None:
 
         done = model.step + model.block - 1
         model.step, model.block = done + 1, min(BLOCK, model.last_step - done)
-        if model.frame_every:
-            if done % model.frame_every == 0:
-                _keep_frame(model, done)
-            model.block = min(model.block, model.frame_every - done % model.frame_every)
+        if model.film.every:
+            if done == points.watched_step:
+                keep_frame(model.film, done)
+                points.watched_step += model.film.every
+            model.block = min(model.block, points.watched_step - done)
         if model.block == 0:
             return
         if done + BLOCK - points.origin > points.slack:

@@ -13,7 +13,7 @@ from surge.solver.layout import profile_of, some_of
 from surge.solver.loop import Segment
 from surge.solver.network import NO_VAPOUR, Network
 from surge.solver.steady import refuse_boiling
-from surge.solver.sweep import Points
+from surge.solver.sweep import NEW_EXTREME, Points
 
 _FIELDS = ("top", "bottom", "top_step", "bottom_step", "vapour", "cavity", "largest_cavity", "head")
 _CACHE_LINE = 64
@@ -99,11 +99,13 @@ class Mesh:
         arrays["forward"], arrays["backward"] = _aligned(2, count + slack)
         arrays["forward"][slack + cells], arrays["backward"][cells] = 0.5 * head + half_flow, 0.5 * head - half_flow
         arrays["top"][:], arrays["bottom"][:], arrays["vapour"][:] = math.inf, -math.inf, NO_VAPOUR
-        arrays["top"][cells] = arrays["bottom"][cells] = arrays["head"][cells] = head
         first, last = self.first_cell[elastic], self.first_cell[elastic] + reaches
         if network.case.settings.cavitation != "none":
             arrays["vapour"][cells] = places.elevation[self.gridded] + network.around.vapour_pressure_head
             arrays["vapour"][first] = arrays["vapour"][last] = NO_VAPOUR  # a cavity there is the node's
+        # The envelopes start a hair wide, so that rounding in a pipe at rest does not keep moving them.
+        arrays["head"][cells], arrays["top"][cells] = head, head + NEW_EXTREME
+        arrays["bottom"][cells] = np.maximum(head - NEW_EXTREME, arrays["vapour"][cells])
         drag = np.array([columns["viscous"], columns["forward"] / impedance]) / (2.0 * reaches * impedance)
         arrays["friction"] = np.repeat(drag.T, self.groups, axis=0).ravel()
         self.points = Points(slack=slack, count=count, **{name: address(array) for name, array in arrays.items()})

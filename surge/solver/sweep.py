@@ -46,7 +46,8 @@ class Points(Struct):
     vapour: Floats
     cavity: Floats  # its volume times B/(2·dt), which is a head
     largest_cavity: Floats
-    head: Floats  # kept up to date only in watched and in detailed spans
+    head: Floats  # kept up to date only in watched and in detailed spans, and at `watched_step`
+    watched_step: int
 
 
 @struct
@@ -60,6 +61,23 @@ class Span(Struct):
     watched: bool
     kernel: Function  # with `detail`, replaces the fast kernel
     detail: int
+    ceiling: float  # of a tile: no envelope in it is narrower than from `floor` to this
+    floor: float
+
+
+@kernel
+def windows(points: Points, step: int) -> tuple[Floats, Floats]:
+    """The forward and the backward invariants at a step, by point."""
+    slid = step - points.origin
+    return shifted(points.forward, points.slack - slid), shifted(points.backward, slid)
+
+
+@kernel
+def rubbed(ahead: Lanes, behind: Lanes, viscous: Lanes, square: Lanes) -> tuple[Lanes, Lanes]:
+    """Two invariants that meet, after the friction of the reaches that they enter."""
+    flow = ahead - behind
+    drag = add_product(viscous, square, magnitude(flow))
+    return subtract_product(ahead, drag, flow), add_product(behind, drag, flow)
 
 
 @kernel
@@ -86,8 +104,7 @@ def keep_cavity(points: Points, index: int, cavity: Lanes) -> None:
 @kernel
 def sweep(points: Points, first: int, stop: int, step: int, watched: bool) -> None:
     """Finish `step` for the groups from `first` up to `stop`."""
-    slid = step - points.origin
-    forward, backward = shifted(points.forward, points.slack - slid), shifted(points.backward, slid)
+    forward, backward = windows(points, step)
     friction, top, bottom, top_step, now = points.friction, points.top, points.bottom, points.top_step, spread(step)
     for group in range(first, stop):
         index = group * WIDTH
@@ -109,7 +126,8 @@ def sweep(points: Points, first: int, stop: int, step: int, watched: bool) -> No
                     raise_top(top, top_step, index, held, now)
                     lowest = lower_bottom(points.bottom_step, index, held, where(cavity > 0.0, vapour, lowest), now)
                     store(bottom, index, where(boiling, math.inf, lowest))
-                    store(points.head, index, held)
+                    if watched:
+                        store(points.head, index, held)
                     keep_cavity(points, index, where(boiling, vapour - filled, 0.0))
                     onward, back = flow + (held - head), flow - (held - head)
                     onward_drag = add_product(viscous, square, magnitude(onward))
@@ -120,6 +138,6 @@ def sweep(points: Points, first: int, stop: int, step: int, watched: bool) -> No
                 if seldom(head > load(top, index)):
                     raise_top(top, top_step, index, head, now)
                 store(bottom, index, lower_bottom(points.bottom_step, index, head, lowest, now))
-        drag = add_product(viscous, square, magnitude(flow))
-        store(forward, index, subtract_product(ahead, drag, flow))
-        store(backward, index, add_product(behind, drag, flow))
+        ahead, behind = rubbed(ahead, behind, viscous, square)
+        store(forward, index, ahead)
+        store(backward, index, behind)

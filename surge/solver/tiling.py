@@ -7,6 +7,7 @@ The trapezoid is cut into leaning tiles that fit the first-level cache. Every po
 tiling, so results do not depend on it, nor on the number of threads.
 """
 
+import math
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -27,6 +28,8 @@ class Piece(NamedTuple):
     watched: bool = False
     kernel: int = 0
     detail: int = 0
+    ceiling: float = -math.inf
+    floor: float = math.inf
 
 
 def tile(pipes: list[Piece], watched: list[int], threads: int) -> tuple[list[Piece], list[list[Piece]]]:

@@ -1,6 +1,5 @@
 """Put a run together, and drive the compiled loop in chunks."""
 
-import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -27,8 +26,6 @@ from surge.solver.tiling import tile
 
 # Threads pay for themselves from about this many points each.
 POINTS_PER_THREAD = 100_000
-# The frames of the grade line hold this many numbers at most.
-FRAME_VALUES = 2_000_000
 _CHUNK_SECONDS = 0.1
 
 
@@ -55,10 +52,6 @@ class Transient:
         spans, shares = tile(pieces, sorted(recorder.watched_groups), threads)
         self._share_ends = np.cumsum([0, *(len(share) for share in shares if share)]).tolist()
 
-        frames = min(settings.frames, FRAME_VALUES // max(1, grid.points))
-        self.frame_every = math.ceil(grid.steps / (frames - 1)) if frames > 1 else 0
-        frames = grid.steps // self.frame_every + 1 if self.frame_every else 0
-        self.frames = np.zeros((frames, mesh.points.count + len(network.nodes)))
         self.log = np.empty(EVENT_CAPACITY + 64 * network.first_column, allocate(Entry, 0).dtype)
         self.clock = Clock(step=grid.time_step, log=address(self.log))
         self.model = model = Model(
@@ -66,8 +59,7 @@ class Transient:
             points=address(mesh.points),
             recording=address(recorder.recording),
             solve=compiled(solve).address,
-            frames=address(self.frames),
-            frame_every=self.frame_every,
+            film=address(recorder.film),
             block=1,
             last_step=grid.steps,
             culprit=-1,
@@ -135,6 +127,10 @@ class Transient:
             raise SolverError(f"{network.name_of(self.model.culprit)}: the solve failed at {when}. {advice}")
         if not (finite := np.isfinite(network.nodes["head"])).all():
             raise SolverError(f"{network.layout.names[finite.argmin()]}: the head ran away by {when}. {advice}")
+        # Between two reservoirs no node would show it.
+        if not (finite := np.isfinite(self.mesh.segments["flow"])).all():
+            pipe = network.layout.stretches[self.grid.stretches[self.mesh.elastic[finite.argmin()]]].name
+            raise SolverError(f"{pipe}: the flow ran away by {when}. {advice}")
 
 
 def _records(kind: type[Struct], rows: list) -> NDArray[np.void]:

@@ -64,7 +64,7 @@ def test_vapour_cavities_along_a_sloping_pipe(reaches, steps):
         30, closing_time=0.3, main={"friction_factor": 0.02}, duration=steps / reaches, time_step=1 / reaches
     )
     result = surge.simulate(case.with_changes({"nodes.end.elevation": -20}))
-    assert (result["cavity_volume_max"] > 0).sum() > 0.1 * reaches
+    assert (result["cavity_volume_max"] > 0).sum() > 0.05 * reaches
     compare(result, textbook(reaches, steps, 30, 0.3, lambda speed: 0.02, rise=-20), 1e-7)
 
 

@@ -9,7 +9,7 @@ from tests.solver.random_networks import check_all
 
 CASES = Path(__file__).parents[2] / "cases"
 # Each of these once failed.
-REGRESSIONS = [13, 80, 81, 88, 145, 247, 258, 264, 323, 374]
+REGRESSIONS = [13, 80, 81, 88, 145, 247, 258, 264, 323, 374, 1438]
 
 
 @pytest.mark.parametrize("first", range(1000, 1060, 10))
