@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from surge.elements.branch import EVENT_CAPACITY
@@ -67,9 +68,9 @@ def dataset_of(run: Transient) -> xr.Dataset:
     network, grid, places, selection, recorder = run.network, run.grid, run.places, run.selection, run.recorder
     case, weight = network.case, network.around.specific_weight
     axes = {axis: names for axis, names in selection.axes.items() if names or axis != "valve"}
-    steps = np.arange(selection.rows, dtype=float) * selection.every
+    steps = np.arange(0.0, selection.rows * selection.every, selection.every)
     steps[-1] = grid.steps
-    add("time", _tidy(steps * grid.time_step))
+    add("time", _tidy(np.multiply(steps, grid.time_step, out=steps)))
     for axis, names in (axes | {"pipe": list(grid.pipes), "extreme": ["min", "max"]}).items():
         add(axis, _text(names))
     elevations = np.array([recorder.elevations[name] for name in axes["node"]], dtype=float)
@@ -90,7 +91,8 @@ def dataset_of(run: Transient) -> xr.Dataset:
             variables[f"{name}_extremes_time"] = _variable(
                 dimensions, times[:, own], "s", f"times of extreme {long_name}"
             )
-    add("pressure", _pressure(recorder.histories["head"].values, elevations, weight), ("time",))
+    pressures = np.subtract(recorder.histories["head"].values, elevations, out=recorder.pressures)
+    add("pressure", np.multiply(pressures, weight, out=pressures), ("time",))
 
     found = envelopes_of(run)
     add("head_steady", places.head)
@@ -117,7 +119,18 @@ def dataset_of(run: Transient) -> xr.Dataset:
         add("event_kind", _text(kinds))
 
     coordinates = {name: variables.pop(name) for name in _COORDINATES if name in variables}
-    return xr.Dataset(variables, coordinates, _attributes(run))
+    return xr.Dataset(variables, _indexed(coordinates), _attributes(run))
+
+
+def _indexed(coordinates: dict[str, xr.Variable]) -> xr.Coordinates:
+    """The coordinates with their usual indexes, which xarray would take three times as long to work out."""
+    indexes = {}
+    for name, labels in coordinates.items():
+        if labels.dims == (name,):
+            values = pd.Index(labels.data, dtype=object if labels.dtype.kind == "U" else None, copy=False)
+            indexes[name] = xr.indexes.PandasIndex(values, name, labels.dtype)
+            coordinates[name] = indexes[name].create_variables({name: labels})[name]
+    return xr.Coordinates(coordinates, indexes)
 
 
 def _variable(dimensions: tuple[str, ...], values: Any, units: str, long_name: str) -> xr.Variable:
@@ -131,12 +144,6 @@ def _text(names: Any) -> np.ndarray:
 def _tidy(times: np.ndarray) -> np.ndarray:
     """Times without the rounding of a product, so that 0.35 selects the step at 0.35 s."""
     return np.round(times, 11, out=times)
-
-
-def _pressure(head: np.ndarray, elevations: np.ndarray, weight: float) -> np.ndarray:
-    pressure = head - elevations
-    pressure *= weight
-    return pressure
 
 
 def _extremes_of(run: Transient) -> tuple[np.ndarray, np.ndarray]:

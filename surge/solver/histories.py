@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ FRAME_VALUES = 2_000_000
 # These variables are in every result, even where no element has them.
 _ALWAYS = ("speed", "level", "gas_volume", "device_flow")
 _FLOW_MARGIN = 1e-12
+_FEW_COLUMNS, _SHARED_BYTES = 64, 32e6
 
 
 class Selection:
@@ -80,6 +82,14 @@ class History:
     channels: NDArray[np.intp]
 
 
+def _tables(rows: int, widths: list[int]) -> list[NDArray[np.float64]]:
+    """Tables of zeros. A few columns share one block, which is quicker to get, and each lies in one piece."""
+    if sum(widths) > _FEW_COLUMNS or 8 * rows * sum(widths) > _SHARED_BYTES:
+        return [np.zeros((rows, width)) for width in widths]
+    block = np.zeros((sum(widths), rows))
+    return [block[start:stop].T for start, stop in pairwise(accumulate(widths, initial=0))]
+
+
 class Recorder:
     """The first channels follow the head of every node, by its number, and the next its cavity."""
 
@@ -114,13 +124,14 @@ class Recorder:
         channels["margin"] = _FLOW_MARGIN
         channels["margin"][:count] = channels["margin"][heads] = NEW_EXTREME
         self.histories: dict[str, History] = {}
-        for name, (axis, numbers) in wanted.items():
-            values = np.zeros((selection.rows, len(numbers)))
+        widths = [len(heads), *(len(numbers) for _, numbers in wanted.values())]
+        self.pressures, *tables = _tables(selection.rows, widths)
+        for (name, (axis, numbers)), values in zip(wanted.items(), tables, strict=True):
             self.histories[name] = History(axis, values, numbers)
             if len(numbers):
                 columns = np.flatnonzero(numbers >= 0)
-                channels["column"][numbers[columns]] = address(values) + 8 * columns
-                channels["stride"][numbers[columns]] = len(numbers)
+                channels["column"][numbers[columns]] = address(values) + values.strides[1] * columns
+                channels["stride"][numbers[columns]] = values.strides[0] // values.itemsize
                 values[:, numbers < 0] = np.nan
         self.recording = Recording(
             taps=address(self.taps),
