@@ -216,12 +216,27 @@ def look_up(typing_context: Any, table: Any, position: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         bits = builder.lshr(builder.bitcast(values[1], _WHOLES), _WHOLES([52 - _ROW_BITS] * WIDTH))
         rows = builder.sub(bits, _WHOLES([1023 << _ROW_BITS] * WIDTH))
-        intercept = slope = _FLOATS(None)
-        for lane in map(_INDEX, range(WIDTH)):
-            row = builder.extract_element(rows, lane)
+
+        def line(lane: int) -> list[Any]:
+            row = builder.extract_element(rows, _INDEX(lane))
             place = builder.gep(values[0], [builder.add(row, row)])
-            intercept = builder.insert_element(intercept, builder.load(place), lane)
-            slope = builder.insert_element(slope, builder.load(builder.gep(place, [_INDEX(1)])), lane)
-        return _llvm(builder, "fmuladd", slope, values[1], intercept)
+            return [builder.load(place), builder.load(builder.gep(place, [_INDEX(1)]))]
+
+        def in_row_of(lane: int) -> Any:
+            same = builder.shuffle_vector(rows, rows, ir.VectorType(_INDEX, WIDTH)([lane] * WIDTH))
+            return builder.icmp_unsigned("==", rows, same)
+
+        # Neighbouring points mostly lie in the rows of the first and the last, which saves a load for each lane.
+        first, last = (_spread(context, builder, [types.float64] * 2, line(lane)) for lane in (0, WIDTH - 1))
+        in_first, found = in_row_of(0), cgutils.alloca_once(builder, _FLOATS)
+        intercept, slope = (builder.select(in_first, *pair) for pair in zip(first, last, strict=True))
+        builder.store(_llvm(builder, "fmuladd", slope, values[1], intercept), found)
+        elsewhere = builder.not_(builder.or_(in_first, in_row_of(WIDTH - 1)))
+        with builder.if_then(cgutils.is_not_null(builder, builder.bitcast(elsewhere, ir.IntType(WIDTH))), likely=False):
+            for lane in range(1, WIDTH - 1):
+                pairs = zip((intercept, slope), line(lane), strict=True)
+                intercept, slope = (builder.insert_element(vector, value, _INDEX(lane)) for vector, value in pairs)
+            builder.store(_llvm(builder, "fmuladd", slope, values[1], intercept), found)
+        return builder.load(found)
 
     return _LANES(table, _LANES), generate

@@ -12,6 +12,7 @@ from surge.native.lanes import (
     Lanes,
     add_product,
     first_lane,
+    greater,
     load,
     look_up,
     magnitude,
@@ -45,9 +46,10 @@ class Detail(Struct):
     friction_memory: Floats  # by group, then term, then lane
     last_flow: Floats
     creep_terms: int
-    creep_weights: Floats  # decay, gain and yield of each term
+    creep_weights: Floats
     creep_memory: Floats
-    creep_compliance: float  # the wall's give within one step, for each metre of head
+    creep_pending: Floats  # the head that the wall will take in the next step on account of the past
+    creep_give: Floats  # the share of a change of head that is left once the wall has given within the step
     creep_share: Floats  # half the reaches of wall that each point stands for
     gas: Floats  # scaled volume × partial pressure head; used if `has_gas`
     has_gas: bool
@@ -62,13 +64,13 @@ def _drag(points: Points, detail: Detail, group: int, flow: Lanes) -> Lanes:
 
 
 @kernel
-def _remember(memory: Floats, weights: Floats, stride: int, terms: int, change: Lanes) -> Lanes:
-    """Advance the terms of a convolution by one step, and return their sum."""
+def _remember(memory: Floats, weights: Floats, terms: int, change: Lanes) -> Lanes:
+    """Advance the terms of a convolution by one step, and return their weighted sum."""
     total, change = spread(0.0), change + _TRACE
     for term in range(terms):
-        kept = add_product(weights[stride * term + 1] * change, weights[stride * term], load(memory, term * WIDTH))
+        kept = add_product(change, weights[2 * term], load(memory, term * WIDTH))
         store(memory, term * WIDTH, kept)
-        total = total + kept
+        total = add_product(total, weights[2 * term + 1], kept)
     return total
 
 
@@ -86,51 +88,69 @@ def _gas_void(gas: Lanes, short: Lanes, last: Lanes) -> Lanes:
     return above / where(shrinking, 2.0 * last - short, where(short > 0.0, 1.0, half_sum))
 
 
-def detailed_sweep(points: Points, detail: Detail, first: int, stop: int, step: int) -> None:
-    """Finish `step` for the groups from `first` up to `stop`."""
+@kernel
+def _settle(points: Points, detail: Detail, index: int, free: Lanes, step: int, gas: bool, creep: bool) -> Lanes:
+    """The head once the wall and the cavity have had their share of the `free` head. Updates them and the envelope."""
+    own, vapour, cavity = index - detail.start, load(points.vapour, index), load(points.cavity, index)
+    filled, give, last_head = free - cavity, spread(1.0), load(points.head, index)
+    if creep:
+        give = load(detail.creep_give, own)
+        filled = add_product(last_head, give, filled - load(detail.creep_pending, own) - last_head)
+    short = vapour - filled
+    void = _gas_void(load(detail.gas, own) * give, short, cavity * give) if gas else greater(short, spread(0.0))
+    head = greater(filled + void, vapour)
+    if gas or seldom(void + cavity > 0.0):
+        keep_cavity(points, index, void / give if creep else void)
+    lowest = load(points.bottom, index)
+    if seldom((head > load(points.top, index)) | (head < lowest)):
+        raise_top(points.top, points.top_step, index, head, spread(step))
+        store(points.bottom, index, lower_bottom(points.bottom_step, index, head, lowest, spread(step)))
+    if creep:
+        memory = shifted(detail.creep_memory, own * detail.creep_terms)
+        pending = _remember(memory, detail.creep_weights, detail.creep_terms, head - last_head)
+        store(detail.creep_pending, own, pending * load(detail.creep_share, own))
+    return head
+
+
+@kernel
+def _sweep(points: Points, detail: Detail, first: int, stop: int, step: int, gas: bool, creep: bool) -> None:
     forward, backward = windows(points, step)
     for group in range(first, stop):
         index = group * WIDTH
-        own = index - detail.start
         ahead, behind = load(forward, index), load(backward, index)
-        free, flow = ahead + behind, ahead - behind
-        vapour, last_head = load(points.vapour, index), load(points.head, index)
-        filled, stiffness = free - load(points.cavity, index), spread(1.0)
-
-        lag = shifted(detail.creep_memory, own * detail.creep_terms)
-        if detail.creep_terms:
-            share, yielding = load(detail.creep_share, own), spread(0.0)
-            for term in range(detail.creep_terms):
-                yielding = add_product(yielding, detail.creep_weights[3 * term + 2], load(lag, term * WIDTH))
-            stiffness = add_product(1.0, share, detail.creep_compliance)
-            filled = last_head + (subtract_product(filled, share, yielding) - last_head) / stiffness
-
-        short = vapour - filled
-        if detail.has_gas:
-            void = _gas_void(load(detail.gas, own) / stiffness, short, load(points.cavity, index) / stiffness)
-        else:
-            void = where(short > 0.0, short, 0.0)
-        head = where(filled + void > vapour, filled + void, vapour)
-        if detail.has_gas or seldom((void + load(points.cavity, index)) > 0.0):
-            keep_cavity(points, index, void * stiffness)
-        lowest = load(points.bottom, index)
-        if seldom((head > load(points.top, index)) | (head < lowest)):
-            raise_top(points.top, points.top_step, index, head, spread(step))
-            store(points.bottom, index, lower_bottom(points.bottom_step, index, head, lowest, spread(step)))
-        store(points.head, index, head)
-        _remember(lag, detail.creep_weights, 3, detail.creep_terms, head - last_head)
-
-        lift, unsteady = head - free, spread(0.0)
+        head = free = ahead + behind
+        flow, unsteady = ahead - behind, spread(0.0)
         if detail.friction_terms:
-            memory = shifted(detail.friction_memory, own * detail.friction_terms)
-            change = flow - load(detail.last_flow, own)
-            unsteady = _remember(memory, detail.friction_weights, 2, detail.friction_terms, change)
+            own = index - detail.start
+            memory, change = (
+                shifted(detail.friction_memory, own * detail.friction_terms),
+                flow - load(detail.last_flow, own),
+            )
+            unsteady = _remember(memory, detail.friction_weights, detail.friction_terms, change)
             store(detail.last_flow, own, flow)
-        onward, back = flow + lift, flow - lift
-        onward_drag = _drag(points, detail, group, onward)
-        back_drag = _drag(points, detail, group, back) if seldom(magnitude(lift) > 0.0) else onward_drag
-        store(forward, index, subtract_product(ahead + lift - unsteady, onward_drag, onward))
-        store(backward, index, add_product(behind + lift + unsteady, back_drag, back))
+        outside = (free > load(points.top, index)) | (free < load(points.bottom, index))
+        if gas or creep or seldom(outside | (load(points.cavity, index) > 0.0)):
+            head = _settle(points, detail, index, free, step, gas, creep)
+            lift = head - free
+            onward, back = flow + lift, flow - lift
+            ahead = subtract_product(ahead + lift - unsteady, _drag(points, detail, group, onward), onward)
+            behind = add_product(behind + lift + unsteady, _drag(points, detail, group, back), back)
+        else:
+            drag = _drag(points, detail, group, flow)
+            ahead, behind = subtract_product(ahead - unsteady, drag, flow), add_product(behind + unsteady, drag, flow)
+        store(points.head, index, head)
+        store(forward, index, ahead)
+        store(backward, index, behind)
+
+
+def detailed_sweep(points: Points, detail: Detail, first: int, stop: int, step: int) -> None:
+    """Finish `step` for the groups from `first` up to `stop`. Each of these calls compiles to a loop of its own."""
+    if detail.creep_terms:
+        _sweep(points, detail, first, stop, step, detail.has_gas, True)
+    elif detail.has_gas:
+        _sweep(points, detail, first, stop, step, True, False)
+    else:
+        _sweep(points, detail, first, stop, step, False, False)
 
 
 def tabulate_friction(detail: Detail, column: ColumnState, reaches: int, impedance: float) -> None:

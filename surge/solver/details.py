@@ -10,7 +10,7 @@ from surge.physics.weighting import recursion_terms
 from surge.solver.detailed_sweep import TABLE_ROWS, Detail, detailed_sweep, tabulate_friction
 from surge.solver.grid import Grid
 from surge.solver.layout import some_of
-from surge.solver.mesh import Mesh
+from surge.solver.mesh import Mesh, aligned
 from surge.solver.network import Network
 from surge.solver.tiling import Piece
 
@@ -61,7 +61,9 @@ class _Builder:
 
     def _set(self, **arrays: np.ndarray) -> None:
         for field, array in arrays.items():
-            setattr(self.detail, field, address(self.network.around.keep(np.ascontiguousarray(array, dtype=float))))
+            (room,) = self.network.around.keep(aligned(1, array.size))
+            room[:] = array.ravel()
+            setattr(self.detail, field, address(room))
 
     def add_friction_table(self) -> None:
         self._set(table=np.zeros(2 * TABLE_ROWS))
@@ -93,10 +95,12 @@ class _Builder:
         share = np.zeros(self.cells)
         share[1 : self.reaches] = 0.5
         np.add.at(share, [1, self.reaches - 1], 0.25)
-        self.detail.creep_terms, self.detail.creep_compliance = len(steps), softness @ (1.0 - relaxed / steps)
+        self.detail.creep_terms = len(steps)
         self._set(
-            creep_weights=np.column_stack([1.0 - relaxed, relaxed / steps, softness * relaxed]),
+            creep_weights=np.column_stack([1.0 - relaxed, softness * relaxed * relaxed / steps]),
             creep_memory=np.zeros(self.cells * len(steps)),
+            creep_pending=np.zeros(self.cells),
+            creep_give=1.0 / (1.0 + share * (softness @ (1.0 - relaxed / steps))),
             creep_share=share,
         )
 

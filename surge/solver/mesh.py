@@ -95,8 +95,8 @@ class Mesh:
         head, slack = places.head[self.gridded], min(max(count, 256), 4096)
         half_flow = 0.5 * (self.impedance * network.columns["flow"][grid.stretches])[stretch]
 
-        self.arrays = arrays = dict(zip(_FIELDS, _aligned(len(_FIELDS), count), strict=True))
-        arrays["forward"], arrays["backward"] = _aligned(2, count + slack)
+        self.arrays = arrays = dict(zip(_FIELDS, aligned(len(_FIELDS), count), strict=True))
+        arrays["forward"], arrays["backward"] = aligned(2, count + slack)
         arrays["forward"][slack + cells], arrays["backward"][cells] = 0.5 * head + half_flow, 0.5 * head - half_flow
         arrays["top"][:], arrays["bottom"][:], arrays["vapour"][:] = math.inf, -math.inf, NO_VAPOUR
         first, last = self.first_cell[elastic], self.first_cell[elastic] + reaches
@@ -117,7 +117,7 @@ class Mesh:
         segments["conductance"], segments["flow"] = 1.0 / impedance, columns["flow"]
 
 
-def _aligned(rows: int, count: int) -> NDArray[np.float64]:
+def aligned(rows: int, count: int) -> NDArray[np.float64]:
     """Rows of zeros that each start on a cache line."""
     per_line = _CACHE_LINE // 8
     width = -(-count // per_line) * per_line

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from surge.solver.loop import BLOCK
 
 # In groups of eight points.
-TILE = 64
+TILE, DETAILED_TILE = 64, 16
 SHORTEST_TILED = 6 * BLOCK
 
 
@@ -62,9 +62,13 @@ def tile(pipes: list[Piece], watched: list[int], threads: int) -> tuple[list[Pie
             ]
             idlest = loads.index(min(loads))
             loads[idlest] += stop - first
+            # The first tile narrows from both sides, so it has a least width.
+            width = DETAILED_TILE if inside.kernel else TILE
+            cuts = _cuts(first, stop, -((first - stop) // width))
+            cuts = [first, *(cut for cut in cuts if cut >= first + 2 * BLOCK)]
             shares[idlest] += [
                 inside._replace(first=start, stop=end, first_drift=1 if start == first else -1, stop_drift=-1)
-                for start, end in pairwise(_cuts(first, stop, -((first - stop) // TILE)))
+                for start, end in pairwise(cuts)
             ]
     return _merged(spans), shares
 
