@@ -4,11 +4,11 @@ import json
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from surge.elements.branch import EVENT_CAPACITY
 from surge.elements.outputs import CURVE_POINTS, FACTS, HISTORIES, Variable
+from surge.solver.assembly import assemble
 from surge.solver.envelopes import envelopes_of
 from surge.solver.transient import Transient
 from surge.version import __version__
@@ -118,19 +118,7 @@ def dataset_of(run: Transient) -> xr.Dataset:
         add("event_element", _text(elements))
         add("event_kind", _text(kinds))
 
-    coordinates = {name: variables.pop(name) for name in _COORDINATES if name in variables}
-    return xr.Dataset(variables, _indexed(coordinates), _attributes(run))
-
-
-def _indexed(coordinates: dict[str, xr.Variable]) -> xr.Coordinates:
-    """The coordinates with their usual indexes, which xarray would take three times as long to work out."""
-    indexes = {}
-    for name, labels in coordinates.items():
-        if labels.dims == (name,):
-            values = pd.Index(labels.data, dtype=object if labels.dtype.kind == "U" else None, copy=False)
-            indexes[name] = xr.indexes.PandasIndex(values, name, labels.dtype)
-            coordinates[name] = indexes[name].create_variables({name: labels})[name]
-    return xr.Coordinates(coordinates, indexes)
+    return assemble(variables, variables.keys() & _COORDINATES, _attributes(run))
 
 
 def _variable(dimensions: tuple[str, ...], values: Any, units: str, long_name: str) -> xr.Variable:
