@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.core.imputils import lower_builtin
 from numba.extending import models, register_model, type_callable
 
@@ -18,6 +19,9 @@ from surge.native.pointers import alias_tag, intrinsic
 
 WIDTH = 8
 Lanes: TypeAlias = Any
+
+# With AVX-512 a group fills one of 32 registers. Otherwise it takes several, and a long loop body runs out of them.
+MANY_REGISTERS = "+avx512f" in get_host_cpu_features()
 
 # `look_up` cuts each doubling of its argument into this many table rows.
 _ROW_BITS = 4

@@ -7,10 +7,9 @@ import math
 
 from surge.native import Floats, kernel
 from surge.native.lanes import WIDTH, Lanes, greater, greatest, least, lesser, load, slide, spread, store
-from surge.native.pointers import shifted
 from surge.solver.sweep import Points, Span, rubbed, windows
 
-# This many steps are taken in one pass, with the invariants handed from step to step in registers.
+# Where there are registers enough, this many steps are taken in one pass, with the invariants handed on in them.
 FUSED = 4
 # Covers rounding in the bounds, in metres.
 _CLEARANCE = 1e-9
@@ -54,15 +53,25 @@ def is_calm(points: Points, tile: Span, step: int, block: int) -> bool:
 
 
 @kernel
-def _take_up(forward: Floats, backward: Floats, index: int, lead: int) -> tuple[Lanes, Lanes, Lanes]:
-    """The invariants on their way to the step `lead` of a pass, when its first step is about to reach `index`."""
-    index -= lead * WIDTH
+def _rub(points: Points, first: int, stop: int, step: int, viscous: Lanes, square: Lanes) -> None:
+    forward, backward = windows(points, step)
+    for group in range(first, stop):
+        index = group * WIDTH
+        ahead, behind = rubbed(load(forward, index), load(backward, index), viscous, square)
+        store(forward, index, ahead)
+        store(backward, index, behind)
+
+
+@kernel
+def _take_up(forward: Floats, backward: Floats, group: int, lead: int) -> tuple[Lanes, Lanes, Lanes]:
+    """The invariants on their way to the step `lead` of a pass, when its first step is about to reach `group`."""
+    index = (group - lead) * WIDTH
     return load(forward, index - lead), load(forward, index - lead + 1), load(backward, index + lead - 1)
 
 
 @kernel
-def _put_down(forward: Floats, backward: Floats, index: int, lead: int, held: tuple[Lanes, Lanes, Lanes]) -> None:
-    index -= lead * WIDTH
+def _put_down(forward: Floats, backward: Floats, group: int, lead: int, held: tuple[Lanes, Lanes, Lanes]) -> None:
+    index = (group - lead) * WIDTH
     store(forward, index - lead + 1, held[1])
     store(forward, index - lead, held[0])
     # The first lane of the backward ones has gone on to a later step, and is in place.
@@ -82,23 +91,22 @@ def _follow(
 def sweep_calm(points: Points, tile: Span, step: int, block: int) -> None:
     """Advance a calm tile by a `block` of steps, which must be a multiple of FUSED."""
     viscous, square = spread(points.friction[2 * tile.first]), spread(points.friction[2 * tile.first + 1])
+    if not points.fuses:
+        for lead in range(block):
+            _rub(points, tile.first + lead * tile.first_drift, tile.stop - lead, step + lead, viscous, square)
+        return
     for number in range(block // FUSED):
         lead = number * FUSED
-        forward, backward = windows(points, step + lead)
-        first, stop = WIDTH * (tile.first + lead * tile.first_drift), WIDTH * (tile.stop - lead)
+        first, stop = tile.first + lead * tile.first_drift, tile.stop - lead
         if tile.first_drift > 0:
             # A pass leans back. Where the edge leans forward, the corner between them goes first.
-            corner, first = first, first + 2 * (FUSED - 1) * WIDTH
+            corner, first = first, first + 2 * (FUSED - 1)
             for later in range(FUSED - 1):
-                onward, back = shifted(forward, -later), shifted(backward, later)
-                for group in range(later, 2 * (FUSED - 1) - later):
-                    index = corner + group * WIDTH
-                    ahead, behind = rubbed(load(onward, index), load(back, index), viscous, square)
-                    store(onward, index, ahead)
-                    store(back, index, behind)
+                _rub(points, corner + later, first - later, step + lead + later, viscous, square)
+        forward, backward = windows(points, step + lead)
         second, third = _take_up(forward, backward, first, 1), _take_up(forward, backward, first, 2)
         fourth = _take_up(forward, backward, first, 3)
-        for group in range(first // WIDTH, stop // WIDTH):
+        for group in range(first, stop):
             index = group * WIDTH
             ahead, behind = rubbed(load(forward, index), load(backward, index), viscous, square)
             second, ahead, behind = _follow(second, ahead, behind, viscous, square)

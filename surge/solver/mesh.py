@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surge.native import address, allocate
-from surge.native.lanes import WIDTH
+from surge.native.lanes import MANY_REGISTERS, WIDTH
 from surge.solver.grid import MISSED_RELIEF, Grid
 from surge.solver.layout import profile_of, some_of
 from surge.solver.loop import Segment
@@ -108,7 +108,8 @@ class Mesh:
         arrays["bottom"][cells] = np.maximum(head - NEW_EXTREME, arrays["vapour"][cells])
         drag = np.array([columns["viscous"], columns["forward"] / impedance]) / (2.0 * reaches * impedance)
         arrays["friction"] = np.repeat(drag.T, self.groups, axis=0).ravel()
-        self.points = Points(slack=slack, count=count, **{name: address(array) for name, array in arrays.items()})
+        addresses = {name: address(array) for name, array in arrays.items()}
+        self.points = Points(slack=slack, count=count, fuses=MANY_REGISTERS, **addresses)
 
         self.segments = segments = allocate(Segment, len(elastic))
         segments["first"], segments["last"] = first, last

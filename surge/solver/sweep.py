@@ -48,6 +48,7 @@ class Points(Struct):
     largest_cavity: Floats
     head: Floats  # kept up to date only in watched and in detailed spans, and at `watched_step`
     watched_step: int
+    fuses: bool  # calm tiles take several steps in a pass
 
 
 @struct

@@ -1,8 +1,10 @@
 """Put a run together, and drive the compiled loop in chunks."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,7 +52,7 @@ class Transient:
         self.recorder = recorder = Recorder(network, grid, places, mesh, selection)
         threads = settings.threads or max(1, min(_cores(), grid.points // POINTS_PER_THREAD))
         spans, shares = tile(pieces, sorted(recorder.watched_groups), threads)
-        self._share_ends = np.cumsum([0, *(len(share) for share in shares if share)]).tolist()
+        self._share_ends = list(accumulate((len(share) for share in shares if share), initial=0))
 
         self.log = np.empty(EVENT_CAPACITY + 64 * network.first_column, allocate(Entry, 0).dtype)
         self.clock = Clock(step=grid.time_step, log=address(self.log))
@@ -103,22 +105,29 @@ class Transient:
 
     def run(self, progress: Callable[[float], None] | None) -> None:
         """Advance to the end, returning to Python often enough for `progress` and Ctrl-C."""
-        model, run, tiles = self.model, compiled(advance).run, compiled(sweep_tiles)
-        blocks = max(1, int(_CHUNK_SECONDS / (BLOCK * seconds_per_step(self.network, self.grid))))
-        shares = [(address(model), *ends) for ends in zip(self._share_ends, self._share_ends[1:], strict=False)]
-        with ThreadPoolExecutor(max(1, len(shares) - 1)) as pool:
-            while model.block:
-                if len(shares) > 1:
-                    others = [pool.submit(tiles.run, *share) for share in shares[1:]]
-                    tiles.run(*shares[0])
-                    for other in others:
-                        other.result()
-                    run(address(model), 1, 0)
-                else:
-                    run(address(model), blocks, tiles.address)
+        with closing(self._in_threads() if len(self._share_ends) > 2 else self._in_one_thread()) as chunks:
+            for _ in chunks:
                 self._check()
                 if progress is not None:
-                    progress((model.step - 1) / self.grid.steps)
+                    progress((self.model.step - 1) / self.grid.steps)
+
+    def _in_one_thread(self) -> Generator[None, None, None]:
+        blocks = max(1, int(_CHUNK_SECONDS / (BLOCK * seconds_per_step(self.network, self.grid))))
+        while self.model.block:
+            compiled(advance).run(address(self.model), blocks, compiled(sweep_tiles).address)
+            yield
+
+    def _in_threads(self) -> Generator[None, None, None]:
+        sweep, model = compiled(sweep_tiles).run, address(self.model)
+        own, *shares = pairwise(self._share_ends)
+        with ThreadPoolExecutor(len(shares)) as pool:
+            while self.model.block:
+                others = [pool.submit(sweep, model, *share) for share in shares]
+                sweep(model, *own)
+                for other in others:
+                    other.result()
+                compiled(advance).run(model, 1, 0)
+                yield
 
     def _check(self) -> None:
         network, when = self.network, f"{self.clock.time:.6g} s"

@@ -1,10 +1,15 @@
 """The pipe kernels against a plain textbook scheme in heads and flows, on grids that are and are not tiled."""
 
+import ctypes
+
 import numpy as np
 import pytest
 
 import surge
+from surge.solver import mesh, tiling, transient
+from surge.solver.dataset import dataset_of
 from surge.solver.simulation import prepare
+from surge.solver.sweep import Span
 from surge.solver.transient import Transient
 from tests.solver.lines import AREA, BORE, GRAVITY, VAPOUR_HEAD, WAVE_SPEED, head_at, joint, pipe, stopped, system, tank
 from tests.solver.random_networks import held_water
@@ -91,6 +96,24 @@ def test_threads_and_probes_change_no_digit(keys):
         other = surge.simulate(case.with_changes(changes))
         for name in ("head_max", "head_min", "head_max_time", "head_min_time", "cavity_volume_max", "flow"):
             assert np.array_equal(alone[name], other[name]), name
+
+
+@pytest.mark.parametrize("fuses", [False, True])
+@pytest.mark.parametrize(("head", "left", "threads"), [(200, 0, 1), (200, 0.6, 2), (60, 0, 1)])
+def test_calm_tiles_change_no_digit(monkeypatch, fuses, head, left, threads):
+    """A full stop, a partial one, and one with cavities, against the same runs with no tiles at all."""
+    keys = {"closing_time": 0.1, "main": {"friction_factor": 0.05}, "duration": 25, "time_step": 1 / 2000}
+    case = stopped(head, threads=threads, **keys).with_changes({"nodes.end.outflow.to": left * AREA})
+    monkeypatch.setattr(mesh, "MANY_REGISTERS", fuses)
+    run, calm = Transient(*prepare(case)), []
+    tiles = [
+        Span.from_address(run.model.tiles + number * ctypes.sizeof(Span)) for number in range(run.model.tile_count)
+    ]
+    monkeypatch.setattr(transient, "_CHUNK_SECONDS", 0.0)
+    run.run(lambda share: calm.extend(tile.floor < np.inf for tile in tiles))
+    assert np.mean(calm) > 0.2
+    monkeypatch.setattr(tiling, "SHORTEST_TILED", 10**9)
+    assert dataset_of(run).identical(surge.simulate(case))
 
 
 @pytest.mark.parametrize("cavitation", ["vapour", "gas"])
