@@ -40,3 +40,8 @@ def net6_solver() -> Any:
 def run_steady(solver: Any, duration: float, time_step: float) -> Any:
     """A run with steady friction."""
     return solver.run(total_time=duration, dt=time_step, k_bru=0.0, usf_tau=time_step)
+
+
+def peak_head(line: Line) -> float:
+    """The highest head at the valve, in metres."""
+    return _FOOT * float(max(run_steady(line_solver(line), line.duration, line.time_step)["node_head"]["end"]))

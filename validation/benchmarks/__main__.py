@@ -1,0 +1,46 @@
+"""Print the table of speeds. Run it on a quiet machine with two cores or more."""
+
+import argparse
+import io
+import platform
+import sys
+from importlib.metadata import PackageNotFoundError, version
+
+from llvmlite import binding
+
+from validation.benchmarks import commands, cores, rates, scaling
+
+PARTS = {
+    "mains": rates.mains,
+    "network": rates.network,
+    "sweeps": cores.sweeps,
+    "threads": cores.threads,
+    "scaling": scaling.scaling,
+    "commands": commands.commands,
+    "compiling": commands.compiling,
+    "models": rates.models,
+}
+_VERDICTS = {True: "yes", False: "**no**", None: ""}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m validation.benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default all")
+    parts = parser.parse_args().parts or list(PARTS)
+    if unknown := [name for name in parts if name not in PARTS]:
+        parser.error(f"there is no part called {unknown[0]}; choose from {', '.join(PARTS)}")
+    try:
+        versions = ", ".join(f"{name} {version(name)}" for name in ("surge", "numba", "rthym-moc", "wntr"))
+    except PackageNotFoundError as error:
+        parser.error(f'{error.name} is missing; install it with: pip install ".[benchmark]"')
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    print(f"{platform.system()}, {binding.get_host_cpu_name()}, Python {platform.python_version()}, {versions}\n")
+    print("| Work | Measured | Target | Met |\n|---|---|---|---|")
+    for name in parts:
+        for row in PARTS[name]():
+            print(f"| {row.work} | {row.measured} | {row.target} | {_VERDICTS[row.met]} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

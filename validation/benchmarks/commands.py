@@ -1,0 +1,56 @@
+"""Whole commands, each in a new process."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import surge
+from validation.benchmarks.systems import RISING_MAIN
+from validation.benchmarks.timing import Row, at_most, medians, seconds_of
+
+
+def _python(folder: Path, status: int, *arguments: str, **environment: str) -> str:
+    done = subprocess.run(
+        [sys.executable, *arguments], cwd=folder, env=os.environ | environment, capture_output=True, check=False
+    )
+    messages = done.stderr.decode(errors="replace")
+    if done.returncode != status:
+        raise RuntimeError(f"{arguments} ended with status {done.returncode}:\n{messages}")
+    return messages
+
+
+def commands() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        (folder / "wrong.yaml").write_text("format: 1\nsettings: {duraton: 10 s}\n", encoding="utf-8")
+        run, helped, refused = medians(
+            partial(_python, folder, 0, "-m", "surge", "run", str(RISING_MAIN), "-o", "out"),
+            partial(_python, folder, 0, "-m", "surge", "--help"),
+            partial(_python, folder, 2, "-m", "surge", "run", "wrong.yaml"),
+            rounds=3,
+        )
+    yield at_most("`surge run cases/rising_main.yaml`, with its report", run, 5, " s")
+    yield at_most("`surge --help`", helped, 1, " s")
+    yield at_most("An input error", refused, 1, " s")
+
+
+def compiling() -> Iterator[Row]:
+    """A read-only copy of the package must compile once, and write nothing into itself."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        copy = folder / "surge"
+        shutil.copytree(Path(surge.__file__).parent, copy, ignore=shutil.ignore_patterns("__pycache__"))
+        paths = {copy, *copy.rglob("*")}
+        for path in paths:
+            path.chmod(0o555)
+        script = "from surge.solver import compile_all; compile_all()"
+        start = partial(_python, folder, 0, "-B", "-c", script, SURGE_CACHE_DIR=str(folder / "cache"))
+        first = seconds_of(start)
+        if "compiling" in start() or paths != {copy, *copy.rglob("*")}:
+            raise RuntimeError("a read-only install did not keep its compiled code in the cache")
+    yield at_most("First compile, in a read-only install", first, 45, " s")
