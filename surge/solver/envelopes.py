@@ -21,7 +21,8 @@ _AFTER_COLLAPSE = {
 
 def envelopes_of(run: Transient) -> dict[str, NDArray[np.float64]]:
     """head_max, head_min, their times, and cavity_volume_max. The ends of each stretch take their node's."""
-    places, mesh, grid, channels = run.places, run.mesh, run.grid, run.recorder.channels
+    places, mesh, grid = run.places, run.mesh, run.grid
+    cavities, channels = run.recorder.channels, run.recorder.channels[len(run.network.nodes) :]
     ends = np.concatenate([places.first, places.last])
     nodes = np.concatenate([places.sources, places.targets])
 
@@ -37,7 +38,7 @@ def envelopes_of(run: Transient) -> dict[str, NDArray[np.float64]]:
         "head_min": along(np.where(arrays["bottom"] == np.inf, arrays["vapour"], arrays["bottom"]), channels["low"]),
         "head_max_time": along(arrays["top_step"], channels["high_step"]) * grid.time_step,
         "head_min_time": along(arrays["bottom_step"], channels["low_step"]) * grid.time_step,
-        "cavity_volume_max": along(arrays["largest_cavity"] * volume_scale, channels["high"][len(run.network.nodes) :]),
+        "cavity_volume_max": along(arrays["largest_cavity"] * volume_scale, cavities["high"]),
     }
     for name, start in (("head_max", places.head + NEW_EXTREME), ("head_min", places.head - NEW_EXTREME)):
         np.copyto(found[name], places.head, where=found[name] == start)

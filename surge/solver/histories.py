@@ -91,7 +91,7 @@ def _tables(rows: int, widths: list[int]) -> list[NDArray[np.float64]]:
 
 
 class Recorder:
-    """The first channels follow the head of every node, by its number, and the next its cavity."""
+    """The first channels follow the cavity of every node, by its number, and the next its head."""
 
     def __init__(self, network: Network, grid: Grid, places: Places, mesh: Mesh, selection: Selection) -> None:
         self._network, self._grid, self._places, self._mesh = network, grid, places, mesh
@@ -103,15 +103,16 @@ class Recorder:
             self.elevations[name] = self._place_tap(Tap.from_address(address(self.taps, index)), probe)
 
         every_node, every_tap = np.arange(count), np.arange(len(self.taps))
-        sources = [address(network.nodes[field], every_node) for field in ("head", "cavity_volume")]
-        sources += [address(self.taps[field], every_tap) for field in ("head", "cavity_volume")]
+        sources = [address(network.nodes[field], every_node) for field in ("cavity_volume", "head")]
+        sources += [address(self.taps[field], every_tap) for field in ("cavity_volume", "head")]
         self._sources: list[int] = np.concatenate(sources).tolist()
-        self._head_channels = layout.numbers | {name: 2 * count + index for index, name in enumerate(case.probes)}
+        self._head_channels = {name: count + number for name, number in layout.numbers.items()}
+        self._head_channels |= {name: number for number, name in enumerate(case.probes, 2 * count + len(self.taps))}
         heads = np.array([self._head_channels[name] for name in selection.axes["node"]], dtype=np.intp)
         self.flow_sources = self._flow_sources()
         wanted = {
             "head": ("node", heads),
-            "cavity_volume": ("node", heads + np.where(heads < count, count, len(self.taps))),
+            "cavity_volume": ("node", heads - np.where(heads < 2 * count, count, len(self.taps))),
             "flow": ("link", self._add([self.flow_sources[name] for name in selection.axes["link"]])),
         }
         for name, fields in selection.fields.items():
@@ -122,7 +123,7 @@ class Recorder:
         self.channels = channels = allocate(Channel, len(self._sources))
         channels["source"], channels["low"], channels["high"] = self._sources, math.inf, -math.inf
         channels["margin"] = _FLOW_MARGIN
-        channels["margin"][:count] = channels["margin"][heads] = NEW_EXTREME
+        channels["margin"][count : 2 * count] = channels["margin"][heads] = NEW_EXTREME
         self.histories: dict[str, History] = {}
         widths = [len(heads), *(len(numbers) for _, numbers in wanted.values())]
         self.pressures, *tables = _tables(selection.rows, widths)
@@ -138,6 +139,7 @@ class Recorder:
             tap_count=len(self.taps),
             channels=address(channels),
             channel_count=len(channels),
+            node_count=count,
             every=selection.every,
         )
         self._load_film()

@@ -106,8 +106,9 @@ def _solve_junction(node: Node, time_step: float) -> None:
 
 
 @kernel
-def _solve_nodes(model: Model) -> None:
-    clock = model.clock
+def _solve_nodes(model: Model) -> bool:
+    """Solve the plain junctions, and say whether any has a cavity."""
+    clock, cavitating = model.clock, False
     for index in range(model.level_count):
         level = model.levels[index]
         level.node.head = level.node.free_head = value_at(level.schedule, clock.time)
@@ -117,7 +118,9 @@ def _solve_nodes(model: Model) -> None:
             node.free_head = (node.supply + node.storage * node.head - node.outflow) * node.impedance
             if node.role != CLUSTERED:
                 _solve_junction(node, clock.step)
+                cavitating |= node.cavity_volume > 0.0
         node.supply = 0.0
+    return cavitating
 
 
 @kernel
@@ -201,18 +204,20 @@ def advance(model: Model, blocks: int, sweep_tiles: Function) -> None:
         for lead in range(model.block):
             step = model.step + lead
             clock.time = step * clock.step
+            cavitating = True
             if step > 0:
                 _gather(model, step)
-                _solve_nodes(model)
+                cavitating = _solve_nodes(model)
                 for index in range(model.cluster_count):
                     _solve_cluster(model, model.clusters[index])
+                    cavitating |= model.clusters[index].cavitating
                     if model.clusters[index].culprit >= 0:
                         model.culprit = model.clusters[index].culprit
                         return
                 _scatter(model, step)
             for index in range(model.span_count):
                 _sweep_span(points, model.spans[index], model.step, lead)
-            record(model.recording, step, step == model.last_step)
+            record(model.recording, step, step == model.last_step, cavitating)
             for index in range(model.trigger_count):
                 watch(model.triggers[index], clock)
 

@@ -37,20 +37,21 @@ class Recording(Struct):
     tap_count: int
     channels: Channel
     channel_count: int
+    node_count: int  # the first channels are the nodes' cavities
     every: int
     due: int
     row: int
 
 
 @kernel
-def record(recording: Recording, step: int, is_last: bool) -> None:
+def record(recording: Recording, step: int, is_last: bool, cavitating: bool) -> None:
     """Widen every channel's extremes, and add a row to the histories if one is due."""
     for index in range(recording.tap_count):
         tap = recording.taps[index]
         tap.head = max(tap.before[0] + tap.weight * (tap.after[0] - tap.before[0]), tap.least_head)
         tap.cavity_volume = tap.cavity[0] * tap.cavity_scale
     due, row, channels = step == recording.due or is_last, recording.row, recording.channels
-    for index in range(recording.channel_count):
+    for index in range(0 if cavitating else recording.node_count, recording.channel_count):
         channel = channels[index]
         value = channel.source[0]
         if value > channel.high:

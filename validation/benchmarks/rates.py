@@ -10,6 +10,7 @@ from validation.benchmarks.systems import Line, net6
 from validation.benchmarks.timing import Row, against, at_least, medians
 
 LONG, SHORT = Line(2000, 60_000), Line(100, 20_000)
+_UNDAMPED = {"links.main 0.friction_factor": 0, "links.valve.loss": 100}
 _CREEP = {"thickness": 0.05, "creep": [{"compliance": 1e-11, "retardation_time": time} for time in (0.05, 0.5, 5.0)]}
 
 
@@ -68,7 +69,7 @@ def network() -> Iterator[Row]:
 def models() -> Iterator[Row]:
     cases = {
         "steady friction": LONG.case(),
-        "no friction, so no calm tiles": LONG.case().with_changes({"links.main 0.friction_factor": 0}),
+        "no friction, so no calm tiles": LONG.case().with_changes(_UNDAMPED),
         "cavities forming": replace(LONG, head=30.0).case(),
         "quasi-steady friction": LONG.case(friction="quasi_steady"),
         "unsteady friction": LONG.case(friction="unsteady"),
