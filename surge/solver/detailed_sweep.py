@@ -42,11 +42,13 @@ class Detail(Struct):
     table: Floats  # half the loss in a reach divided by BQ; used if `table_scale` is not 0
     table_scale: float
     friction_terms: int
-    friction_weights: Floats  # decay and gain of each term
+    friction_weights: Floats  # decay, gain, and their product, for each term
+    friction_gain: float  # of all terms
     friction_memory: Floats  # by group, then term, then lane
+    friction_kept: Floats  # after an odd step its change of flow; after an even one the past's part of the next loss
     last_flow: Floats
     creep_terms: int
-    creep_weights: Floats
+    creep_weights: Floats  # decay and gain of each term
     creep_memory: Floats
     creep_pending: Floats  # the head that the wall will take in the next step on account of the past
     creep_give: Floats  # the share of a change of head that is left once the wall has given within the step
@@ -64,14 +66,35 @@ def _drag(points: Points, detail: Detail, group: int, flow: Lanes) -> Lanes:
 
 
 @kernel
-def _remember(memory: Floats, weights: Floats, terms: int, change: Lanes) -> Lanes:
-    """Advance the terms of a convolution by one step, and return their weighted sum."""
-    total, change = spread(0.0), change + _TRACE
-    for term in range(terms):
-        kept = add_product(change, weights[2 * term], load(memory, term * WIDTH))
-        store(memory, term * WIDTH, kept)
-        total = add_product(total, weights[2 * term + 1], kept)
-    return total
+def _unsteady_loss(detail: Detail, own: int, flow: Lanes, step: int) -> Lanes:
+    """Half the unsteady loss in a reach. Storing the terms is the main cost, so they catch up every second step."""
+    change, kept = flow - load(detail.last_flow, own) + _TRACE, load(detail.friction_kept, own)
+    store(detail.last_flow, own, flow)
+    if step & 1:
+        store(detail.friction_kept, own, change)
+        return add_product(kept, detail.friction_gain, change)
+    memory, weights = shifted(detail.friction_memory, own * detail.friction_terms), detail.friction_weights
+    now = following = spread(0.0)
+    for term in range(detail.friction_terms):
+        decay = weights[3 * term]
+        value = add_product(change, decay, add_product(kept, decay, load(memory, term * WIDTH)))
+        store(memory, term * WIDTH, value)
+        now = add_product(now, weights[3 * term + 1], value)
+        following = add_product(following, weights[3 * term + 2], value)
+    store(detail.friction_kept, own, following)
+    return now
+
+
+@kernel
+def _creep(detail: Detail, own: int, rise: Lanes) -> None:
+    """Advance the wall's terms by a step in which the head rose by `rise`."""
+    memory, weights = shifted(detail.creep_memory, own * detail.creep_terms), detail.creep_weights
+    pending, rise = spread(0.0), rise + _TRACE
+    for term in range(detail.creep_terms):
+        value = add_product(rise, weights[2 * term], load(memory, term * WIDTH))
+        store(memory, term * WIDTH, value)
+        pending = add_product(pending, weights[2 * term + 1], value)
+    store(detail.creep_pending, own, pending * load(detail.creep_share, own))
 
 
 @kernel
@@ -106,9 +129,7 @@ def _settle(points: Points, detail: Detail, index: int, free: Lanes, step: int, 
         raise_top(points.top, points.top_step, index, head, spread(step))
         store(points.bottom, index, lower_bottom(points.bottom_step, index, head, lowest, spread(step)))
     if creep:
-        memory = shifted(detail.creep_memory, own * detail.creep_terms)
-        pending = _remember(memory, detail.creep_weights, detail.creep_terms, head - last_head)
-        store(detail.creep_pending, own, pending * load(detail.creep_share, own))
+        _creep(detail, own, head - last_head)
     return head
 
 
@@ -119,15 +140,8 @@ def _sweep(points: Points, detail: Detail, first: int, stop: int, step: int, gas
         index = group * WIDTH
         ahead, behind = load(forward, index), load(backward, index)
         head = free = ahead + behind
-        flow, unsteady = ahead - behind, spread(0.0)
-        if detail.friction_terms:
-            own = index - detail.start
-            memory, change = (
-                shifted(detail.friction_memory, own * detail.friction_terms),
-                flow - load(detail.last_flow, own),
-            )
-            unsteady = _remember(memory, detail.friction_weights, detail.friction_terms, change)
-            store(detail.last_flow, own, flow)
+        flow = ahead - behind
+        unsteady = _unsteady_loss(detail, index - detail.start, flow, step) if detail.friction_terms else spread(0.0)
         outside = (free > load(points.top, index)) | (free < load(points.bottom, index))
         if gas or creep or seldom(outside | (load(points.cavity, index) > 0.0)):
             head = _settle(points, detail, index, free, step, gas, creep)

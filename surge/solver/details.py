@@ -74,10 +74,12 @@ class _Builder:
         step = 4.0 * self.network.around.liquid.kinematic_viscosity * self.time_step / pipe.diameter**2
         reynolds = abs(self.column["flow"]) * self.column["reynolds_per_flow"]
         decay, gain = recursion_terms(float(reynolds), float(self.column["relative_roughness"]), step)
-        self.detail.friction_terms = len(decay)
         # The loss is 16ν/(gD²) times the convolution, for each metre. In half a reach and in BQ, that is 2·step.
+        gain = 2.0 * step * gain
+        self.detail.friction_terms, self.detail.friction_gain = len(decay), gain.sum()
         self._set(
-            friction_weights=np.column_stack([decay, 2.0 * step * gain]),
+            friction_weights=np.column_stack([decay, gain, decay * gain]),
+            friction_kept=np.zeros(self.cells),
             friction_memory=np.zeros(self.cells * len(decay)),
             last_flow=np.full(self.cells, self.impedance * self.column["flow"]),
         )
