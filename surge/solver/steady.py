@@ -16,7 +16,7 @@ from surge.solver.cluster import solve
 from surge.solver.layout import some_of
 from surge.solver.linking import link_clusters
 from surge.solver.network import Network
-from surge.solver.supply import check_supply
+from surge.solver.supply import check_pockets, check_supply
 
 # Each node leans on its last head through this conductance (m²/s), which makes every head determinate. Repeating the
 # solve takes the flow through it to zero.
@@ -41,9 +41,11 @@ class Steady:
 
 def solve_steady(network: Network) -> Steady:
     """Set every head and flow, and let each element start from them."""
-    balance = _Balance(network, check_supply(network))
+    supply = check_supply(network)
+    balance = _Balance(network, supply.resting)
     balance.solve()
     _regulate(network, balance)
+    check_pockets(network, supply)
     _check_pressures(network)
     nodes = network.nodes
     pressure_head = nodes["head"] - nodes["elevation"]

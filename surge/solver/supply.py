@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from typing import NamedTuple
 
 from surge.errors import Fault
 from surge.solver.graph import components
@@ -9,11 +10,13 @@ from surge.solver.layout import DATUM, some_of
 from surge.solver.network import Network
 
 
-def check_supply(network: Network) -> list[float]:
-    """Refuse parts with no source, and freeze those behind links that never open.
+class Supply(NamedTuple):
+    resting: list[float]  # the head that each node keeps if nothing sets it: the top of the part it is open to
+    pockets: list[list[int]]  # parts that only one-way links join to a source
 
-    Returns the head that each node keeps if nothing else sets it: the top of the part it can exchange water with.
-    """
+
+def check_supply(network: Network) -> Supply:
+    """Refuse parts with no source, and freeze those behind links that never open."""
     layout, count = network.layout, len(network.fixed)
     pipes = [(each.source, each.target) for each in layout.stretches]
     links = [(each, state) for each, state in zip(layout.placed, network.states, strict=True) if each.target != DATUM]
@@ -39,7 +42,7 @@ def check_supply(network: Network) -> list[float]:
             tops[now[stretch.source]] = max(tops[now[stretch.source]], stretch.pipe.profile["elevation"].max())
     resting = [tops[label] for label in now]
     if not unsupplied(now):
-        return resting
+        return Supply(resting, [])
 
     ever = components(count, pipes + [(e.source, e.target) for e, _ in links if not e.element.never_opens])
     every_link = [(layout.numbers[link.source], layout.numbers[link.target]) for link in network.case.links.values()]
@@ -62,9 +65,21 @@ def check_supply(network: Network) -> list[float]:
             network.around.warn("cut_off", names[0], f"{message}, draws nothing, and is left out of the envelopes.")
 
     opened = components(count, pipes + [(each.source, each.target) for each, state in links if state.low < state.high])
-    for nodes in unsupplied(opened).values():
+    parted = unsupplied(opened)
+    for nodes in parted.values():
         if not network.dead[nodes[0]]:
-            names = [layout.names[node] for node in nodes]
-            message = f"At time 0, shut links part {some_of(names)} from every reservoir. That part starts full"
-            network.around.warn("no_source", names[0], f"{message}, with zero pressure at its highest point.")
-    return resting
+            _warn_of_no_source(network, nodes)
+    return Supply(resting, [nodes for nodes in unsupplied(now).values() if opened[nodes[0]] not in parted])
+
+
+def check_pockets(network: Network, supply: Supply) -> None:
+    """Warn of the pockets whose one-way links all stayed shut in the steady solve, so that nothing set their head."""
+    for nodes in supply.pockets:
+        if all(abs(network.nodes["head"][node] - supply.resting[node]) < 1e-6 for node in nodes):
+            _warn_of_no_source(network, nodes)
+
+
+def _warn_of_no_source(network: Network, nodes: list[int]) -> None:
+    names = [network.layout.names[node] for node in nodes]
+    message = f"At time 0, shut links part {some_of(names)} from every reservoir. That part starts full"
+    network.around.warn("no_source", names[0], f"{message}, with zero pressure at its highest point.")

@@ -118,3 +118,11 @@ def test_a_part_behind_a_shut_valve_keeps_a_finite_head_and_stays_out_of_the_env
     assert np.ptp(head_at(result, "c")) == 0
     assert set(result["point_pipe"].values) == {"main"}
     assert any("b, c" in warning["message"] for warning in warned(result).values())
+
+
+def test_a_pocket_behind_a_check_valve_that_stays_shut_is_named():
+    nodes = {"tank": tank(50), "a": joint(), "b": joint(), "c": joint(5)}
+    check = {"type": "check_valve", "from": "b", "to": "a", "diameter": BORE}
+    result = surge.simulate(system(nodes, {"main": pipe("tank", "a"), "check": check, "idle": pipe("b", "c")}))
+    assert head_at(result, "b") == pytest.approx(5)
+    assert "b, c" in warned(result)["no_source"]["message"]

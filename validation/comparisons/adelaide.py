@@ -19,24 +19,24 @@ _READING_KILOPASCALS, _READING_SECONDS = 25.0, 0.003
 _HEAD_SHARE, _TIME_SHARE = 0.05, 0.02
 
 _UNDAMPED = (
-    "With steady or quasi-steady friction the pulse is about 6 % too high, which is on the safe side. Its top is flat, "
+    "With steady or quasi-steady friction the pulse is 4 to 6 % too high, which is on the safe side. Its top is flat, "
     "so the time of its highest point can fall several ms early. Unsteady friction brings both within tolerance."
 )
 _SPIKES = (
-    "Small cavities along the pipe collapse in turn, and put spikes of a few steps on the later pulses. Their height "
-    "changes from grid to grid, and even with rounding. With steady friction they overstate the peak. With unsteady "
-    "friction the third peak can come out too low."
+    "In the vapour model, small cavities along the pipe collapse in turn, and put spikes of a few steps on the later "
+    "pulses. Their height changes from grid to grid, and even with rounding. They mostly overstate the peak."
 )
 _EARLY = (
-    "Every model ends the cavities early: the first by 5 to 7 % of the time, and the second by up to 8 %. Unsteady "
+    "Every model ends the cavities early: the first by 4 to 7 % of the time, and the second by up to 8 %. Unsteady "
     "friction makes this worse. The cause is not established. No model releases dissolved gas, which would slow the "
     "return of the column, and the trace is digitised at second hand."
 )
 _UNSETTLED = (
-    "With a large cavity the peak does not settle in either model, because of the spikes from small cavities along "
+    "With a large cavity the vapour model's peak does not settle, because of the spikes from small cavities along "
     "the pipe. Grids that differ by a few reaches scatter as widely as coarse and fine ones, so a small last change is "
-    "chance. Allow at least 10 % on a peak that follows a large cavity, and rerun it with `--verify`."
+    "chance. Where such a peak decides the design, use the gas model."
 )
+_THIRD = "Without unsteady friction the gas model damps too little, and its third peak is up to 6 % too high."
 
 
 @cache
@@ -132,7 +132,11 @@ def adelaide_fast() -> Findings:
         pressure = _kilopascals(head)
         for which, (start, end, peak) in peaks.items():
             check = _height_check(f"{name}: {which} peak", _peak(time, pressure, start, end), peak, "kPa")
-            checks.append(check if which == "first" else check.known(_SPIKES, 0.3 * peak))
+            if models[0] == "vapour" and which != "first":
+                check = check.known(_SPIKES, 0.3 * peak)
+            elif which == "third" and models[1] != "unsteady":
+                check = check.known(_THIRD, 0.1 * peak)
+            checks.append(check)
         for which, (start, when) in rises.items():
             check = _time_check(f"{name}: {which} collapse", _rise_time(time, pressure, 1000.0, start), when)
             checks.append(check.known(_EARLY, 0.1 * when))
@@ -184,7 +188,8 @@ def collapse_peak() -> Findings:
                 Check(f"{name}: last change of {listed} {unit}", 100.0 * (peaks[-1] / peaks[-2] - 1.0), 2.0, "%"),
                 Check(f"{name}: range near 128 reaches", float(100.0 * np.ptp(near) / np.mean(near)), 2.0, "%"),
             ]
-            checks += [check.known(_UNSETTLED, 30.0) for check in pair] if velocity == _FAST else pair
+            scatters = velocity == _FAST and cavitation == "vapour"
+            checks += [check.known(_UNSETTLED, 30.0) for check in pair] if scatters else pair
             curves.append(Curve(f"surge: {cavitation} cavities", grids, peaks, "joined", colour))
             curves.append(Curve("", list(neighbours), near, "dots", colour))
         panels.append(Panel(f"At {velocity} m/s", "Reaches", f"Peak ({unit})", curves, "x"))
