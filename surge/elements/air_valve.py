@@ -11,8 +11,8 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from surge.constants import AIR_GAS_CONSTANT, AIR_HEAT_CAPACITY_RATIO, AIR_TEMPERATURE
-from surge.elements.branch import Branch, Clock, record_event
-from surge.elements.element import Equations
+from surge.elements.branch import Branch, Clock, record_event, warn_once
+from surge.elements.element import Equations, Notice
 from surge.elements.site import Site
 from surge.elements.store import ConnectedDevice
 from surge.elements.valve import CLOSED, OPENED, SEAT_NOTICES
@@ -35,6 +35,13 @@ _ROUNDED_HEAD = 1e-6
 # The pocket's pressure is sought within a factor of e^(7²) of the atmosphere's.
 _WIDEST_ROOT = 7.0
 
+LARGE_POCKET = len(SEAT_NOTICES)
+_LARGE_SHARE = 0.1
+_NOTICES = (
+    *SEAT_NOTICES,
+    Notice("large_pocket", "the air fills over a tenth of the pipes that meet here. The model assumes a small pocket."),
+)
+
 BoreOrZero = Annotated[float, quantity_of(Bore), Field(ge=0)]
 
 
@@ -50,6 +57,7 @@ class AirValveState(Branch):
     polytropic: float
     atmospheric_head: float
     atmospheric_pressure: float
+    large_volume: float
     free_air: float
     gas_volume: float
     gas_pressure: float
@@ -130,6 +138,8 @@ def commit(valve: AirValveState, clock: Clock) -> None:
         valve.free_air = volume = logarithm = 0.0
     valve.gas_volume, valve.gas_pressure = volume, valve.atmospheric_pressure * math.expm1(logarithm)
     valve.air_admitted += max(0.0, valve.free_air - before)
+    if volume > valve.large_volume:
+        warn_once(clock, valve, LARGE_POCKET)
     if (before > 0.0) != (valve.free_air > 0.0):
         record_event(clock, valve.number, CLOSED if before > 0.0 else OPENED)
 
@@ -156,7 +166,7 @@ class AirValve(ConnectedDevice):
     """Lets air in below atmospheric pressure and out above it. The air stays at the valve, and the flow chokes."""
 
     equations: ClassVar[Equations] = Equations(
-        AirValveState, begin, law, commit, ("gas_volume", "gas_pressure", "air_admitted"), SEAT_NOTICES
+        AirValveState, begin, law, commit, ("gas_volume", "gas_pressure", "air_admitted"), _NOTICES
     )
 
     type: Literal["air_valve"] = "air_valve"
@@ -182,6 +192,7 @@ class AirValve(ConnectedDevice):
         state.offset, state.polytropic = min(site.elevation, site.head), self.polytropic
         state.atmospheric_head = site.around.atmospheric_head
         state.atmospheric_pressure = site.around.atmospheric_pressure
+        state.large_volume = _LARGE_SHARE * site.pipe_volume
         per_area = self.discharge_coefficient * _LIMITING_SPEED
         state.inlet = per_area * bore_area(self.inflow_diameter)
         state.outlet = state.first_outlet = per_area * bore_area(self.outflow_diameter)

@@ -239,6 +239,8 @@ class Pump(Link, Lumped):
         if state.alpha == 0.0:
             return
         duty = state.flow / (state.alpha * rated.flow)
+        if state.flow > 0.0 and state.slope < 0.0:
+            site.warn("unstable", "at the duty point the head rises with the flow, so it may hunt with no event.")
         if state.shut and state.pump_head > 0.0:
             site.warn("pump_range", f"the pump delivers nothing against the steady lift of {state.pump_head:.4g} m.")
         elif self.curve is None and not _USUAL_DUTY[0] <= duty <= _USUAL_DUTY[1]:

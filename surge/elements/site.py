@@ -88,6 +88,7 @@ class Site:
     name: str
     elevation: float
     target_elevation: float
+    pipe_volume: float  # of the pipes that meet at the source
     head: float = math.nan
     target_head: float = math.nan
 

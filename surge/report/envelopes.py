@@ -24,6 +24,7 @@ from surge.report.style import (
 )
 from surge.report.symbols import SIZE, draw_symbol, symbol, type_name
 from surge.report.thinning import keep_peaks
+from surge.results.limits import first_least
 
 OFF_SCALE = ", off scale"
 _NAME_ROW = 10.0  # points
@@ -175,9 +176,9 @@ class _Sheet:
         """Mark the highest and the lowest pressure."""
         for end, sign, colour in zip(("max", "min"), (1, -1), colours, strict=True):
             pressures = section.along(f"pressure_{end}")
-            if not np.isfinite(pressures).any():
+            if not len(known := np.flatnonzero(np.isfinite(pressures))):
                 continue
-            at = int(np.nanargmax(sign * pressures))
+            at = known[first_least(-sign * pressures[known], section.along(f"head_{end}_time")[known])]
             x, y = self.shown(section.distance[at], self.values(section, f"head_{end}")[at])
             self.axes.plot([x], [y], "o", ms=4, color=colour, mec="white", mew=0.6, zorder=7)
             text = self.units.format(pressures[at], "pressure")

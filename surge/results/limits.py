@@ -17,6 +17,7 @@ PRESSURE_LIMITS = ("max_pressure", "min_pressure", "max_pressure_range")
 
 # Pa. An outlet that sits at exactly 0 Pa must not break `min_pressure: 0` through rounding.
 PRESSURE_ROUNDING = 1e-3
+_TIE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ def _pressure_checks(
 
     for allowed in np.unique(allowed_at[np.isfinite(allowed_at)]).tolist():
         points = np.flatnonzero(allowed_at == allowed)
-        point = points[np.argmin(margins[points])]
+        point = points[first_least(margins[points], times[points])]
         margin = float(margins[point])
         yield Check(
             limit=limit,
@@ -114,6 +115,12 @@ def _pressure_checks(
             time=float(times[point]),
             passed=margin >= 0.0,
         )
+
+
+def first_least(values: np.ndarray, times: np.ndarray) -> int:
+    """Where the least value is. Where many share it but for rounding, as at vapour pressure, where it came first."""
+    tied = np.flatnonzero(values <= values.min() + _TIE * (1.0 + np.abs(values).max()))
+    return int(tied[np.argmin(times[tied])])
 
 
 def _checked_pressures(result: xr.Dataset, limit: str) -> tuple[np.ndarray, np.ndarray]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from surge.results.limits import check_limits
+from surge.results.limits import check_limits, first_least
 from surge.results.rams import ram_duties
 from surge.results.record import case_data_of, verification_of, warnings_of
 
@@ -58,7 +58,7 @@ def extremes_of(result: xr.Dataset) -> dict[str, dict[str, Any]]:
     steady, highest, lowest = (result[name].values for name in ("head_steady", "head_max", "head_min"))
 
     def located(values: np.ndarray, sign: int, times: str | None) -> dict[str, Any]:
-        point = int(np.argmax(sign * values))
+        point = first_least(-sign * values, result[times].values) if times else int(np.argmax(sign * values))
         return {
             "value": float(values[point]),
             "pipe": str(result["point_pipe"].values[point]),

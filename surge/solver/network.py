@@ -62,11 +62,14 @@ class Network:
         self._pack_columns()
 
         start, elevations = address(self.pool), self.layout.elevations
+        ends = [side[self.first_column : self.first_demand] for side in (self.sources, self.targets)]
+        held = self.columns["area"] * [each.end - each.start for each in stretches]
+        volumes = np.bincount(np.array(ends, dtype=np.intp).ravel(), np.concatenate([held, held]), count)
         self.states: list[Any] = []
         self.sites: list[Site] = []
         for number, (section, name, element, source, target) in enumerate(placed):
             state = element.equations.state.from_address(start + number * stride)
-            site = Site(self.around, section, name, elevations[source], elevations[target])
+            site = Site(self.around, section, name, elevations[source], elevations[target], float(volumes[source]))
             for role, entry in entries_of(element.equations).items():
                 setattr(state, role, entry)
             if not element.never_opens:

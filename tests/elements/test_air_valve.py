@@ -120,3 +120,9 @@ def test_it_stays_shut_at_exactly_no_pressure():
 def test_a_steady_vacuum_is_refused():
     with pytest.raises(surge.CaseError, match="devices.it.at: .*-2 m.*siphon"):
         run_line(VALVE, head=-2)
+
+
+def test_a_pocket_that_fills_a_tenth_of_the_pipe_is_a_warning():
+    """With no head to drive it the column stands still, so the pocket grows by the flow that is drawn."""
+    run = run_line({**VALVE, "inflow_diameter": 0.4}, step(0, 0.1), head=0, length=20)
+    assert run.warnings["large_pocket"]["time"] == approx(0.1 * area_of(0.4) * 20 / 0.1, abs=0.005)

@@ -308,3 +308,11 @@ def test_a_closed_pump_passes_nothing():
 def test_impossible_parameters_are_refused_by_name(keys, named):
     with pytest.raises(surge.CaseError, match=f"links.it.*{named}"):
         on_a_column(**keys)
+
+
+@pytest.mark.parametrize(("flow", "unstable"), [(0.02, True), (0.08, False)])
+def test_a_duty_point_on_the_rising_part_of_a_drooping_curve_is_a_warning(flow, unstable):
+    nodes = {"sump": reservoir(0), "end": {"elevation": 0, "outflow": flow}}
+    assert (
+        "unstable" in Run(case_of(nodes, {"it": {**PUMP, "curve": [[0, 60], *CURVE]}}, {}, 1, 0.1)).warnings
+    ) == unstable

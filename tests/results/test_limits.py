@@ -103,3 +103,14 @@ def test_the_summary_gives_only_what_applies():
     tank = summarise(run_tank(5))["devices"]["tank"]
     assert "gas_volume" not in tank
     assert (tank["level"]["steady"], tank["level"]["max"] - 100) == approx((100, TANK_SWING), rel=2e-3)
+
+
+def test_of_the_places_at_vapour_pressure_the_first_to_reach_it_is_named():
+    """The low wave starts at the closed end, one phase after the stop, and cavitates a falling pipe all along."""
+    result = run(
+        stop_of(3.0), {"nodes.end.elevation": -7.3, "nodes.middle.elevation": -3.1}, limits={"min_pressure": 0}
+    )
+    assert (result["cavity_volume_max"] > 0).sum() > 10
+    check, lowest = surge.check_limits(result).worst, summarise(result)["extremes"]["min_pressure"]
+    assert (check.element, check.chainage, check.time) == ("lower", 500, approx(3 + STEP))
+    assert (lowest["pipe"], lowest["chainage"], lowest["time"]) == ("lower", 500, approx(3 + STEP))
