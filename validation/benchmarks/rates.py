@@ -69,7 +69,7 @@ def network() -> Iterator[Row]:
 def models() -> Iterator[Row]:
     cases = {
         "steady friction": LONG.case(),
-        "no friction, so no calm tiles": LONG.case().with_changes(_UNDAMPED),
+        "no friction": LONG.case().with_changes(_UNDAMPED),
         "cavities forming": replace(LONG, head=30.0).case(),
         "quasi-steady friction": LONG.case(friction="quasi_steady"),
         "unsteady friction": LONG.case(friction="unsteady"),

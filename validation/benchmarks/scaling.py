@@ -25,7 +25,7 @@ def scaling() -> Iterator[Row]:
     for name, small, large, most_memory in (
         ("points", _thinned(Line(1000, 100_000)), _thinned(Line(10_000, 100_000)), 10),
         ("steps", _thinned(Line(2000, 30_000)), _thinned(Line(2000, 300_000)), 1.05),
-        ("pipes", _thinned(Line(1000, 20_000), 50), _thinned(Line(10_000, 20_000), 500), 10),
+        ("pipes", _thinned(Line(2000, 20_000), 100), _thinned(Line(20_000, 20_000), 1000), 10),
     ):
         more, less = medians(partial(surge.simulate, large), partial(surge.simulate, small))
         yield at_most(f"Ten times the {name}: time", more / less, 12, "×", against(more, less))
