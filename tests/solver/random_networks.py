@@ -251,7 +251,8 @@ def check_event(case):
             )
     # Without friction the balance is exact. Friction taken at the foot of each characteristic upsets it by half the
     # share of the flow that it stops in one step, which is under 1 % in these pipes.
-    moved = abs(flows - flows[0]).sum("time").max().item() * TIME_STEP
+    every_flow = np.hstack([flows, result["device_flow"]])
+    moved = abs(every_flow - every_flow[0]).sum(axis=0).max() * TIME_STEP
     error = inflow[1:].sum() * TIME_STEP - (held_water(run) - before)
     assert abs(error) <= 1e-7 + 0.01 * moved, (error, moved)
     return result
