@@ -1,5 +1,7 @@
 """The same systems in RTHYM-MOC, which works in feet, inches and US gallons a minute."""
 
+import contextlib
+import tempfile
 import warnings
 from typing import Any
 
@@ -32,7 +34,8 @@ def line_solver(line: Line) -> Any:
 
 
 def net6_solver() -> Any:
-    with warnings.catch_warnings():
+    # The import leaves EPANET's files in the working folder.
+    with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         return rthym_moc.load_inp(str(net6_file()))
 
