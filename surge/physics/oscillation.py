@@ -6,7 +6,6 @@ from surge.constants import STANDARD_GRAVITY
 from surge.physics.ranges import require_positive
 
 _DAMPER_SECONDS = 2.0
-_HALVINGS = 60
 
 
 def surge_tank_amplitude(
@@ -70,6 +69,7 @@ def cushion_work(expansion: float, polytropic: float) -> float:
 
 def cushion_expansions(work: float, polytropic: float) -> tuple[float, float]:
     """The least and the greatest expansion at which `cushion_work` equals `work`."""
+    from scipy.optimize import brentq
 
     def excess(logarithm: float) -> float:
         return cushion_work(math.exp(logarithm), polytropic) - work
@@ -79,11 +79,7 @@ def cushion_expansions(work: float, polytropic: float) -> tuple[float, float]:
             side *= 2.0
             if abs(side) > 600.0:  # a nearly isothermal gas takes up little work as it shrinks to nothing
                 return math.exp(math.copysign(600.0, side))
-        near = 0.0
-        for _ in range(_HALVINGS):  # Importing scipy.optimize for this would slow every report.
-            middle = (near + side) / 2.0
-            near, side = (middle, side) if excess(middle) < 0.0 else (near, middle)
-        return math.exp(side)
+        return math.exp(brentq(excess, 0.0, side))
 
     return root(-1.0), root(1.0)
 
