@@ -183,8 +183,8 @@ class Pump(Link, Lumped):
         angle, head = blend(angle, head, v, self.curve["head"] / self.rated.head)
         return angle, keep_head_falling(angle, head, suter_angle(v)[-1])
 
-    def _torque_curve(self) -> tuple[Array, Array]:
-        return keep_losing(self._head_curve(), self._given_torque(), self.rated.efficiency or math.nan)
+    def _torque_curve(self, head_curve: tuple[Array, Array]) -> tuple[Array, Array]:
+        return keep_losing(head_curve, self._given_torque(), self.rated.efficiency or math.nan)
 
     def _given_torque(self) -> tuple[Array, Array]:
         angle, _, torque = self._typical_curves()
@@ -199,7 +199,8 @@ class Pump(Link, Lumped):
     def pack(self, state: PumpState, site: Site) -> None:
         around, rated = site.around, self.rated
         state.rated_flow, state.rated_head, state.rated_speed = rated.flow, rated.head, rated.speed or math.nan
-        state.head_curve = around.curve(*self._head_curve())
+        head_curve = self._head_curve()
+        state.head_curve = around.curve(*head_curve)
         state.last_known = math.inf
         if self.curve is not None:
             state.first_known, state.last_known = suter_angle(self.curve["flow"][[0, -1]] / rated.flow)
@@ -212,9 +213,9 @@ class Pump(Link, Lumped):
         elif self.trip is not None:
             state.trip_time = self.trip
         if self.trip is not None:
-            state.torque_curve, state.run_down_rate = around.curve(*self._torque_curve()), self._run_down_rate(around)
-            spare = spare_power(*self._typical_curves(), rated.efficiency or math.nan)
-            if isinstance(self.quadrants, Table) and spare.min() < -1e-3:
+            state.torque_curve = around.curve(*self._torque_curve(head_curve))
+            state.run_down_rate, efficiency = self._run_down_rate(around), rated.efficiency or math.nan
+            if isinstance(self.quadrants, Table) and spare_power(*self._typical_curves(), efficiency).min() < -1e-3:
                 site.warn("pump_range", "its quadrants give out more power than they take, so their torque is altered.")
         state.alpha = state.next_alpha = self.speed.initial
         state.has_check_valve = self.check_valve

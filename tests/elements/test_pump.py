@@ -211,11 +211,12 @@ def test_the_curve_blends_into_the_quadrants_with_no_jump(kind, last, leaves_at)
 def test_no_pump_gives_out_more_power_than_it_takes_in(kind, efficiency, curve):
     pump = on_a_column(quadrants=kind, curve=curve, rated=RATED | {"efficiency": efficiency}).links["it"]
     x = np.linspace(0, 2 * math.pi, 20001)
-    head, torque = np.interp(x, *pump._head_curve()), np.interp(x, *pump._torque_curve())
+    torque_curve = pump._torque_curve(pump._head_curve())
+    head, torque = np.interp(x, *pump._head_curve()), np.interp(x, *torque_curve)
     lost = -np.cos(x) * torque + efficiency * np.sin(x) * head
     assert lost.min() > (1e-3 if efficiency < 1 else 0)
     if curve is None and efficiency < 1:
-        assert np.interp(1.25 * math.pi, *pump._torque_curve()) == approx(0.5)
+        assert np.interp(1.25 * math.pi, *torque_curve) == approx(0.5)
 
 
 def test_a_tripped_pump_with_a_flat_curve_does_not_drive_itself():
