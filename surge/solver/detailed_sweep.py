@@ -13,6 +13,7 @@ from surge.native.lanes import (
     add_product,
     first_lane,
     greater,
+    lesser,
     load,
     look_up,
     magnitude,
@@ -62,7 +63,7 @@ def _drag(points: Points, detail: Detail, group: int, flow: Lanes) -> Lanes:
     if detail.table_scale == 0.0:
         return add_product(points.friction[2 * group], points.friction[2 * group + 1], magnitude(flow))
     position = add_product(1.0, detail.table_scale, magnitude(flow))
-    return look_up(detail.table, where(position < _TABLE_END, position, _TABLE_END))
+    return look_up(detail.table, lesser(position, spread(_TABLE_END)))
 
 
 @kernel

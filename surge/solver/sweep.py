@@ -15,6 +15,8 @@ from surge.native.lanes import (
     WIDTH,
     Lanes,
     add_product,
+    greater,
+    lesser,
     load,
     magnitude,
     seldom,
@@ -84,7 +86,7 @@ def rubbed(ahead: Lanes, behind: Lanes, viscous: Lanes, square: Lanes) -> tuple[
 @kernel
 def raise_top(top: Floats, steps: Floats, index: int, head: Lanes, step: Lanes) -> None:
     highest = load(top, index)
-    store(top, index, where(head > highest, head, highest))
+    store(top, index, greater(head, highest))
     store(steps, index, where(head > highest + NEW_EXTREME, step, load(steps, index)))
 
 
@@ -92,13 +94,12 @@ def raise_top(top: Floats, steps: Floats, index: int, head: Lanes, step: Lanes) 
 def lower_bottom(steps: Floats, index: int, head: Lanes, lowest: Lanes, step: Lanes) -> Lanes:
     """The caller stores the new bottom, which is returned."""
     store(steps, index, where(head < lowest - NEW_EXTREME, step, load(steps, index)))
-    return where(head < lowest, head, lowest)
+    return lesser(head, lowest)
 
 
 @kernel
 def keep_cavity(points: Points, index: int, cavity: Lanes) -> None:
-    largest = load(points.largest_cavity, index)
-    store(points.largest_cavity, index, where(cavity > largest, cavity, largest))
+    store(points.largest_cavity, index, greater(cavity, load(points.largest_cavity, index)))
     store(points.cavity, index, cavity)
 
 

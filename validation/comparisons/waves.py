@@ -6,7 +6,7 @@ import numpy as np
 
 from validation.model import Curve, Findings, Kind, Panel, comparison, overlay, trace_check, value_check
 from validation.references.waves import jump, orifice_heads, travelling_waves
-from validation.systems import GRAVITY, ITERATION, ROUNDING, Main, history, reservoir, run, times
+from validation.systems import ITERATION, ROUNDING, Main, history, reservoir, run, times
 
 _MAIN = Main()
 _REACHES = 50
@@ -114,7 +114,7 @@ def line_packing() -> Findings:
     rate = main.friction_factor * main.velocity / (4.0 * main.diameter)
     time, head = times(result), history(result, "head", "end")
     u = rate * time
-    series = main.wave_speed * main.velocity / GRAVITY * (jump(time) + u - u**3 / 12.0)
+    series = main.joukowsky * (jump(time) + u - u**3 / 12.0)
     fronts = [np.diff(history(result, "head", name)).max() for name in probes]
     exact = main.joukowsky * (1.0 - np.tanh(rate * (main.length - chainages) / main.wave_speed))
     grid = 2.0 * main.friction_loss / reaches
