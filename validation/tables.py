@@ -1,26 +1,43 @@
-"""Reading the tables of the outside data folder."""
+"""Reading the tables of the outside data folder, whose headings are fixed."""
 
-import csv
 from pathlib import Path
 
 import numpy as np
 
 from surge.errors import CaseError, Fault
-from surge.values.text import read_text
+from surge.values.cells import read_sheets
+from surge.values.layout import cell_at
+from surge.values.numbers import split_number
+from surge.values.words import canonical, quoted
 from validation.model import Array
 
 
 def text_columns(path: Path, *names: str) -> list[list[str]]:
-    """The named columns of a comma-separated file with one row of headings."""
-    rows = list(csv.DictReader(read_text(path).splitlines(), restval=""))
-    if missing := [name for name in names if not rows or name not in rows[0]]:
+    """The named columns of a file whose first row holds the headings."""
+    try:
+        rows = read_sheets(path, None)[0].rows
+    except ValueError as error:
+        raise CaseError(str(error)) from None
+    headings = [canonical(str(cell)) for cell in rows[0]] if len(rows) > 1 else []
+    if missing := [name for name in names if canonical(name) not in headings]:
         raise CaseError(Fault(f"expected rows under the heading {', '.join(missing)}", file=str(path)))
-    return [[row[name] for row in rows] for name in names]
+    places = [headings.index(canonical(name)) for name in names]
+    return [[str(cell_at(row, place)) for row in rows[1:]] for place in places]
 
 
 def number_columns(path: Path, *names: str) -> Array:
     """The same as numbers, one row of the array for each name."""
     try:
-        return np.array(text_columns(path, *names), dtype=float)
+        return np.array([[_number(cell) for cell in column] for column in text_columns(path, *names)])
     except ValueError as error:
         raise CaseError(Fault(str(error), file=str(path))) from None
+
+
+def _number(cell: str) -> float:
+    try:
+        number, rest = split_number(cell)
+    except ValueError as error:
+        raise ValueError(f"{quoted(cell)} {error}") from None
+    if rest:
+        raise ValueError(f"expected a bare number, not {quoted(cell)}")
+    return number
