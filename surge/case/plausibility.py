@@ -103,7 +103,7 @@ def _out_of_range(entry: Entry) -> Iterator[_Slip]:
         elif type(value) is Schedule:
             numbers = [(key, max(value.bounds, key=abs))]
         elif type(value) is Table:
-            numbers = [(f"{key}.{name}", float(max(value[name], key=abs))) for name in value.names]
+            numbers = [(f"{key}.{name}", float(value[name][abs(value[name]).argmax()])) for name in value.names]
         else:
             continue
         for name, number in numbers:

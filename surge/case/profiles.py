@@ -29,8 +29,9 @@ def check_profile(name: str, pipe: Pipe, nodes: Mapping[str, Any], notes: list[s
     assert profile is not None
     chainage, elevation = profile["chainage"], profile["elevation"]
     span = float(chainage[-1] - chainage[0])
-    # The length may have been given with or without any vertical drops.
-    mismatch = min(abs(covered / pipe.length - 1) for covered in (span, distance_along(profile)[-1]))
+    mismatch = abs(span / pipe.length - 1)
+    if mismatch > LENGTH_NOTED:  # The length may have been given with its vertical drops.
+        mismatch = min(mismatch, abs(distance_along(profile)[-1] / pipe.length - 1))
     if mismatch > LENGTH_NOTED:
         covers = f"{profile.place(-1)}: the profile covers {span:.6g} m, but the pipe is {pipe.length:.6g} m long"
         # A survey gives distances on plan, which fall short of the length along a steep pipe.
@@ -39,10 +40,10 @@ def check_profile(name: str, pipe: Pipe, nodes: Mapping[str, Any], notes: list[s
             notes.append(f"links.{name}.profile: {covers}; it is scaled to fit")
         else:
             yield Fault(f"{covers}; {_length_advice(pipe.length / span)}", path)
-    if profile.file and len(profile) > 3 and np.count_nonzero(elevation == 0) <= len(profile) / 4:
+    if profile.file and 0.0 in elevation[1:-1] and np.count_nonzero(elevation == 0) <= len(profile) / 4:
         # An empty cell often comes out of a formula or an export as 0.
         others, zeros = elevation[elevation != 0], np.flatnonzero(elevation[1:-1] == 0) + 1
-        if zeros.size and min(elevation[0], elevation[-1], others.min()) > ZERO_NOTED:
+        if min(elevation[0], elevation[-1], others.min()) > ZERO_NOTED:
             notes.append(
                 f"links.{name}.profile: {profile.place(int(zeros[0]))}: the level is 0, while all others are at least "
                 f"{others.min():.6g} m; if it stands for no level, empty the cell"

@@ -78,13 +78,14 @@ class Resolution:
 
     def change(self, section: str, changed: Callable[[KeyPath, Data], Data]) -> None:
         """Put each entry of a section through a function. The section stays the same object if they all do."""
-        entries = dict(self.entries(section))
+        entries, others = self.entries(section), {}
         for name, entry in entries.items():
             if isinstance(entry, dict):
                 with self.at(section, name):
-                    entries[name] = changed((section, name), entry)
-        if any(entries[name] is not entry for name, entry in self.entries(section).items()):
-            self.data[section] = entries
+                    if (other := changed((section, name), entry)) is not entry:
+                        others[name] = other
+        if others:
+            self.data[section] = entries | others
 
 
 def read_length(typed: Any, *path: str | int) -> float:

@@ -19,7 +19,7 @@ from surge.results.record import (
     verification_of,
     warnings_of,
 )
-from surge.results.strength import Bound, bounds_of
+from surge.results.strength import along_pipes, bounds_of
 from surge.results.verdict import DOUBT_KINDS, PRESSURE_LIMITS, Check, Verdict
 from surge.results.wording import describe_narrow_margin
 from surge.values.display import DisplayUnits
@@ -66,7 +66,8 @@ def verdict_without_fatigue(result: xr.Dataset, case: Mapping[str, Any] | None =
     """All that one run can decide by itself."""
     bands = {(limit, key): band for limit, key, band in (band_of(result) or {}).get("checks", ())}
     case = case or case_data_of(result)
-    checks = tuple(replace(check, band=bands.get(check.identity, 0.0)) for check in checks_of(result, case))
+    found = checks_of(result, case)
+    checks = tuple(replace(check, band=bands.get(check.identity, 0.0)) if bands else check for check in found)
     doubts = [each["message"] for each in warnings_of(result) if each.get("doubt") or each["kind"] in DOUBT_KINDS]
     units = DisplayUnits(case["settings"].get("display_units", "SI"))
     doubts += [describe_narrow_margin(check, units) for check in checks if check.is_within_band]
@@ -82,7 +83,7 @@ def checks_of(result: Variables, case: Mapping[str, Any]) -> list[Check]:
     """Each limit of the case, as `case_data_of` gives it, at the place where its margin is least."""
     limits = case.get("limits") or {}
     checks = [check for limit in PRESSURE_LIMITS for check in _pressure_checks(result, limit, case)]
-    checks += [check for bound in bounds_of(result, case) for check in _least_margins(result, bound)]
+    checks += [check for bound in bounds_of(result, case) for check in _least_margins(result, *bound)]
     checks += _separation_checks(result, case)
     checks = [_in_project_chainage(check, case) for check in checks]
     checks += _water_checks(result, limits.get("water_reserve"))
@@ -99,27 +100,40 @@ def allowed_along(result: Variables, limit: str, case: Mapping[str, Any] | None 
 
     A pipe's own limit overrides the case's. `case` saves reading `case_data_of(result)` again.
     """
-    case = case or case_data_of(result)
-    general, pipes = (case.get("limits") or {}).get(limit), _values(result, "point_pipe")
-    given = ((name, (link.get("limits") or {}).get(limit)) for name, link in case.get("links", {}).items())
-    if own := {name: value for name, value in given if value is not None}:
-        return np.array([own.get(pipe, general) for pipe in pipes.tolist()], dtype=float)
-    return np.full(pipes.size, np.nan if general is None else general)
+    allowed = _allowed(result, limit, case or case_data_of(result))
+    return np.full(_values(result, "point_pipe").size, np.nan if allowed is None else allowed)
+
+
+def _allowed(result: Variables, limit: str, case: Mapping[str, Any]) -> np.ndarray | float | None:
+    """`allowed_along`, or just the case's own limit if no pipe overrides it."""
+    general, links = (case.get("limits") or {}).get(limit), case.get("links", {})
+    own = {name: link["limits"].get(limit) for name, link in links.items() if link.get("limits")}
+    own = {name: value for name, value in own.items() if value is not None}
+    return along_pipes(result, own, general) if own else general
 
 
 def _pressure_checks(result: Variables, limit: str, case: Mapping[str, Any]) -> Iterator[Check]:
-    if not np.isnan(allowed := allowed_along(result, limit, case)).all():
-        yield from _least_margins(result, Bound(limit, allowed, *_checked_pressures(result, limit)))
+    if (allowed := _allowed(result, limit, case)) is not None:
+        yield from _least_margins(result, limit, allowed, *_checked_pressures(result, limit))
 
 
-def _least_margins(result: Variables, bound: Bound) -> Iterator[Check]:
+def _points_allowed(allowed_at: np.ndarray | float, count: int) -> list[tuple[float, np.ndarray]]:
+    """Each value that is allowed, from the least, with the points where it holds."""
+    if not isinstance(allowed_at, np.ndarray):
+        return [(float(allowed_at), np.arange(count))] if count else []
+    distinct = np.unique(allowed_at[np.isfinite(allowed_at)]).tolist()
+    return [(allowed, np.flatnonzero(allowed_at == allowed)) for allowed in distinct]
+
+
+def _least_margins(
+    result: Variables, limit: str, allowed_at: np.ndarray | float, values: np.ndarray, times: np.ndarray
+) -> Iterator[Check]:
     """A check for each value that is allowed."""
-    (limit, allowed_at, values, times), pipes = bound, _values(result, "point_pipe")
+    pipes = _values(result, "point_pipe")
     margins = values - allowed_at if limit == "min_pressure" else allowed_at - values
     margins[np.abs(margins) < PRESSURE_ROUNDING] = 0.0
 
-    for allowed in np.unique(allowed_at[np.isfinite(allowed_at)]).tolist():
-        points = np.flatnonzero(allowed_at == allowed)
+    for allowed, points in _points_allowed(allowed_at, len(pipes)):
         point = points[first_least(margins[points], times[points])]
         margin = float(margins[point])
         yield Check(
@@ -142,7 +156,10 @@ def _separation_checks(result: Variables, case: Mapping[str, Any]) -> Iterator[C
     if case["settings"]["cavitation"] not in ("auto", "gas"):
         near = PRESSURE_ROUNDING
     is_forbidden = (case.get("limits") or {}).get("allow_separation") is False
-    points = np.flatnonzero(is_forbidden | (allowed_along(result, "min_pressure", case) < vapour + near))
+    least = -np.inf if is_forbidden else _allowed(result, "min_pressure", case)
+    if least is None:
+        return
+    (points,) = np.full(_values(result, "point_pipe").size, least < vapour + near).nonzero()
     if not len(points):
         return
     values, times = _checked_pressures(result, "min_pressure")
@@ -179,18 +196,19 @@ def _spill_checks(result: Variables, case: Mapping[str, Any]) -> Iterator[Check]
 
 def first_least(values: np.ndarray, times: np.ndarray) -> int:
     """Where the least value is. Where many share it but for rounding, as at vapour pressure, where it came first."""
-    tied = np.flatnonzero(values <= values.min() + _TIE * (1.0 + np.abs(values).max()))
-    return int(tied[np.argmin(times[tied])])
+    least, greatest = float(values[values.argmin()]), float(values[values.argmax()])
+    (tied,) = (values <= least + _TIE * (1.0 + max(-least, greatest))).nonzero()
+    return int(tied[times[tied].argmin()])
 
 
 def _checked_pressures(result: Variables, limit: str) -> tuple[np.ndarray, np.ndarray]:
     """What a limit bounds at each point, and when it occurred. A range is complete at the later of its two ends."""
-    highest, highest_time = _values(result, "pressure_max"), _values(result, "head_max_time")
-    lowest, lowest_time = _values(result, "pressure_min"), _values(result, "head_min_time")
     if limit == "max_pressure":
-        return highest, highest_time
+        return _values(result, "pressure_max"), _values(result, "head_max_time")
     if limit == "min_pressure":
-        return lowest, lowest_time
+        return _values(result, "pressure_min"), _values(result, "head_min_time")
+    highest, highest_time = _checked_pressures(result, "max_pressure")
+    lowest, lowest_time = _checked_pressures(result, "min_pressure")
     return highest - lowest, np.maximum(highest_time, lowest_time)
 
 
@@ -218,7 +236,8 @@ def reference_volumes(result: Variables) -> dict[str, float]:
     """
     if "water_volume" not in result.variables:
         return {}
-    volumes = _values(result, "water_volume")[0] + np.nan_to_num(_values(result, "gas_volume")[0])
+    water, gas = _values(result, "water_volume")[0], _values(result, "gas_volume")[0]
+    volumes = water + np.where(np.isnan(gas), 0.0, gas)
     names = _values(result, "device").tolist()
     return {name: volume for name, volume in zip(names, volumes.tolist(), strict=True) if volume > 0}
 

@@ -31,7 +31,7 @@ def bounds_of(result: Variables, case: Mapping[str, Any]) -> Iterator[Bound]:
     variables, links = result.variables, case["links"]
     if rule := checks.get("pressure_class"):
         ratings = {pipe: links[pipe].get("rating") for pipe in rule.get("pipes") or links}
-        allowed = rule["derating"] * _along(result, ratings)
+        allowed = rule["derating"] * along_pipes(result, ratings)
         yield Bound("working_pressure", allowed, *_working_pressures(result))
         is_emergency = load_case_of(result, case).get("class") == "emergency"
         allowance = (is_emergency and rule.get("emergency_allowance")) or rule["surge_allowance"]
@@ -40,7 +40,7 @@ def bounds_of(result: Variables, case: Mapping[str, Any]) -> Iterator[Bound]:
         )
     if rule := checks.get("collapse"):
         buckling = {pipe: collapse_pressure_of(links[pipe]) for pipe in rule.get("pipes") or links}
-        allowed = rule["reduction"] / rule["safety_factor"] * _along(result, buckling)
+        allowed = rule["reduction"] / rule["safety_factor"] * along_pipes(result, buckling)
         excess = rule["outside_pressure"] - variables["pressure_min"].values
         yield Bound("collapse", allowed, excess, variables["head_min_time"].values)
 
@@ -58,11 +58,13 @@ def _collapse_pressure(bore: float, *wall: Any) -> float | None:
     return Pipe.model_construct(**pipe).collapse_pressure
 
 
-def _along(result: Variables, by_pipe: Mapping[str, float | None]) -> np.ndarray:
+def along_pipes(result: Variables, by_pipe: Mapping[str, float | None], default: float | None = None) -> np.ndarray:
+    """The value of its pipe at each grid point. None becomes NaN."""
     pipes = result.variables["point_pipe"].values
-    starts = np.flatnonzero(np.r_[True, pipes[1:] != pipes[:-1]])
-    values = np.array([by_pipe.get(pipe) for pipe in pipes[starts].tolist()], dtype=float)
-    return np.repeat(values, np.diff(starts, append=len(pipes)))
+    is_first = np.ones(len(pipes), dtype=bool)
+    is_first[1:] = pipes[1:] != pipes[:-1]
+    values = np.array([by_pipe.get(pipe, default) for pipe in pipes[is_first].tolist()], dtype=float)
+    return values[is_first.cumsum() - 1]
 
 
 def _working_pressures(result: Variables) -> tuple[np.ndarray, np.ndarray]:
