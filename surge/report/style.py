@@ -13,6 +13,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from itertools import pairwise
@@ -20,6 +21,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -27,6 +29,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.rcsetup import cycler
 from matplotlib.transforms import ScaledTranslation
+from PIL import Image
 
 from surge.results.files import atomic_write
 
@@ -215,15 +218,32 @@ def grow(figure: Figure, *, below: float = 0.0, above: float = 0.0) -> None:
 
 def save_figure(figure: Figure, folder: Path, name: str) -> str:
     """Write `name`.png and `name`.svg in `folder`, and return the SVG. `name` must be a safe file name."""
-    picture, text = io.BytesIO(), io.StringIO()
-    with figure_style():
-        figure.savefig(
-            picture, format="png", dpi=PNG_DPI, metadata={"Software": None}, pil_kwargs={"compress_level": 3}
-        )
-        figure.savefig(text, format="svg", dpi=PNG_DPI, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    with figure_style(), ThreadPoolExecutor(1) as other_core:
+        # Compressing the pixels releases the GIL, so it goes on while the SVG is drawn.
+        png = other_core.submit(_write_png, _pixels_of(figure), folder / f"{name}.png")
+        svg = _svg_of(figure)
+        atomic_write(folder / f"{name}.svg", svg)
+        png.result()
+    return svg
+
+
+def _pixels_of(figure: Figure) -> Image.Image:
+    canvas, dpi = FigureCanvasAgg(figure), figure.dpi
+    figure.set_dpi(PNG_DPI)
+    canvas.draw()
+    figure.set_dpi(dpi)
+    return Image.fromarray(np.asarray(canvas.buffer_rgba()))
+
+
+def _write_png(pixels: Image.Image, path: Path) -> None:
+    content = io.BytesIO()
+    pixels.convert("RGB").save(content, "png", dpi=(PNG_DPI, PNG_DPI), compress_level=3)
+    atomic_write(path, content.getvalue())
+
+
+def _svg_of(figure: Figure) -> str:
+    text = io.StringIO()
+    figure.savefig(text, format="svg", dpi=PNG_DPI, metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     # A reader's machine may lack the font that the layout was made with.
     svg = re.sub(r"'DejaVu Sans'(?=[,;\"])", "'DejaVu Sans', Helvetica, Arial, sans-serif", text.getvalue())
-    svg = _PATH_DATA.sub(lambda path: _SPARE_DIGITS.sub("", path[0].replace(" \n", "")), svg)
-    atomic_write(folder / f"{name}.png", picture.getvalue())
-    atomic_write(folder / f"{name}.svg", svg)
-    return svg
+    return _PATH_DATA.sub(lambda path: _SPARE_DIGITS.sub("", path[0].replace(" \n", "")), svg)
