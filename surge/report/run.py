@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from surge.case import Case
 from surge.errors import CaseError
 from surge.results import BASE, Verdict, check_limits, warnings_of
 from surge.results.limits import PRESSURE_LIMITS, PRESSURE_ROUNDING, allowed_along
-from surge.results.record import case_data_of, load_case_of, project_chainage
+from surge.results.record import case_data_of, case_of, load_case_of, project_chainage
 from surge.results.strength import Bound, bounds_of
 from surge.values.display import DisplayUnits
 
@@ -24,7 +23,6 @@ PIPE_LIMITS = (*PRESSURE_LIMITS, "working_pressure", "surge_pressure", "collapse
 """The limits that bound a pressure at every point."""
 
 _SHORT_SHARE = 0.02
-_case_from = lru_cache(maxsize=2)(Case.from_json)
 
 
 class LoadCase(NamedTuple):
@@ -43,7 +41,7 @@ class Run:
         if "case" not in getattr(result, "attrs", ()) or "head_max" not in result or result["head_max"].ndim != 1:
             raise CaseError("expected the result of a single run, as `simulate` or `open_result` returns it")
         self.result, self.name = result, name
-        self.case = _case_from(result.attrs["case"])
+        self.case = case_of(result)
         try:
             self.units = DisplayUnits(units or self.case.settings.display_units)
         except ValueError as error:

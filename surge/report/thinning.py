@@ -11,12 +11,13 @@ def keep_peaks(*curves: NDArray[np.float64], bins: int = 900) -> NDArray[np.intp
         return np.arange(count)
     width = -(-count // bins)
     starts = np.arange(0, count, width)
-    kept = [np.array([0, count - 1])]
+    kept = np.zeros(count, dtype=bool)
+    kept[[0, -1]] = True
     for curve in curves:
         rows = np.pad(curve, (0, len(starts) * width - count), mode="edge").reshape(-1, width)
         gaps = np.isnan(rows)
-        kept.append(starts + np.where(gaps, np.inf, rows).argmin(axis=1))
-        kept.append(starts + np.where(gaps, -np.inf, rows).argmax(axis=1))
+        kept[starts + np.where(gaps, np.inf, rows).argmin(axis=1)] = True
+        kept[starts + np.where(gaps, -np.inf, rows).argmax(axis=1)] = True
         edges = np.flatnonzero(np.diff(np.isnan(curve)))
-        kept += [edges, edges + 1]
-    return np.unique(np.minimum(np.concatenate(kept), count - 1))
+        kept[edges] = kept[edges + 1] = True
+    return np.flatnonzero(kept)

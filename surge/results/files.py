@@ -31,11 +31,23 @@ def write_csv(path: str | os.PathLike[str], header: Sequence[Any], rows: Iterabl
 
     Numbers keep all their digits. None and NaN give empty cells.
     """
+    return atomic_write(path, "\ufeff" + _csv_text([header]) + _csv_text(rows))
+
+
+def write_columns(
+    path: str | os.PathLike[str], header: Sequence[str], labels: Sequence[str], columns: Sequence[Sequence[float]]
+) -> Path:
+    """As `write_csv`, for many rows that each have a label and then numbers, which are rounded to ten digits."""
+    starts = {label: _csv_text([[label, ""]]).removesuffix(",\r\n") for label in set(labels)}
+    numbers = map((",{:.10}" * len(columns)).format, *columns)
+    rows = [f"{starts[label]}{row.replace('nan', '')}\r\n" for label, row in zip(labels, numbers, strict=True)]
+    return atomic_write(path, "\ufeff" + _csv_text([header]) + "".join(rows))
+
+
+def _csv_text(rows: Iterable[Iterable[Any]]) -> str:
     text = io.StringIO(newline="")
-    writer = csv.writer(text)
-    writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
-    return atomic_write(path, "\ufeff" + text.getvalue())
+    csv.writer(text).writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
 
 
 def safe_file_name(text: str) -> str:

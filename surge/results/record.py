@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Protocol
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -15,6 +17,9 @@ if TYPE_CHECKING:
 
 BASE = "base"
 """The name under which a case itself is listed beside its scenarios."""
+
+# A report asks for the case of each result several times, and reading a large one takes seconds.
+_cases_in_use: WeakValueDictionary[str, Case] = WeakValueDictionary()
 
 
 class Variables(Protocol):
@@ -29,9 +34,14 @@ class Variables(Protocol):
 
 def case_of(result: Variables) -> Case:
     """The case that gave this result, ready to run again."""
+    return _case_from(_case_text(result))
+
+
+@lru_cache(maxsize=2)
+def _case_from(text: str) -> Case:
     from surge.case import Case
 
-    return Case.from_json(_case_text(result))
+    return _cases_in_use.get(text) or _cases_in_use.setdefault(text, Case.from_json(text))
 
 
 def case_data_of(result: Variables) -> dict[str, Any]:

@@ -68,28 +68,29 @@ def extremes_of(result: xr.Dataset) -> dict[str, dict[str, Any]]:
     """
     if not result.sizes.get("point"):
         return {}
-    steady, highest, lowest = (result[name].values for name in ("head_steady", "head_max", "head_min"))
+    variables = result.variables
+    steady, highest, lowest = (variables[name].values for name in ("head_steady", "head_max", "head_min"))
     chainages = project_chainage(result)
 
     def located(values: np.ndarray, sign: int, times: str | None) -> dict[str, Any]:
-        point = first_least(-sign * values, result[times].values) if times else int(np.argmax(sign * values))
+        point = first_least(-sign * values, variables[times].values) if times else int(np.argmax(sign * values))
         return {
             "value": float(values[point]),
-            "pipe": str(result["point_pipe"].values[point]),
+            "pipe": str(variables["point_pipe"].values[point]),
             "chainage": float(chainages[point]),
-            "time": float(result[times].values[point]) if times else None,
+            "time": float(variables[times].values[point]) if times else None,
         }
 
     extremes = {
-        "max_pressure": located(result["pressure_max"].values, 1, "head_max_time"),
-        "min_pressure": located(result["pressure_min"].values, -1, "head_min_time"),
+        "max_pressure": located(variables["pressure_max"].values, 1, "head_max_time"),
+        "min_pressure": located(variables["pressure_min"].values, -1, "head_min_time"),
         "max_head": located(highest, 1, "head_max_time"),
         "min_head": located(lowest, -1, "head_min_time"),
         "rise": located(highest - steady, 1, "head_max_time"),
         "fall": located(steady - lowest, 1, "head_min_time"),
     }
     if has_cavities(result):
-        extremes["cavity"] = located(result["cavity_volume_max"].values, 1, None)
+        extremes["cavity"] = located(variables["cavity_volume_max"].values, 1, None)
     return extremes
 
 
@@ -126,12 +127,13 @@ def _joukowsky(result: xr.Dataset) -> dict[str, Any] | None:
 def _duty(result: xr.Dataset, axis: str) -> dict[str, dict[str, dict[str, float]]]:
     if not result.sizes.get(axis):
         return {}
-    duty: dict[str, dict[str, dict[str, float]]] = {str(name): {} for name in result[axis].values}
-    for quantity, history in result.data_vars.items():
+    variables = result.variables
+    duty: dict[str, dict[str, dict[str, float]]] = {str(name): {} for name in variables[axis].values}
+    for quantity, history in variables.items():
         if history.dims != ("time", axis):
             continue
-        lowest, highest = result[f"{quantity}_extremes"].values
-        lowest_time, highest_time = result[f"{quantity}_extremes_time"].values
+        lowest, highest = variables[f"{quantity}_extremes"].values
+        lowest_time, highest_time = variables[f"{quantity}_extremes_time"].values
         for index, element in enumerate(duty.values()):
             if np.isfinite(history.values[0, index]):
                 element[str(quantity)] = {

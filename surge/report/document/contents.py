@@ -15,7 +15,7 @@ from surge.report import design_chapter, fit_chapter
 from surge.report.document import appendix, devices, governing, side_studies, structural, summary, warned
 from surge.report.document.model import Block, Chapter, Document, Files, Signatures
 from surge.report.document.prose import engineers_text
-from surge.report.document.tables import Table
+from surge.report.document.tables import Listing, Table
 from surge.report.study import Study
 from surge.version import __version__
 
@@ -86,7 +86,7 @@ def _chapters(study: Study, contents: Contents, labels: Iterator[str]) -> list[C
     return chapters
 
 
-def _is_empty(block: Block) -> bool:
+def _is_empty(block: Block | Listing) -> bool:
     if isinstance(block, Files):
         return all(map(_is_empty, block.items))
     return isinstance(block, Table) and not block.rows

@@ -10,7 +10,7 @@ from surge.report.document.verdict import check_cells, governing_checks, pipes_b
 from surge.report.figures import pictures
 from surge.report.run import PIPE_LIMITS, Run
 from surge.report.study import Study
-from surge.results import summarise
+from surge.results import band_of
 from surge.results.wording import LIMIT_NAMES, describe_place
 
 _MOST_LIMITS, _MOST_PIPES = 12, 6
@@ -64,7 +64,7 @@ def _band(study: Study) -> Iterator[str]:
     runs = [run for run in study.design if run.points]
     for key, word, sign in (("max_pressure", "highest", 1), ("min_pressure", "lowest", -1)) if runs else ():
         run = max(runs, key=lambda run: (sign * run.pressures(key)).max())
-        if "head_max_band" in run and (band := summarise(run.result).get("band")):
+        if "head_max_band" in run and (band := band_of(run.result)):
             low, high = (study.units.format(value, "pressure") for value in band[key])
             if low != high:
                 basis = f"From {band['grids']} grids" if band["grids"] > 1 else "Allowing for numerical error"

@@ -1,10 +1,10 @@
 """What a report is made of. The page and the Word file are both written from this, and add nothing to it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from surge.report.document.tables import Table
+from surge.report.document.tables import Listing, Table
 from surge.report.figures.pictures import Picture
 
 
@@ -56,12 +56,12 @@ class Files:
     """Figures and tables that are written beside the report, and only named in it."""
 
     text: str
-    items: Sequence[Picture | Table]
+    items: Sequence[Picture | Table | Listing]
 
     @property
     def paths(self) -> list[str]:
         """Where each is, from the report's folder."""
-        return [f"tables/{x.name}.csv" if isinstance(x, Table) else f"figures/{x.name}.png" for x in self.items]
+        return [f"figures/{x.name}.png" if isinstance(x, Picture) else f"tables/{x.name}.csv" for x in self.items]
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,9 @@ class Document:
         """The number in the caption of a figure or table."""
         return self._numbers[id(block)]
 
-    def tables(self) -> Iterable[Table]:
+    def tables(self) -> Iterator[Table | Listing]:
         """The tables that have a file of their own."""
-        items = (item for block in self.blocks() for item in (block.items if isinstance(block, Files) else [block]))
-        return [item for item in items if isinstance(item, Table) and item.name and item.rows and not item.first_row]
+        for block in self.blocks():
+            for item in block.items if isinstance(block, Files) else [block]:
+                if isinstance(item, Listing) or (isinstance(item, Table) and item.has_file):
+                    yield item

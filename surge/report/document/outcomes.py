@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from surge.report.document.tables import EMPTY, MOST_ROWS, Cell, Table, amount, figure, words
+from surge.report.document.tables import EMPTY, MOST_ROWS, Cell, Listing, Table, amount, figure, words
 from surge.report.figures.histories import axis_of, history_names, kind_of
 from surge.report.figures.symbols import type_name
 from surge.report.run import Run
 from surge.report.section import Section
-from surge.results import summarise
+from surge.results import band_of
 from surge.results.rams import describe_ram, ram_duties
 from surge.results.summary import extremes_of, has_cavities
 from surge.results.wording import EXTREMES, has_place
@@ -105,7 +105,7 @@ def pipes_table(runs: Sequence[Run]) -> Table:
     return _ranked(Table("pipe_pressures", "Pressures in each pipe", header, rows), ranks, "Widest range first.")
 
 
-def section_table(name: str, section: Section) -> Table:
+def section_table(name: str, section: Section) -> Listing:
     """The values behind a long section, for a spreadsheet."""
     run, points = section.run, section.points[section.points >= 0]
     columns = {
@@ -118,9 +118,9 @@ def section_table(name: str, section: Section) -> Table:
         ("Highest pressure", "pressure"): run["pressure_max"][points],
         ("Lowest pressure", "pressure"): run["pressure_min"][points],
     }
-    shown = [run.units.convert(values, kind).tolist() for (_, kind), values in columns.items()]
-    rows = [[Cell(value, "") for value in row] for row in zip(run["point_pipe"][points].tolist(), *shown, strict=True)]
-    return Table(name, "", ["Pipe", *(run.heading(*key) for key in columns)], rows)
+    shown = [run.units.convert(values, kind) for (_, kind), values in columns.items()]
+    header = ["Pipe", *(run.heading(*key) for key in columns)]
+    return Listing(name=name, header=header, labels=run["point_pipe"][points].tolist(), columns=shown)
 
 
 def duty_table(runs: Sequence[Run], axis: str) -> Table:
@@ -226,7 +226,7 @@ def band_table(runs: Sequence[Run]) -> Table:
     """Between which values the extreme pressures lie, for the runs that were made on several grids."""
     rows = []
     for run in runs:
-        if "head_max_band" in run and (band := summarise(run.result).get("band")):
+        if "head_max_band" in run and (band := band_of(run.result)):
             ends = [amount(x, "pressure", run.units) for key in ("max_pressure", "min_pressure") for x in band[key]]
             rows.append([words(run.name), figure(band["grids"], ".0f"), *ends])
     names = ("Highest, from", "Highest, to", "Lowest, from", "Lowest, to")

@@ -9,7 +9,7 @@ from itertools import groupby
 from urllib.parse import quote
 
 from surge.report.document.model import Block, Chapter, Document, Files, Heading, Paragraph, Player, Signatures, Span
-from surge.report.document.tables import Table
+from surge.report.document.tables import Listing, Table
 from surge.report.figures.pictures import Picture
 from surge.report.style import shorten
 
@@ -118,8 +118,8 @@ def _spans(spans: Sequence[Span]) -> str:
     return "".join(parts)
 
 
-def _links(item: Picture | Table) -> str:
-    folder, suffixes = ("tables", ("csv",)) if isinstance(item, Table) else ("figures", ("png", "svg"))
+def _links(item: Picture | Table | Listing) -> str:
+    folder, suffixes = ("figures", ("png", "svg")) if isinstance(item, Picture) else ("tables", ("csv",))
     links = (f'<a href="{folder}/{quote(item.name)}.{suffix}">{suffix.upper()}</a>' for suffix in suffixes)
     return f'<span class="files">{" ".join(links)}</span>'
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from surge.results import write_csv
+import numpy as np
+
+from surge.results.files import write_columns, write_csv
 from surge.values.display import DisplayUnits
 
 _NOTHING, _FEW_MORE = 5e-4, 3
@@ -92,6 +94,11 @@ class Table:
     first_row: int = 0
 
     @property
+    def has_file(self) -> bool:
+        """Whether it is written as CSV. One that only continues another is not."""
+        return bool(self.name and self.rows and not self.first_row)
+
+    @property
     def shown(self) -> list[list[Cell]]:
         """The rows that the report has."""
         return self.rows[self.first_row : self.first_row + self.most_rows]
@@ -157,6 +164,20 @@ class Table:
                 values.append("; ".join(name for name, cell in zip(header, row, strict=True) if cell.mark == "assumed"))
             header = [*header, "Assumed"]
         write_csv(folder / f"{self.name}.csv", header, rows)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Numbers for a CSV file alone, too many to make a cell of each. A row has a label, and a value in each column."""
+
+    name: str
+    header: list[str]
+    labels: list[str]
+    columns: list[np.ndarray]
+
+    def write(self, folder: Path) -> None:
+        """Write every row."""
+        write_columns(folder / f"{self.name}.csv", self.header, self.labels, [each.tolist() for each in self.columns])
 
 
 def _wrapping(cells: Iterable[Cell]) -> str:

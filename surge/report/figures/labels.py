@@ -106,4 +106,7 @@ class Labeller:
             return False
         if ((self._boxes[:, :2] < box[2:]) & (self._boxes[:, 2:] > box[:2])).all(axis=1).any():
             return False
-        return over_lines or not ((self._dots > box[:2] - 1) & (self._dots < box[2:] + 1)).all(axis=1).any()
+        if over_lines:
+            return True
+        across, up = self._dots.T
+        return not ((across > box[0] - 1) & (across < box[2] + 1) & (up > box[1] - 1) & (up < box[3] + 1)).any()
