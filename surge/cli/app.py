@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import sys
 from collections.abc import Callable, Sequence
 from typing import Annotated
 
@@ -41,7 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, by default that of the process, and return the exit status."""
     console.tolerate_any_encoding()
     if arguments is None:
-        _spare_the_collector()
+        _tune_the_process()
     app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_surge)
     for name, command in COMMANDS.items():
@@ -53,10 +54,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _spare_the_collector() -> None:
-    """Importing the libraries makes a million lasting objects. Do not search them for cycles again and again."""
+def _tune_the_process() -> None:
+    """Savings that are safe only in a process that does nothing else, and so not in a user's script."""
+    # Importing the libraries makes a million lasting objects. Do not search them for cycles again and again.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    # Each time that a run comes back from compiled code, it waits this long for a thread that is busy in Python.
+    sys.setswitchinterval(0.0005)
+    # Where Dask is installed, xarray takes a second to import it, only to learn that no array is one of Dask's.
+    if not any(word.startswith("--scheduler") for word in sys.argv):
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
 
 
 def _show_version(wanted: bool) -> None:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
@@ -48,6 +50,15 @@ class Pages(NamedTuple):
 
             check_template(template, output)
         return cls([] if no_report else [_PAGE, _WORD] if docx else [_PAGE], template)
+
+    def import_writers(self) -> None:
+        """Import what will write the files. A library that fails is heard of later, once the results are safe."""
+        modules = ["xarray", "netCDF4"]
+        modules += ["surge.report.document.writing"] * (_PAGE in self.names)
+        modules += ["surge.report.document.word"] * (_WORD in self.names)
+        with suppress(Exception):
+            for module in modules:
+                import_module(module)
 
 
 def run(
@@ -108,7 +119,7 @@ def run_and_report(
     held.refuse_others(REPORT, pages.names)
     if title:
         console.say(title, "bold")
-    results, status, passed = _run_and_save(case, cases, folder, done or {}, verify=verify, workers=workers)
+    results, status, passed = _run_and_save(case, cases, folder, done or {}, pages, verify=verify, workers=workers)
     if pages.names:
         from surge.report import write_report
 
@@ -127,6 +138,7 @@ def _run_and_save(
     cases: dict[str, Case],
     folder: RunFolder,
     done: Mapping[str, xr.Dataset],
+    pages: Pages,
     *,
     verify: bool,
     workers: int | None,
@@ -149,7 +161,9 @@ def _run_and_save(
     outcomes = Outcomes({}, {})
     if rest := {name: each for name, each in cases.items() if name not in done}:
         with console.progress("Running") as advance:
-            outcomes = run_scenarios(rest, verify=verify, workers=workers, progress=advance, keep=keep)
+            outcomes = run_scenarios(
+                rest, verify=verify, workers=workers, progress=advance, keep=keep, meanwhile=pages.import_writers
+            )
     found = {**done, **outcomes.results}
     outcomes = Outcomes({name: found[name] for name in cases if name in found}, outcomes.errors)
     if not outcomes.results:

@@ -52,11 +52,13 @@ def run_scenarios(
     workers: int | None = None,
     progress: Callable[[float], None] | None = None,
     keep: Callable[[str, xr.Dataset], object] | None = None,
+    meanwhile: Callable[[], object] | None = None,
 ) -> Outcomes:
     """Run the cases on `workers` threads. One that fails is recorded, and the others go on.
 
     `keep(name, result)` is called on the worker's thread as each run ends, so that an interruption loses only the
-    unfinished ones. `progress` gets the share of all the work that is done.
+    unfinished ones. `progress` gets the share of all the work that is done. `meanwhile` is other work for this thread,
+    which is called once if there is a wait for the time loop.
     """
     from surge.solver import compile_all
 
@@ -91,6 +93,9 @@ def run_scenarios(
         futures = {name: pool.submit(run, name, case) for name, case in cases.items()}
         # A wait with no timeout cannot be interrupted by Ctrl-C on Windows.
         while wait(futures.values(), timeout=0.2).not_done:
+            if meanwhile and any(shares.values()):  # Any sooner, and it would hold up the start of the runs.
+                meanwhile()
+                meanwhile = None
             if progress:
                 progress(sum(shares.values()) / len(shares))
     finally:

@@ -7,6 +7,7 @@ import pytest
 
 import surge
 from surge.cli import app, console, main
+from tests.results.slam import slam
 
 HEAVY = {"numba", "xarray", "scipy", "matplotlib", "pandas"}
 
@@ -66,3 +67,13 @@ def test_help_and_input_errors_load_no_heavy_library(tmp_path, arguments, status
     process = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", errors="replace")
     assert process.returncode == status
     assert not HEAVY & {line.rpartition("|")[2].strip() for line in process.stderr.splitlines()}
+
+
+def test_a_run_loads_no_dask_and_still_reads_a_rare_unit(tmp_path):
+    case = surge.Case(**slam()).with_changes({"links.upper.length": "5 furlong"})
+    case.save(tmp_path / "case.yaml")
+    command = [sys.executable, "-X", "importtime", "-m", "surge", "run", "case.yaml", "--no-report"]
+    process = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", errors="replace")
+    assert process.returncode == 0
+    loaded = {line.rpartition("|")[2].strip() for line in process.stderr.splitlines()}
+    assert "pint" in loaded and not {"dask.base", "distributed", "matplotlib"} & loaded

@@ -5,6 +5,7 @@ import math
 import pytest
 
 from surge.results import atomic_path, atomic_write, distinct_file_names, safe_file_name, write_csv, write_json
+from surge.results.files import write_columns
 
 AWKWARD = ["../a", "..\\a", "a/b", "a:b", "C:\\x", "<b>&", "CON", "nul.txt", "lpt1", "..", "", " ", "a.", "-rf", "a\0b"]
 
@@ -59,3 +60,11 @@ def test_csv_text_is_never_a_formula_and_numbers_stay_numbers(tmp_path):
 def test_json_is_strict(tmp_path):
     path = write_json(tmp_path / "a.json", {"я": [math.nan, (math.inf, 1.5)]})
     assert json.loads(path.read_bytes()) == {"я": [None, [None, 1.5]]}
+
+
+def test_columns_are_written_as_their_rows_would_be(tmp_path):
+    header, labels = ["Pipe", "=a", "b"], ["=1+1", 'a, "nan"', "two\nlines", "nan"]
+    columns = [[0.1 + 0.2, -0.0, 1200.0, float("nan")], [1e-7, float("nan"), -123456.789012345, 2.5]]
+    rounded = [[0.3, -0.0, 1200.0, None], [1e-7, None, -123456.789, 2.5]]
+    expected = write_csv(tmp_path / "rows.csv", header, zip(labels, *rounded, strict=True))
+    assert write_columns(tmp_path / "columns.csv", header, labels, columns).read_bytes() == expected.read_bytes()

@@ -54,3 +54,20 @@ def test_ctrl_c_stops_the_running_and_the_waiting(case, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         run_scenarios(choose_scenarios(case), workers=1, progress=interrupt)
     assert len(started) == 1
+
+
+def test_other_work_is_done_once_while_the_runs_go_on(case, monkeypatch):
+    simulate, is_done, threads = surge.studies.proof.simulate, threading.Event(), []
+
+    def held_up(case, progress):
+        progress(0.5)
+        assert is_done.wait(30)
+        return simulate(case)
+
+    def meanwhile():
+        threads.append(threading.current_thread())
+        threading.Timer(0.5, is_done.set).start()
+
+    monkeypatch.setattr(surge.studies.proof, "simulate", held_up)
+    assert list(run_scenarios({"base": case}, meanwhile=meanwhile).results) == ["base"]
+    assert threads == [threading.current_thread()]
