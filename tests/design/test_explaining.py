@@ -7,7 +7,7 @@ from surge.cli import main
 from surge.errors import SolverError
 from surge.results import Check
 from surge.results.wording import describe_check
-from surge.studies.design import DesignError, design, trials
+from surge.studies.design import DesignError, design, runs
 from surge.values.display import DisplayUnits
 from tests.design.test_design import VOLUME, two_crests
 
@@ -30,7 +30,7 @@ def test_a_valve_that_only_a_run_in_full_needs_is_not_said_only_to_vent(monkeypa
             raise SolverError("it needs av_200")
         return surge.studies.proof.prove(case, progress, **quick)
 
-    monkeypatch.setattr(trials, "prove", prove)
+    monkeypatch.setattr(runs, "prove", prove)
     line = design(two_crests(trip={}), workers=1).schedule[0]
     assert line.item == "av_200 (crest)" and not line.only_vents
     assert "With none" in line.reason and "Only to vent" not in line.reason
@@ -46,10 +46,10 @@ def test_the_next_size_down_has_every_broken_limit_as_a_run_gives_it():
 
 
 def test_a_limit_that_the_steady_state_breaks_stops_the_search():
-    runs, sizes = [], {VOLUME: [f"{size} m3" for size in range(1, 20)]}
+    shares, sizes = [], {VOLUME: [f"{size} m3" for size in range(1, 20)]}
     with pytest.raises(DesignError, match="steady state already breaks the limit on maximum pressure"):
-        design(one_main({"limits.max_pressure": "2 bar"}), sizes, workers=1, progress=runs.append)
-    assert len(set(runs)) <= 3
+        design(one_main({"limits.max_pressure": "2 bar"}), sizes, workers=1, progress=shares.append)
+    assert len(set(shares)) <= 3
 
 
 def test_the_search_goes_on_if_a_size_mends_the_steady_state():

@@ -158,6 +158,10 @@ class Problem:
         sizes = {item.parameter.path: item.shown(index) for item, index in self._present(choice)}
         return sizes | ({"devices": devices} if devices else {})
 
+    def sites_of(self, device: str | None) -> list[int]:
+        """The site at which an air valve or its twin stands, if it is one of the design's."""
+        return [site for site, each in enumerate(self.stations) if device in (each.name, f"{each.name}b")]
+
     def orifices(self, valve: Valve) -> dict[str, str]:
         """The two diameters of an air valve, in the display units."""
         stock, units = self.spec.air_valves, self.units

@@ -32,6 +32,25 @@ def without(choice: Choice, passes: Passes, sites: Sequence[int]) -> Choice:
     return _wherever_it_passes(choice, passes, lambda valve: NO_VALVE, sites)
 
 
+def twinned(choice: Choice, sites: Sequence[int]) -> Choice:
+    """The choice with two valves at each of these sites."""
+    return changed(choice, lambda valve: valve._replace(number=2), sites)
+
+
+def against_pressure(choice: Choice, ample: Valve, slamming: Sequence[int]) -> list[Choice]:
+    """Ways back towards `ample` valves, for a choice that broke a limit on pressure. The likeliest comes first.
+
+    If the valves at a `slamming` site had shut before then, they get the next smaller outflow orifice, or else all get
+    the least. Whether or not, all may need more inflow.
+    """
+    fitted = [site for site, valve in enumerate(choice.valves) if valve.number]
+    gentler = [
+        changed(choice, lambda valve: valve._replace(outflow=max(valve.outflow - 1, ample.outflow)), slamming),
+        changed(choice, lambda valve: valve._replace(outflow=ample.outflow), fitted),
+    ]
+    return [*(gentler if slamming else ()), changed(choice, lambda valve: valve._replace(inflow=ample.inflow), fitted)]
+
+
 def changed(choice: Choice, change: Change, sites: Sequence[int]) -> Choice:
     """The choice with a change to the valves at some sites."""
     valves = (change(valve) if site in sites else valve for site, valve in enumerate(choice.valves))

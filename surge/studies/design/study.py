@@ -11,19 +11,20 @@ from surge.case import Case
 from surge.studies.design.findings import explain_failure, search_notes, size_lines, valve_lines
 from surge.studies.design.outcome import Design, DesignError
 from surge.studies.design.problem import Choice, Problem, Valve, counting_cases, read_problem
-from surge.studies.design.pruning import changed, pruned, without
+from surge.studies.design.pruning import against_pressure, pruned, twinned, without
+from surge.studies.design.runs import DesignJob, Rigour, Runs
 from surge.studies.design.search import Mask, Search
 from surge.studies.design.siting import CREST
-from surge.studies.design.trials import DesignJob, Trials
+from surge.studies.design.trials import Trials
 from surge.studies.sizing.findings import spill_notes
-from surge.studies.varying import count_workers
 from surge.studies.workers import Workers
 
 # For each design offered, so many answers of the search may fail their proof before it gives up.
 _MOST_PROOFS = 20
-# Runs that one design usually takes, for the progress bar alone: for each load case, and for each item or site.
-_USUAL_FOR_A_CASE, _USUAL_FOR_AN_ITEM = 4, 15
-_WIDTH_OF_A_CLUSTER = 16
+# For the progress bar alone, in quick runs: the work that a design usually takes for each load case and for each item
+# or site, and the work of each kind of run.
+_USUAL_FOR_A_CASE, _USUAL_FOR_AN_ITEM = 7, 16
+_WORK = {Rigour.QUICK: 1, Rigour.CYCLES: 2, Rigour.FULL: 3, Rigour.FINER: 6, Rigour.REPORTED: 1}
 
 
 def design(
@@ -51,22 +52,28 @@ def design(
     """
     keys = {"sizes": sizes, "air_valves": air_valves, "offers": offers, "exhaustive": exhaustive}
     problem, where = read_problem(case, keys), Workers(workers, executor, scheduler)
-    width = workers or (_WIDTH_OF_A_CLUSTER if scheduler else count_workers(None))
-    usual = _USUAL_FOR_A_CASE * len(case.load_cases) + _USUAL_FOR_AN_ITEM * len(problem.items + problem.stations)
-    runs = 0
-
-    def count(more: int) -> None:
-        """The number of runs is not known beforehand, so the bar slows as it fills."""
-        nonlocal runs
-        runs += more
-        if progress:
-            progress(0.99 * (1.0 - 0.3 ** (runs / usual)))
-
+    gauge = _Gauge(problem, progress)
     with where.start(DesignJob(problem.case)) as runner:
-        found = _Designer(Trials(problem, runner, width, count)).best()
+        found = _Designer(Trials(problem, Runs(problem, runner, gauge.count))).best()
     if progress:
         progress(1.0)
     return found
+
+
+class _Gauge:
+    """The share of a design that is done. The number of runs is not known beforehand, so it slows near the end."""
+
+    def __init__(self, problem: Problem, progress: Callable[[float], None] | None) -> None:
+        self._progress, self._work = progress, 0.0
+        self._usual = _USUAL_FOR_A_CASE * len(problem.case.load_cases)
+        self._usual += _USUAL_FOR_AN_ITEM * len(problem.items + problem.stations)
+
+    def count(self, rigour: Rigour | None) -> None:
+        """Count a run, if there is one, and report."""
+        self._work += 0.0 if rigour is None else _WORK[rigour]
+        if self._progress:
+            share = self._work / self._usual
+            self._progress(0.99 * share / (1.0 + share**3) ** (1 / 3))
 
 
 class _Designer:
@@ -87,8 +94,8 @@ class _Designer:
             if first := self._proven(search, None, ample):
                 break
         else:
-            if all(outcome.error for outcome in trials.outcomes.values()):
-                raise next(reversed(trials.outcomes.values())).error  # type: ignore[misc]
+            if all(outcome.error for outcome in trials.runs.outcomes.values()):
+                raise next(reversed(trials.runs.outcomes.values())).error  # type: ignore[misc]
             raise DesignError(explain_failure(trials, self._largest(starts[0])))
         offered = [first]
         for in_kind in (True, False):
@@ -118,8 +125,11 @@ class _Designer:
         """Each answer that fails adds its test to the screen, so that the next is another."""
         trials, stock, proofs = self._trials, self._problem.spec.air_valves, 0
         choice = None
-        while proofs < _MOST_PROOFS and (sizes := search.cheapest(allowed)) is not None:
-            choice = self._mended(choice, ample) if choice and choice.sizes == sizes else Choice(sizes, ample)
+        while proofs < _MOST_PROOFS:
+            if not (choice := choice and self._mended(choice, ample)):
+                if (sizes := search.cheapest(allowed)) is None:
+                    break
+                choice = Choice(sizes, ample)
             if stock:
                 choice = pruned(choice, trials.passes_screen, stock, self._optional)
             if trials.passes_all(choice):
@@ -127,16 +137,19 @@ class _Designer:
                     return choice
                 proofs += 1
             else:
-                trials.stop_if_hopeless(choice, Choice((0,) * len(sizes), ample), self._largest(ample))
+                trials.stop_if_hopeless(choice, Choice((0,) * len(choice.sizes), ample), self._largest(ample))
         return None
 
-    def _mended(self, failed: Choice, ample: tuple[Valve, ...]) -> Choice:
-        """Where to prune from again. If a blocked valve was the failure, a twin there spares starting afresh."""
-        name = self._trials.failures[failed].name or "base"
-        part = self._problem.case.with_changes(self._problem.overlay(failed)).scenario(name).load_case
-        sites = [site for site, each in enumerate(self._problem.stations) if part and each.name == part.failed_device]
-        twinned = changed(failed, lambda valve: valve._replace(number=2), sites)
-        return twinned if self._trials.passes_screen(twinned) else failed._replace(valves=ample)
+    def _mended(self, failed: Choice, ample: tuple[Valve, ...]) -> Choice | None:
+        """The failed choice with a part of its pruning undone, if that passes the screen. It spares starting afresh."""
+        problem, failure = self._problem, self._trials.failures[failed]
+        if not problem.stations:
+            return None
+        part = problem.case.with_changes(problem.overlay(failed)).scenario(failure.name or "base").load_case
+        remedies = [twinned(failed, problem.sites_of(part.failed_device if part else None))]
+        if failure.is_of_pressure:
+            remedies += against_pressure(failed, ample[0], problem.sites_of(failure.last_shut))
+        return next(filter(self._trials.passes_screen, remedies), None)
 
     def _needed(self, choice: Choice) -> Choice:
         """The choice without the valves that only vent: it passes in full without them all, and without each site's."""
@@ -152,7 +165,7 @@ class _Designer:
 
     def _described(self, choice: Choice, ample: tuple[Valve, ...]) -> Design:
         problem, trials = self._problem, self._trials
-        results, overlay = trials.results(choice), problem.overlay(choice)
+        results, overlay = trials.reported(choice), problem.overlay(choice)
         case = problem.case.with_changes(overlay)
         needed = self._needed(choice)
         return Design(

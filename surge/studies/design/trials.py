@@ -1,4 +1,4 @@
-"""The runs of a design, from the cheapest that can refuse a choice to those that prove it.
+"""The tests of a design, from the cheapest that can refuse a choice to those that prove it.
 
 Few load cases ever decide anything. So a search only *screens* its choices, against the tests that some choice has
 failed. Its answer is then tried in every load case, and at last proven. A test that it fails joins the screen.
@@ -7,55 +7,31 @@ failed. Its answer is then tried in every load case, and at last proven. A test 
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from enum import IntEnum
-from itertools import product
+from collections import Counter, deque
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from surge.case import Case
-from surge.errors import SurgeError
-from surge.results import Check, Verdict, case_data_of, check_limits, warnings_of
-from surge.results.fatigue import Loading, loading_of
-from surge.results.limits import checks_of, verdict_without_fatigue
+from surge.results import Check, Verdict, check_limits
 from surge.results.record import band_of
 from surge.results.study import fatigue_scenarios, with_shared_fatigue
-from surge.results.wording import LIMIT_NAMES, describe_check
+from surge.results.wording import describe_check
 from surge.studies.design.outcome import DesignError
 from surge.studies.design.problem import Choice, Problem, counting_cases
-from surge.studies.proof import prove
-from surge.studies.proof.band import widened
-from surge.studies.system_curves import with_system_curves
-from surge.studies.varying import lean, reason_of
-from surge.studies.verify import with_verification
-from surge.studies.workers import Runner
+from surge.studies.design.runs import Outcome, Rigour, Runs, Test, Trial
+from surge.studies.varying import reason_of
 
 if TYPE_CHECKING:
     import xarray as xr
 
-# Designs that are screened together, for each worker.
-_AT_ONCE = 4
+# Designs whose first tests are handed out together.
+_AT_ONCE = 64
+# Each test of the screen remembers so many of the choices that it last refused.
+_REMEMBERED = 16
 # A run that does not settle is dear. The search gives up after so many, unless a design has passed that load case.
 _MOST_UNSETTLED = 4
 # Steady pressures that differ by less than this, in Pa, are the same.
 _SAME_PRESSURE = 10.0
-
-
-class Rigour(IntEnum):
-    """How a load case is run: quickly, quickly with its cycles, as `surge run` does, or again at half that step."""
-
-    QUICK = 0
-    CYCLES = 1
-    FULL = 2
-    FINER = 3
-
-
-class Test(NamedTuple):
-    """One load case, and how it is run."""
-
-    rigour: Rigour
-    name: str
 
 
 class Failure(NamedTuple):
@@ -66,75 +42,36 @@ class Failure(NamedTuple):
     words: str
     is_quick: bool = False
     """Whether its figures are those of a quick run, which may differ from what `surge run` gives."""
+    is_of_pressure: bool = False
+    """Whether the run settled, and its least margin is to a pressure in a pipe."""
+    last_shut: str | None = None
+    """The air valve that last shut before then."""
 
     def __str__(self) -> str:
         words = self.words + " (by a quick run)" * self.is_quick
         return f"in {self.name}, {words}" if self.name not in (None, "base") else words
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """What one run gave. Only a run in full has a `result`."""
-
-    verdict: Verdict
-    error: SurgeError | None = None
-    loading: Loading | None = None
-    result: xr.Dataset | None = None
-    is_unsettled: bool = False
-    steady: tuple[tuple[str, Check], ...] = ()
-    """Each warning that the steady state breaks a limit, with the check of that state."""
-
-
-@dataclass(frozen=True)
-class DesignJob:
-    """Runs one load case of the case with an overlay. For a finer grid it is given the result to check."""
-
-    case: Case
-
-    def __call__(self, trial: tuple[dict[str, Any], Test, Any], progress: Callable[[float], None]) -> Outcome:
-        """The outcome of one test."""
-        overlay, (rigour, name), result = trial
-        try:
-            case = self.case.with_changes(overlay).scenario(name)
-            if rigour == Rigour.FINER:
-                result = with_verification(result, case, models=False, progress=progress)
-            elif rigour == Rigour.FULL:
-                result = with_system_curves(prove(case, progress), case).assign_attrs(scenario=name)
-            else:
-                if rigour == Rigour.QUICK and case.checks and case.checks.fatigue:
-                    case = case.with_changes({"checks.fatigue": None})
-                result = prove(lean(case), progress, histories=False, verdict_only=True)
-        except SurgeError as error:
-            return Outcome(Verdict(()), error=error.with_traceback(None))
-        data = case_data_of(result)
-        verdict = verdict_without_fatigue(result, data)
-        if rigour >= Rigour.FULL:
-            return Outcome(verdict, result=result)
-        if len(verdict.doubts) == sum(check.is_within_band for check in verdict.checks):
-            verdict = replace(verdict, doubts=())  # A narrow margin is for the run in full to decide.
-        is_unsettled = verdict.status == "unproven" and any(each["kind"] == "duration" for each in warnings_of(result))
-        loading, steady = loading_of(result, data, name), _broken_when_steady(result, data)
-        return Outcome(verdict, loading=loading, is_unsettled=is_unsettled, steady=steady)
-
-
 class Trials:
-    """Judges choices, and remembers every run. `width` runs go on at once, which changes no answer."""
+    """Judges choices. It takes one test at a time, and tells `runs` which are likely to follow."""
 
-    def __init__(self, problem: Problem, runner: Runner, width: int, count: Callable[[int], None]) -> None:
-        self.problem, self._runner, self._width, self._count = problem, runner, width, count
+    def __init__(self, problem: Problem, runs: Runs) -> None:
+        self.problem, self.runs = problem, runs
         self.failures: dict[Choice, Failure] = {}
-        self.outcomes: dict[tuple[Choice, Test], Outcome] = {}
-        self._screen: list[Test] = []
+        self._screen: dict[Test, deque[Choice]] = {}
         self._screens_fatigue = False
         self._names: dict[tuple[int, ...], list[str]] = {}
+        self._margins: dict[str, float] = {}
 
     def screen(self, choices: Sequence[Choice]) -> list[bool]:
-        """Whether each choice passes the tests that have failed any."""
+        """Whether each choice passes the tests that have failed any. Of many, most fail their first."""
         fresh = [choice for choice in choices if choice not in self.failures]
-        for start in range(0, len(fresh), step := _AT_ONCE * self._width):
-            self._run(
-                [(choice, test) for choice in fresh[start : start + step] for test in self._screen_of(choice)[:1]]
-            )
+        for start in range(0, len(fresh), _AT_ONCE):
+            firsts = [
+                (choice, test) for choice in fresh[start : start + _AT_ONCE] for test in self._screen_of(choice)[:1]
+            ]
+            for index, (choice, test) in enumerate(firsts if len(fresh) > 1 else ()):
+                self._passes(choice, [test], then=firsts[index + 1 :])
         return [self.passes_screen(choice) for choice in choices]
 
     def passes_screen(self, choice: Choice) -> bool:
@@ -143,8 +80,7 @@ class Trials:
             return False
         tests = self._screen_of(choice)
         return (
-            self._passes(choice, tests[:1])
-            and self._passes(choice, [test for test in tests if test.rigour == Rigour.QUICK])
+            self._passes(choice, [test for test in tests if test.rigour == Rigour.QUICK])
             and (not self._screens_fatigue or self._passes_fatigue(choice))
             and self._passes(choice, tests)
         )
@@ -157,39 +93,45 @@ class Trials:
 
     def passes_in_full(self, choice: Choice) -> bool:
         """Whether it passes every load case just as `surge run` gives it."""
-        if not self.passes_all(choice):
+        if not self.passes_screen(choice) or not self._passes(choice, self._in_full(choice)):
             return False
-        names = self._load_cases(choice)
-        names = sorted(names, key=lambda name: _margin(self.outcomes.get((choice, Test(Rigour.QUICK, name)))))
-        if not self._passes(choice, [Test(Rigour.FULL, name) for name in names]):
-            return False
-        if failure := self._failure_of(None, Outcome(check_limits(self.results(choice)))):
-            self.failures[choice], self._screens_fatigue = failure, True
+        if failure := self._failure_of(None, Outcome(check_limits(self._results(choice)))):
+            self._refuse(choice, failure)
+            self._screens_fatigue = True
             return False
         return True
 
     def is_proven(self, choice: Choice) -> bool:
-        """Whether it passes in full, and on a finer grid.
+        """Whether a choice that `passes_all` passes in full, and on a finer grid.
 
-        A run that has compared grids by itself is not repeated, unless it has the least margin to some limit.
+        A run that has compared grids by itself is not repeated, unless it has the least margin to some limit. The load
+        case with the least margin of all is the likeliest to fail, so it goes through both tests first.
         """
-        if not self.passes_in_full(choice):
+        tightest = Test(Rigour.FINER, self._in_full(choice)[0].name)
+        if not self._passes(choice, [tightest]) or not self.passes_in_full(choice):
             return False
-        names, results = self._load_cases(choice), self.results(choice)
-        checks = [
-            (check, name) for name in names for check in self.outcomes[choice, Test(Rigour.FULL, name)].verdict.checks
-        ]
+        names, results = self._load_cases(choice), self._results(choice)
+        verdicts = {name: self.runs.outcomes[choice, Test(Rigour.FULL, name)].verdict for name in names}
+        checks = [(check, name) for name in names for check in verdicts[name].checks]
         least = {check.limit: name for check, name in sorted(checks, key=lambda each: -each[0].relative_margin)}
-        names = [name for name in names if name in least.values() or _grids(results[name]) < 2]
-        return self._passes(choice, [Test(Rigour.FINER, name) for name in names])
+        finer = [Test(Rigour.FINER, name) for name in names if name in least.values() or _grids(results[name]) < 2]
+        return self._passes(choice, finer)
+
+    def reported(self, choice: Choice) -> dict[str, xr.Dataset]:
+        """The results of a proven choice, by load case, with all that `surge run` gives."""
+        names = self._load_cases(choice)
+        outcomes = self.runs.all([(choice, Test(Rigour.REPORTED, name)) for name in names])
+        for outcome in outcomes:
+            if outcome.error:
+                raise outcome.error
+        return {name: each.result for name, each in zip(names, outcomes, strict=True) if each.result is not None}
 
     def failure_in_full(self, choice: Choice) -> Failure:
         """Why a choice failed, by a run in full of the load case that refused it. If that passes, by the quick run."""
         failure = self.failures[choice]
         if failure.is_quick and failure.name:
-            self._run([run := (choice, Test(Rigour.FULL, failure.name))])
-            self.outcomes[run] = replace(self.outcomes[run], result=None)
-            self.failures[choice] = self._failure_of(failure.name, self.outcomes[run]) or failure
+            outcome = self.runs.outcome((choice, Test(Rigour.FULL, failure.name)))
+            self._refuse(choice, self._failure_of(failure.name, outcome) or failure)
         return self.failures[choice]
 
     def stop_if_hopeless(self, failed: Choice, least: Choice, largest: Choice) -> None:
@@ -201,25 +143,15 @@ class Trials:
         if name is None or not all(name in self._load_cases(choice) for choice in (least, largest)):
             return
         test = Test(Rigour.QUICK, name)
-        if (failed, test) in self.outcomes and self.outcomes[failed, test].steady:
-            self._run([(least, test), (largest, test)])
-            for (message, check), (other_message, other) in product(
-                self.outcomes[least, test].steady, self.outcomes[largest, test].steady
-            ):
+        if (outcome := self.runs.outcomes.get((failed, test))) and outcome.steady:
+            one, two = self.runs.all([(least, test), (largest, test)])
+            for (message, check), (other_message, other) in product(one.steady, two.steady):
                 if message == other_message and abs(check.value - other.value) < _SAME_PRESSURE:
                     failure = Failure(name, check, describe_check(check, self.problem.units))
                     raise DesignError(f"{message}\n  {failure}\nChange the system or the limit.")
 
-    def results(self, choice: Choice) -> dict[str, xr.Dataset]:
-        """The runs in full of a choice, by load case."""
-        found = {}
-        for name in self._load_cases(choice):
-            outcome = (
-                self.outcomes.get((choice, Test(Rigour.FINER, name))) or self.outcomes[choice, Test(Rigour.FULL, name)]
-            )
-            assert outcome.result is not None
-            found[name] = outcome.result
-        return found
+    def _results(self, choice: Choice) -> dict[str, xr.Dataset]:
+        return {name: self.runs.result(choice, name) for name in self._load_cases(choice)}
 
     def _load_cases(self, choice: Choice) -> list[str]:
         """Their names, so that a failure shows early: one of each event first, and of those the failed devices."""
@@ -234,48 +166,53 @@ class Trials:
             self._names[key] = sorted(turns, key=turns.__getitem__)
         return self._names[key]
 
-    def _screen_of(self, choice: Choice) -> list[Test]:
-        """Quick tests come first, and of those the one that failed last."""
-        names = self._load_cases(choice)
-        return sorted((test for test in self._screen if test.name in names), key=lambda test: test.rigour)
+    def _in_full(self, choice: Choice) -> list[Test]:
+        """Every load case in full. Those that last had the least margin come first."""
+        names = sorted(self._load_cases(choice), key=lambda name: self._margins.get(name, math.inf))
+        return [Test(Rigour.FULL, name) for name in names]
 
-    def _passes(self, choice: Choice, tests: Sequence[Test]) -> bool:
-        """Stops at the first failure, and puts that test at the head of the screen."""
-        for index, test in enumerate(tests):
-            if test.rigour == Rigour.FINER and not self._passes(choice, [Test(Rigour.FULL, test.name)]):
+    def _screen_of(self, choice: Choice) -> list[Test]:
+        """Quick tests come first, and of those the one that has refused the choice most like this one."""
+        names = self._load_cases(choice)
+        tests = [test for test in reversed(self._screen) if test.name in names]
+        return sorted(tests, key=lambda test: (test.rigour, min(_steps(choice, each) for each in self._screen[test])))
+
+    def _passes(self, choice: Choice, tests: Sequence[Test], then: Sequence[Trial] = ()) -> bool:
+        """Stops at the first failure, and puts that test in the screen. The trials of `then` are likely to follow."""
+        trials = list(_with_runs_in_full([(choice, test) for test in tests]))
+        for index, (_, test) in enumerate(trials):
+            likely = [*trials[index + 1 :], *_with_runs_in_full(then)]
+            if test.rigour >= Rigour.FULL:
+                likely += [(choice, each) for each in self._in_full(choice)]
+            outcome = self._outcome((choice, test), likely)
+            if failure := self._failure_of(test.name, outcome):
+                self._refuse(choice, failure._replace(is_quick=test.rigour < Rigour.FULL and bool(failure.check)))
+                self._screen[test] = deque([*self._screen.pop(test, ()), choice], _REMEMBERED)
                 return False
-            if (choice, test) not in self.outcomes:
-                ahead = [(choice, each) for each in tests[index:] if each.rigour == test.rigour]
-                self._run([each for each in ahead if each not in self.outcomes][: self._width])
-            if failure := self._failure_of(test.name, self.outcomes[choice, test]):
-                self.failures[choice] = failure._replace(is_quick=test.rigour < Rigour.FULL and bool(failure.check))
-                self._screen = [test, *(each for each in self._screen if each != test)]
-                for key in [key for key in self.outcomes if key[0] == choice]:
-                    self.outcomes[key] = replace(self.outcomes[key], result=None)
-                return False
+            self._margins[test.name] = outcome.verdict.worst.relative_margin if outcome.verdict.worst else math.inf
         return True
 
     def _passes_fatigue(self, choice: Choice) -> bool:
         names = fatigue_scenarios(self.problem.case.with_changes(self.problem.overlay(choice)))
-        self._run(runs := [(choice, Test(Rigour.CYCLES, name)) for name in names])
-        for verdict in with_shared_fatigue([(Verdict(()), self.outcomes[run].loading) for run in runs])[:1]:
+        trials = [(choice, Test(Rigour.CYCLES, name)) for name in names]
+        for verdict in with_shared_fatigue([(Verdict(()), self._outcome(each, trials).loading) for each in trials])[:1]:
             if verdict.status == "fail" and (failure := self._failure_of(None, Outcome(verdict))):
-                self.failures[choice] = failure
+                self._refuse(choice, failure)
         return choice not in self.failures
 
-    def _run(self, runs: Sequence[tuple[Choice, Test]]) -> None:
-        wanted, trials = [], []
-        for choice, test in (run for run in dict.fromkeys(runs) if run not in self.outcomes):
-            first = self.outcomes.get((choice, Test(Rigour.FULL, test.name))) if test.rigour == Rigour.FINER else None
-            if test.rigour != Rigour.FINER or (first and first.result is not None):
-                wanted.append((choice, test))
-                trials.append((self.problem.overlay(choice), test, first and first.result))
-        self.outcomes.update(zip(wanted, self._runner.map(trials, self._count), strict=True))
-        for test in {test for choice, test in wanted if self.outcomes[choice, test].is_unsettled}:
-            own = [outcome for (_, each), outcome in self.outcomes.items() if each == test]
-            unsettled = [outcome for outcome in own if outcome.is_unsettled]
+    def _outcome(self, trial: Trial, likely: Sequence[Trial]) -> Outcome:
+        """Raises DesignError if the quick runs of a load case never settle."""
+        outcome, test = self.runs.outcome(trial, likely), trial[1]
+        if outcome.is_unsettled and test.rigour < Rigour.FULL:
+            own = [each for (_, its_test), each in self.runs.outcomes.items() if its_test == test]
+            unsettled = [each for each in own if each.is_unsettled]
             if len(unsettled) >= _MOST_UNSETTLED and not any(each.verdict.status == "pass" for each in own):
                 raise DesignError(f"no run settles, so none can pass: {self._failure_of(test.name, unsettled[0])}")
+        return outcome
+
+    def _refuse(self, choice: Choice, failure: Failure) -> None:
+        self.failures[choice] = failure
+        self.runs.drop_results(choice)
 
     def _failure_of(self, name: str | None, outcome: Outcome) -> Failure | None:
         if outcome.error:
@@ -287,22 +224,29 @@ class Trials:
             for check in sorted(outcome.verdict.checks, key=lambda check: check.relative_margin):
                 if not check.passed:
                     broken.setdefault(check.limit, check)
-            return Failure(name, worst, "; ".join(describe_check(each, self.problem.units) for each in broken.values()))
-        return Failure(name, None, f"the pass is unproven. {outcome.verdict.doubts[0].removesuffix('.')}")
+            words = "; ".join(describe_check(each, self.problem.units) for each in broken.values())
+            failure = Failure(name, worst, words)
+        else:
+            failure = Failure(name, None, f"the pass is unproven. {outcome.verdict.doubts[0].removesuffix('.')}")
+        is_of_pressure = bool(name and worst and worst.chainage is not None and not outcome.is_unsettled)
+        return failure._replace(is_of_pressure=is_of_pressure, last_shut=outcome.last_shut)
 
 
-def _broken_when_steady(result: xr.Dataset, case: Mapping[str, Any]) -> tuple[tuple[str, Check], ...]:
-    said = [each for each in warnings_of(result) if each["kind"] == "steady_limit"]
-    checks = checks_of(widened(result, -1.0), case) if said else []
-    return tuple(
-        (each["message"], replace(check, time=None))
-        for each, check in product(said, checks)
-        if not check.passed and check.element == each["element"] and LIMIT_NAMES[check.limit] in each["message"]
-    )
+def _with_runs_in_full(trials: Sequence[Trial]) -> Iterator[Trial]:
+    """The trials, with each on a finer grid led by the run in full that it checks."""
+    for choice, test in trials:
+        if test.rigour == Rigour.FINER:
+            yield choice, Test(Rigour.FULL, test.name)
+        yield choice, test
 
 
-def _margin(outcome: Outcome | None) -> float:
-    return min((check.relative_margin for check in outcome.verdict.checks), default=math.inf) if outcome else math.inf
+def _steps(one: Choice, other: Choice) -> tuple[int, int]:
+    """How many steps in the stock two choices are apart: in their sizes, and in their air valves."""
+
+    def apart(firsts: Iterable[int], seconds: Iterable[int]) -> int:
+        return sum(abs(first - second) for first, second in zip(firsts, seconds, strict=True))
+
+    return apart(one.sizes, other.sizes), apart(chain(*one.valves), chain(*other.valves))
 
 
 def _grids(result: xr.Dataset) -> int:

@@ -30,10 +30,10 @@ def _unpacked(packed: bytes) -> Job:
 def run_batch(
     version: str,
     packed: bytes,
-    batch: Sequence[tuple[int, Any]],
+    batch: Sequence[tuple[Any, Any]],
     *,
     stopping: Callable[[], bool] = lambda: False,
-) -> tuple[list[tuple[int, Any]], float]:
+) -> tuple[list[tuple[Any, Any]], float]:
     """The numbers and outcomes of some runs, each given as its number and its value, and the seconds that they took.
 
     Once `stopping()` is true, it returns the runs that are finished.

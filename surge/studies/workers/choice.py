@@ -44,7 +44,11 @@ class Workers:
         """
         packed = pickle.dumps(job)
         with self._pools(packed, runs) as pools:
-            yield Runner(pools, packed, outcome_bytes)
+            runner = Runner(pools, packed, outcome_bytes)
+            try:
+                yield runner
+            finally:
+                runner.cancel()
 
     def _pools(self, packed: bytes, runs: int | None) -> AbstractContextManager[Sequence[Pool]]:
         count = count_workers(self.count)

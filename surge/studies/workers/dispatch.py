@@ -1,7 +1,7 @@
 """Handing out the runs of a study in batches, a few at a time, and handing out again those of a worker that is lost."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from typing import Any
 
@@ -24,10 +24,10 @@ class Runner:
     def __init__(self, pools: Sequence[Pool], packed: bytes, outcome_bytes: int) -> None:
         self._pools, self._packed = pools, packed
         self._most_in_batch = max(_BATCH_BYTES // outcome_bytes, 1)
-        self._lost: dict[int, str] = {}
-        self._waiting: deque[int] = deque()
-        self._running: dict[Future, tuple[Pool, list[int]]] = {}
-        self._tries: Counter[int] = Counter()
+        self._lost: dict[Any, str] = {}
+        self._waiting: deque[Hashable] = deque()
+        self._running: dict[Future, tuple[Pool, list[Hashable]]] = {}
+        self._tries: Counter[Hashable] = Counter()
         self._seconds_each = _BATCH_SECONDS
         self._losses_in_a_row = 0
         self._slots = self._most_slots = 2
@@ -58,10 +58,7 @@ class Runner:
         self._waiting, self._running, self._tries, self._lost = deque(runs), {}, Counter(), {}
         try:
             while self._waiting or self._running:
-                for pool in self._pools:
-                    pool.watch()
-                self._fill(value_of)
-                for future in wait(self._running, _POLL_SECONDS, FIRST_COMPLETED).done:
+                for future in self._poll(value_of, may_queue=True):
                     if finished := self._collect(future):
                         keep(finished)
         except KeyboardInterrupt:
@@ -70,11 +67,43 @@ class Runner:
                 keep([outcome for future in done for outcome in future.result()[0]])
             raise
         finally:
-            for future in self._running:
-                future.cancel()
+            self.cancel()
         return self._lost
 
-    def _fill(self, value_of: Callable[[int], Any]) -> None:
+    def first(
+        self, runs: Sequence[Hashable], value_of: Callable[[Any], Any], keep: Callable[[list[tuple[Any, Any]]], None]
+    ) -> None:
+        """Do the first of these runs, while free workers run ahead on the others, in order.
+
+        `keep` is called many times a second, with the names and outcomes of any runs that have finished. Those that are
+        under way at the return go on, and are given to `keep` of a later call. So a name must always mean the same run.
+        Raises SurgeError if no worker lives to finish the first.
+        """
+        runs = list(dict.fromkeys(runs))
+        taken = {run for _, batch in self._running.values() for run in batch} | self._lost.keys()
+        self._waiting, is_done = deque(run for run in runs if run not in taken), False
+        while not is_done:
+            if runs[0] in self._lost:
+                raise SurgeError(f"a run cannot be done, since {self._lost[runs[0]]}")
+            finished = [each for future in self._poll(value_of, may_queue=False) for each in self._collect(future)]
+            # A lost worker may have given back runs of an earlier call, which are no longer wanted.
+            self._waiting = deque(run for run in runs if run in self._waiting)
+            is_done = any(run == runs[0] for run, _ in finished)
+            keep(finished)
+
+    def cancel(self) -> None:
+        """Give up the runs that are handed out, if they have not started."""
+        for future in self._running:
+            future.cancel()
+
+    def _poll(self, value_of: Callable[[Any], Any], *, may_queue: bool) -> set[Future]:
+        """Hand out runs to the free workers, and wait a moment. Returns the batches that have ended."""
+        for pool in self._pools:
+            pool.watch()
+        self._fill(value_of, may_queue)
+        return wait(self._running, _POLL_SECONDS, FIRST_COMPLETED).done
+
+    def _fill(self, value_of: Callable[[Any], Any], may_queue: bool) -> None:
         if not self._waiting:
             return
         slots = {pool: pool.slots() for pool in self._pools}
@@ -83,7 +112,7 @@ class Runner:
         loads = Counter(pool for pool, _ in self._running.values())
         for pool, count in slots.items():
             # A second batch waits behind each, so that no worker idles, unless that could leave it the last long run.
-            queued = 2 if pool.is_remote else 1
+            queued = 2 if pool.is_remote and may_queue else 1
             while self._waiting and loads[pool] < count * (queued if len(self._waiting) > 2 * self._slots else 1):
                 runs = self._next_batch()
                 try:
@@ -93,7 +122,7 @@ class Runner:
                 self._running[future] = pool, runs
                 loads[pool] += 1
 
-    def _next_batch(self) -> list[int]:
+    def _next_batch(self) -> list[Hashable]:
         """Batches shrink towards the end, so that all finish together. A run that was lost goes alone."""
         length = min(_BATCH_SECONDS / self._seconds_each, len(self._waiting) / (4 * self._slots), self._most_in_batch)
         runs = [self._waiting.popleft()]
@@ -101,7 +130,7 @@ class Runner:
             runs.append(self._waiting.popleft())
         return runs
 
-    def _collect(self, future: Future) -> list[tuple[int, Any]]:
+    def _collect(self, future: Future) -> list[tuple[Any, Any]]:
         _, runs = self._running.pop(future)
         error = CancelledError("it was cancelled") if future.cancelled() else future.exception()
         if error is None:

@@ -47,6 +47,7 @@ class _Processes:
         self._packed, self._due = packed, time.monotonic() + delay
         self._pool: Any = None
         self._warming: list[Future] = []
+        self._batches: list[Future] = []
         self._starts = 0
 
     def slots(self) -> int:
@@ -61,11 +62,17 @@ class _Processes:
     def submit(self, *arguments: Any) -> Future:
         if self._pool is not None:
             with suppress(RuntimeError):  # The pool is broken.
-                return self._pool.submit(run_batch, *arguments)
+                batch = self._pool.submit(run_batch, *arguments)
+                self._batches = [*(each for each in self._batches if not each.done()), batch]
+                return batch
         self._pool, self._warming = None, []
         lost: Future = Future()
         lost.set_exception(BrokenExecutor("a worker process died"))
         return lost
+
+    @property
+    def is_busy(self) -> bool:
+        return not all(batch.done() for batch in self._batches)
 
     def kill(self) -> None:
         if self._pool is not None:
@@ -105,6 +112,8 @@ def local_pools(workers: int, packed: bytes, runs: int | None) -> Iterator[Seque
     )
     try:
         yield [Pool(processes.submit, processes.slots), here] if workers > 1 else [here]
+        if processes.is_busy:  # With a run that was started ahead, and is not wanted after all.
+            processes.kill()
     except BaseException:
         stopping.set()
         processes.kill()
