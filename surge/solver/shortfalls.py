@@ -8,13 +8,18 @@ from numpy.typing import NDArray
 from surge.elements.links.column import friction_error
 from surge.native import address
 from surge.native.compiler import compiled
-from surge.solver.setup.graph import components
+from surge.solver.setup.graph import components, distances
 from surge.solver.stepping.driver import Transient
 
 # An error counts from this share of the largest surge: for one short pipe, and for the friction along the system.
 SHORT_PIPE_SHARE, _FRICTION_SHARE = 0.02, 0.01
 # A change is sudden if this share of its whole range comes in one step.
 _SUDDEN = 0.2
+# A pipe is beside a check valve if a wave from there crosses it within so many steps.
+_BESIDE = 70
+# The peak after a check valve shuts may be missed by the rise of so many steps.
+_STEPS_MISSED = 1.5
+_NO_TIME = 1e-12
 
 
 def hidden_heads(run: Transient, swing: NDArray[np.float64], *, slams: bool) -> NDArray[np.float64]:
@@ -43,6 +48,39 @@ def hidden_heads(run: Transient, swing: NDArray[np.float64], *, slams: bool) -> 
     # In a pipe no longer than its bore there is no wave along it to speak of.
     is_pipe = places.lengths > np.sqrt(4.0 * columns["area"] / np.pi)
     return np.where(rigid, is_pipe * share * jump, hidden)
+
+
+def shutting_rates(run: Transient, swing: NDArray[np.float64], known: frozenset[int]) -> NDArray[np.float64]:
+    """For each stretch beside a check valve, the head that each second of its time step may hide, in m/s.
+
+    The valve shuts on a flow that is still falling, so the head goes on rising at B·dQ/dt until the wave comes back. A
+    grid misses the tip of that ramp. The ramp is no steeper than the `swing` over the travel time from the valve, so
+    this matters only in short pipes. Those that are `known` to be short count on any grid.
+    """
+    system, grid, places = run.system, run.grid, run.places
+    rates, times = np.zeros(len(swing)), places.lengths / grid.wave_speed
+    is_known = np.isin(grid.stretches, list(known)) if known else False
+    if not ((times < _BESIDE * grid.time_steps) | is_known).any():
+        return rates
+    live = [(each, system.states[n]) for n, each in enumerate(system.topology.placed) if system.is_live(n)]
+    shut = [(each, fall) for each, state in live if (fall := each.element.shutting_deceleration(state))]
+    if not shut:
+        return rates
+    # No wave passes a reservoir.
+    count, fixed = len(system.nodes), np.array(system.fixed)
+    ends = np.array([*zip(places.sources, places.targets, strict=True), *((e.source, e.target) for e, _ in live)])
+    lengths, passable = np.concatenate([times, np.full(len(live), _NO_TIME)]), ~fixed[ends].any(axis=1)
+    pairs = [(one, other) for one, other in ends[passable].tolist()]
+    conductance = system.context.gravity * system.columns["area"][grid.stretches] / grid.wave_speed
+    for valve, fall in shut:
+        for node in (node for node in (valve.source, valve.target) if not fixed[node]):
+            others = lengths + np.where((ends == (valve.source, valve.target)).all(axis=1), np.inf, 0.0)
+            reached = distances(count, pairs, others[passable], [node])
+            near = np.minimum(reached[places.sources], reached[places.targets])
+            if (at_valve := near < 0.5 * times.min()).any():
+                rate = np.minimum(_STEPS_MISSED * fall / conductance[at_valve].sum(), swing / (near + times))
+                rates = np.maximum(rates, rate * ((near + times < _BESIDE * grid.time_steps) | is_known))
+    return rates
 
 
 def outgrown_friction(run: Transient, surge: float) -> frozenset[int]:

@@ -82,16 +82,19 @@ class DiscState(Branch):
     head_before: float  # after the valve, before this closure
     just_slammed: bool
     unseen_flow: float  # the reverse flow of the hardest slam that the heads did not show
+    last_fall: float  # of the flow, in the last step
+    earlier_fall: float  # and in the one before
+    shutting_deceleration: float  # m³/s²: the greatest with which the flow has come to its end
 
 
 def settle_disc(
     state: DiscState, site: Site, diameter: float, reverse_velocity: float | Table, closing_time: float | None
 ) -> None:
     """Start the disc open or shut, as the steady flow has it. `state.area` is that of its bore."""
-    state.shut, state.shut_at = state.flow <= _LIFTING_FLOW, math.inf
+    state.shut, state.shut_at, state.last_flow = state.flow <= _LIFTING_FLOW, math.inf, state.flow
     if reverse_velocity == 0.0 and closing_time is None:
         return
-    state.peak_flow = state.recent_flow = state.mark_flow = state.last_flow = state.flow
+    state.peak_flow = state.recent_flow = state.mark_flow = state.flow
     state.lifted, state.lifting_volume, state.head_before = True, state.area * diameter, site.target_head
     state.head_per_velocity, state.deceleration = site.wave_speed / site.context.gravity, math.inf
     if closing_time is not None:
@@ -169,6 +172,15 @@ def _allow_reverse_flow(disc: DiscState, clock: Clock) -> None:
 
 
 @kernel
+def _note_fall(disc: DiscState, clock: Clock) -> None:
+    """The step that stops the flow is left out, since any grid gets a jump right."""
+    if not disc.shut and disc.flow <= 0.0:
+        fall = max(disc.last_fall, disc.earlier_fall)
+        disc.shutting_deceleration = max(disc.shutting_deceleration, fall / clock.step)
+    disc.earlier_fall, disc.last_fall = disc.last_fall, disc.last_flow - disc.flow
+
+
+@kernel
 def move_disc(disc: DiscState, clock: Clock) -> None:
     """After a step: open or shut the disc, and set how much may flow back in the next step.
 
@@ -177,6 +189,7 @@ def move_disc(disc: DiscState, clock: Clock) -> None:
     length of water of one bore has passed. A fifth of that will do at twice that velocity, or at nine tenths of its
     earlier peak if that is well above the echo. The disc must travel, so no flow lifts it at once.
     """
+    _note_fall(disc, clock)
     if disc.just_slammed:
         _check_slam_shows(disc)
     disc.reverse_flow = max(disc.reverse_flow, -disc.flow)
@@ -189,15 +202,19 @@ def move_disc(disc: DiscState, clock: Clock) -> None:
             _slam(disc, clock)
         disc.shut, disc.low, disc.shut_at = True, 0.0, math.inf
         disc.peak_flow = disc.recent_flow = disc.passed_volume = 0.0
-    if disc.shut or not (disc.slam or disc.closing_time > 0.0):
-        return
+    if not disc.shut and (disc.slam or disc.closing_time > 0.0):
+        _follow_open_disc(disc, clock)
+    disc.last_flow = disc.flow
+
+
+@kernel
+def _follow_open_disc(disc: DiscState, clock: Clock) -> None:
     _measure_deceleration(disc, clock)
     disc.peak_flow, disc.passed_volume = max(disc.peak_flow, disc.flow), disc.passed_volume + disc.flow * clock.step
     if disc.passed_volume >= disc.lifting_volume * (_BRISK_SHARE if disc.peak_flow >= disc.lifting_flow else 1.0):
         disc.lifted = True
     if disc.lifted:
         _allow_reverse_flow(disc, clock)
-    disc.last_flow = disc.flow
 
 
 def review_disc(state: DiscState, site: Site, events: list[Event]) -> None:
@@ -270,3 +287,6 @@ class CheckValve(Link, Lumped):
 
     def review(self, state: DiscState, site: Site, events: list[Event]) -> None:
         review_disc(state, site, events)
+
+    def shutting_deceleration(self, state: DiscState) -> float:
+        return state.shutting_deceleration

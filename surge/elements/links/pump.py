@@ -13,14 +13,9 @@ from surge.elements.base.outputs import CURVE_POINTS
 from surge.elements.base.site import Context, Site
 from surge.elements.links.check_valve import ReverseVelocity, review_disc, settle_disc
 from surge.elements.links.drive import Moment, Motor, Switching, changes_from
-from surge.elements.links.pump_curves import (
-    Array,
-    spare_power,
-    suter_angle,
-)
+from surge.elements.links.pump_curves import Array, spare_power, suter_angle
 from surge.elements.links.pump_data import PumpData
 from surge.elements.links.pump_set import PUMP, PumpState
-from surge.elements.links.pump_sheet import MakersCurve
 from surge.elements.links.rotor import (
     AT_REST,
     COASTING,
@@ -47,8 +42,6 @@ from surge.values import (
     Table,
     Time,
 )
-
-__all__ = ["MakersCurve", "Pump"]
 
 # With no maker's curve, typical data are trusted for a steady flow between these shares of rated.
 _USUAL_DUTY = (0.5, 1.3)
@@ -310,6 +303,9 @@ class Pump(PumpData):
         if restarted is not None and not (self.motor or self.run_up) and self.speed.is_constant:
             message = f"its restart is taken as direct on line, with {_TYPICAL_TORQUE:g} times the rated torque."
             site.warn("restart", f"{message} Give its `motor`, or the `run_up` time of its drive.", restarted)
+
+    def shutting_deceleration(self, state: PumpState) -> float:
+        return sum(rotor.shutting_deceleration for rotor in _rotors(state))
 
     def _warn_of_switching(self, rotor: RotorState, site: Site) -> None:
         """Warn of what came to nothing because of the order in which triggers fired."""

@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
@@ -23,12 +23,17 @@ def components(count: int, pairs: Iterable[tuple[int, int]]) -> list[int]:
     return list(connected_components(_graph(count, pairs), directed=False)[1].tolist())
 
 
+def distances(count: int, pairs: list[tuple[int, int]], lengths: ArrayLike, starts: list[int]) -> NDArray[np.float64]:
+    """How far each node is from the nearest of `starts`."""
+    return np.asarray(dijkstra(_graph(count, pairs, lengths), directed=False, indices=starts, min_only=True))
+
+
 def longest_path(count: int, pairs: list[tuple[int, int]], lengths: ArrayLike) -> float:
     """About the greatest distance between two nodes: from the node farthest from the longest edge, to its farthest."""
-    graph, start, reach = _graph(count, pairs, lengths), pairs[int(np.argmax(lengths))][0], 0.0
+    start, reach = pairs[int(np.argmax(lengths))][0], 0.0
     for _ in range(2):
-        distances = np.nan_to_num(dijkstra(graph, directed=False, indices=start), posinf=0.0)
-        start, reach = int(distances.argmax()), float(distances.max())
+        found = np.nan_to_num(distances(count, pairs, lengths, [start]), posinf=0.0)
+        start, reach = int(found.argmax()), float(found.max())
     return max(reach, float(np.max(lengths)))
 
 

@@ -25,6 +25,8 @@ MISSED_RELIEF = 0.5
 _STEADY_DRAG, _EXTREME_DRAG = 0.2, 0.8
 # Until a run has shown otherwise, it is expected to end this many wave periods after the last action.
 _EXPECTED_PERIODS = 8
+# Beside inner steps, the long step is halved for as long as this share of it would still be cheap.
+_ROOM_FOR_INNER_STEPS = 0.25
 
 
 @dataclass(frozen=True)
@@ -92,14 +94,24 @@ def make_grid(system: System, resolution: Resolution) -> Grid:
         branches = system.first_column + int((stretch_times < 0.5 * step).sum()) + 2 * len(set(ends[has_gas].flat))
         return seconds_of(travel_times.sum() / step + len(stretches), len(system.nodes), branches, detailed / step)
 
+    def is_cheap(step: float) -> bool:
+        return bool(duration / step * seconds_per_step(step) <= resolution.cheap_run)
+
     asked = resolution.time_step or (None if resolution.automatic_step else settings.time_step)
     if asked is None:
         ceiling = min(_profile_step(system, pipes, pipe_speeds), settings.output_step or math.inf)
         ceiling = min(ceiling, 0.1 * stable[pipes_that_matter(travel_times)[pipe_of]].min()) if pipes else ceiling
         asked = choose_time_step(travel_times, duration, event[0], ceiling)
         if wanted.any():
-            fitting = choose_time_step(travel_times, duration, event[0], ceiling, stretch_times[wanted])
-            asked = fitting if duration / fitting * seconds_per_step(fitting) <= resolution.cheap_run else asked
+            finest = min(ceiling, resolution.short_step)
+            fitting = choose_time_step(travel_times, duration, event[0], finest, stretch_times[wanted])
+            if is_cheap(fitting):
+                asked = fitting
+            elif resolution.short_step < asked:
+                # The long pipes blunt what the inner steps send them, so they too take a shorter step if they can.
+                while is_cheap(_ROOM_FOR_INNER_STEPS * asked):
+                    asked *= 0.5
+                asked = choose_time_step(travel_times, duration, event[0], min(ceiling, asked))
         asked = min(asked, settings.time_step or math.inf)
     substeps = 1
     while (unstable := (stable * substeps < asked) & (travel_times[pipe_of] * substeps >= 0.5 * asked)).any():
@@ -118,8 +130,10 @@ def make_grid(system: System, resolution: Resolution) -> Grid:
     used = (lengths / (np.where(pipe_reaches > 0, pipe_reaches, np.nan) * time_step))[pipe_of]
     inner = Inner(0, np.zeros(len(system.nodes), dtype=bool), np.zeros_like(reaches), 0.0)
     time_steps = np.full(len(reaches), time_step)
-    if wanted.any() and (wanted := wanted & (misfit(stretch_times / time_step) > GOOD_FIT)).any():
-        inner = inner_grid(system, ends, stretch_times / time_step, stable / time_step, wanted, reaches == 0, steps)
+    fewest = math.ceil(time_step / resolution.short_step - 1e-9)
+    if wanted.any() and (wanted := wanted & ((fewest > 1) | (misfit(stretch_times / time_step) > GOOD_FIT))).any():
+        in_steps, stable = stretch_times / time_step, stable / time_step
+        inner = inner_grid(system, ends, in_steps, stable, wanted, reaches == 0, steps, fewest)
         elastic, reaches = inner.reaches > 0, np.where(wanted | (inner.reaches > 0), inner.reaches, reaches)
         time_steps[elastic | ((reaches == 0) & inner.nodes[ends].any(axis=1))] /= inner.steps
         used[elastic] = (speeds * stretch_times / time_steps)[elastic] / reaches[elastic]

@@ -10,6 +10,7 @@ class Resolution:
 
     time_step: float | None = None  # in place of the case's own, or of the automatic one
     short_pipes: frozenset[int] = frozenset()  # stretches that must keep their water hammer, however short
+    short_step: float = math.inf  # the longest step that those may take
     varying_friction: frozenset[int] = frozenset()  # stretches whose friction factor must follow the flow
     free_gas: frozenset[int] = frozenset()  # stretches that take the gas model
     expected_duration: float | None = None  # of a run that ends by itself, as an earlier run found it

@@ -42,8 +42,9 @@ def inner_grid(
     wanted: NDArray[np.bool_],
     rigid: NDArray[np.bool_],
     steps: float,
+    fewest: int,
 ) -> Inner:
-    """The fewest inner steps that fit the `wanted` stretches, or else the best fit within the budget.
+    """The fewest inner steps, from `fewest` up, that fit the `wanted` stretches, or else the best within the budget.
 
     For each stretch, `ends` has its two nodes, `in_steps` its travel time and `stable` the longest step that its
     friction allows, both in steps. `rigid` marks those that have no reach at the long step.
@@ -61,6 +62,7 @@ def inner_grid(
         in_steps[members].sum(), 0, 0
     )
     counts = counts[: max(1, int((counts * seconds * steps <= INNER_BUDGET).sum()))]
+    counts = counts[counts >= min(fewest, 0.8 * counts[-1])]
     errors = misfit(counts[:, None] * in_steps[wanted])
     errors[counts[:, None] * stable[wanted] < 1.0] = 1.0
     # Of many short pipes, a few may fit less well.

@@ -20,7 +20,7 @@ from surge.results.summary import has_cavities
 from surge.solver import Resolution, Run
 from surge.solver.setup.time_step import LEAST_REACHES
 from surge.solver.setup.topology import some_of
-from surge.solver.shortfalls import SHORT_PIPE_SHARE, hidden_heads, outgrown_friction
+from surge.solver.shortfalls import SHORT_PIPE_SHARE, hidden_heads, outgrown_friction, shutting_rates
 from surge.studies.proof.band import extreme_pressure, largest_surge, margin_losses, swings, widened, with_band
 from surge.studies.proof.slams import heads_past_slam_tables
 
@@ -39,6 +39,9 @@ _MOST_MENDINGS = 4
 _GAS_COUNTS = 10.0
 # Until it is measured, the error of a run with no cavities is taken as this share of each swing, on the automatic grid.
 SMOOTH_ERROR = 0.03
+# Waves in a pipe of fewer reaches than this converge by fits and starts. The error is then taken as the first share
+# until it is measured, and never as less than the second.
+_FEW_REACHES, _FITFUL_ERROR, _LEAST_FITFUL_ERROR = 20, 0.08, 0.01
 # After separation: grids agree if their peaks are within the first share of each other. The band is at least the
 # second share of the rise if they do, and the third if there was no work left to compare any.
 AGREEMENT, AGREED_ERROR, UNMEASURED_ERROR = 0.02, 0.03, 0.25
@@ -99,6 +102,8 @@ class Refinement:
         else:
             self._measure_narrow_margins()
         self._allow_for_pulse(lost_pulse(self.run))
+        if (missed := _shutting_rates_of(self.run) * self.run.grid.time_steps).any():
+            self._rivals.append((widened(self.run.result, metres=missed[self.run.transient.places.stretch]), 1.0))
         if (harder := heads_past_slam_tables(self.run.result, self.case)).any():
             self._rivals.append((widened(self.run.result, metres=harder, peaks_only=True), 1.0))
         if not self._rivals:
@@ -137,7 +142,8 @@ class Refinement:
         worst = [place for place in np.argsort(-hidden).tolist() if run.grid.stretches[place] in short]
         names = list(dict.fromkeys(list(run.grid.pipes)[pipe] for pipe in run.grid.pipe_of[worst])) or coarse
         if self._is_typed and 4.0 * run.seconds <= CHECKING_BUDGET:
-            check = self.solve(replace(run.resolution, short_pipes=short, automatic_step=True, histories=False))
+            automatic = replace(run.resolution, automatic_step=True, histories=False)
+            check = self.solve(_with_short_pipes(automatic, run))
             finer, self._grids = check.result, 2
             self._rivals = [(finer, 1.0)]
             self._allow_for_pulse(lost_pulse(check))
@@ -198,8 +204,8 @@ class Refinement:
 
         The scheme is of first order, so halving the step removes half of it: the whole is twice the shift.
         """
-        share = min(SMOOTH_ERROR * max(1.0, LEAST_REACHES / max(int(self.run.grid.reaches.sum()), 1)), 0.5)
-        rival: tuple[Variables, float] = widened(self.run.result, 0.5 * share), 2.0
+        rival: tuple[Variables, float] = widened(self.run.result, 0.5 * _usual_error(self.run)), 2.0
+        is_fitful = _is_fitful(self.run)
         if not self._is_in_reach(rival):
             return
         for _ in range(1 if self._is_typed else _MOST_HALVINGS):
@@ -213,6 +219,8 @@ class Refinement:
             if not self._is_in_reach(rival):
                 break
         self._rivals.append(rival)
+        if is_fitful:
+            self._rivals.append((widened(self.run.result, _LEAST_FITFUL_ERROR), 1.0))
 
     def _is_in_reach(self, rival: tuple[Variables, float]) -> bool:
         """Whether the error that a rival stands for is greater than some margin, met or broken."""
@@ -232,6 +240,7 @@ class Refinement:
         resolution = replace(
             run.resolution,
             time_step=factor * run.grid.time_step,
+            short_step=factor * run.resolution.short_step,
             expected_duration=run.result.attrs["duration"],
             histories=histories and run.resolution.histories,
             most_rows=max(_REFINED_ROWS, run.result.sizes["time"]),
@@ -263,16 +272,22 @@ def _mend(run: Run, solve: Callable[[Resolution], Run], *, short_pipes: bool) ->
         if run.case.settings.cavitation == "auto" and has_cavities(run.result):
             mended = replace(mended, free_gas=before.free_gas | near_vapour(run))
         if short_pipes:
-            mended = replace(
-                mended,
-                short_pipes=before.short_pipes
-                | short_pipes_of(run, _TOO_COARSE if before.short_pipes else SHORT_PIPE_SHARE),
-            )
+            mended = _with_short_pipes(mended, run)
         if mended == before or (spent and spent + run.seconds > BUDGET):
             break
         run = solve(replace(mended, expected_duration=run.result.attrs["duration"]))
         spent += run.seconds
     return run
+
+
+def _with_short_pipes(resolution: Resolution, run: Run) -> Resolution:
+    """The resolution with the pipes that a run shows to be short, and with a step that finds the peak of their slam."""
+    short = resolution.short_pipes | short_pipes_of(run, _TOO_COARSE if resolution.short_pipes else SHORT_PIPE_SHARE)
+    rates, step = _shutting_rates_of(run), resolution.short_step
+    least = max(SHORT_PIPE_SHARE * largest_surge(run.result), _LEAST_HEAD)
+    if (coarse := rates * run.grid.time_steps > least).any() and least / rates.max() < step:
+        short, step = short | frozenset(run.grid.stretches[coarse].tolist()), 0.5 * least / float(rates.max())
+    return replace(resolution, short_pipes=short, short_step=step)
 
 
 def has_separated(result: Variables) -> bool:
@@ -295,11 +310,20 @@ def near_vapour(run: Run) -> frozenset[int]:
 def hidden_heads_of(run: Run, result: Variables | None = None) -> NDArray[np.float64]:
     """`hidden_heads` for a run's result, or for a later one of the same run."""
     result = run.result if result is None else result
-    if not len(first := run.transient.places.first):
-        return np.zeros(0)
     kinds = result.variables.get("event_kind")
     slams = has_separated(result) or (kinds is not None and "slam" in kinds.values)
-    return hidden_heads(run.transient, np.maximum.reduceat(swings(result), first), slams=slams)
+    hidden = hidden_heads(run.transient, _stretch_swings(run, result), slams=slams)
+    return np.maximum(hidden, _shutting_rates_of(run, result) * run.grid.time_steps)
+
+
+def _shutting_rates_of(run: Run, result: Variables | None = None) -> NDArray[np.float64]:
+    swing = _stretch_swings(run, run.result if result is None else result)
+    return shutting_rates(run.transient, swing, run.resolution.short_pipes)
+
+
+def _stretch_swings(run: Run, result: Variables) -> NDArray[np.float64]:
+    first = run.transient.places.first
+    return np.maximum.reduceat(swings(result), first) if len(first) else np.zeros(0)
 
 
 def lost_pulse(run: Run) -> float:
@@ -312,6 +336,18 @@ def short_pipes_of(run: Run, share: float = SHORT_PIPE_SHARE) -> frozenset[int]:
     """The stretches that may hide more than a `share` of the surge."""
     least = max(share * largest_surge(run.result), _LEAST_HEAD)
     return frozenset(run.grid.stretches[hidden_heads_of(run) > least].tolist())
+
+
+def _usual_error(run: Run) -> float:
+    """The share of each swing by which a run with no cavities may be out."""
+    smooth = SMOOTH_ERROR * max(1.0, LEAST_REACHES / max(int(run.grid.reaches.sum()), 1))
+    return min(max(smooth, _FITFUL_ERROR * _is_fitful(run)), 0.5)
+
+
+def _is_fitful(run: Run) -> bool:
+    """Whether short pipework took part in the surge: it was made elastic, or has a few reaches of its own."""
+    reaches = run.grid.pipe_reaches
+    return bool(run.resolution.short_pipes) or bool(((reaches > 0) & (reaches < _FEW_REACHES)).any())
 
 
 def _is_fine(run: Run) -> bool:
