@@ -1,12 +1,14 @@
-"""python -m validation.mains [COUNT] [--first SEED] [--workers N] [--table FILE]"""
+"""python -m validation.mains [COUNT] [--stations] [--first SEED] [--workers N] [--table FILE]"""
 
 import argparse
 import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 from surge.results import write_csv
+from validation.mains.station_trials import station_findings, station_trial
 from validation.mains.trials import Trial, trial
 
 
@@ -45,17 +47,20 @@ def findings(trials: Sequence[Trial]) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Seeded rising mains, with default settings against converged runs.")
     parser.add_argument("count", type=int, nargs="?", default=360)
+    parser.add_argument("--stations", action="store_true", help="mains with short pipework, and not hilly ones")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--table", type=Path, help="a CSV file for the figures of each main")
     arguments = parser.parse_args()
+    study: tuple[Any, Any] = (station_trial, station_findings) if arguments.stations else (trial, findings)
+    run, summarise = study
     with ThreadPoolExecutor(arguments.workers) as pool:
         trials = []
-        for found in pool.map(trial, range(arguments.first, arguments.first + arguments.count)):
+        for found in pool.map(run, range(arguments.first, arguments.first + arguments.count)):
             trials += [found] if found else []
             if arguments.table and found:
-                write_csv(arguments.table, Trial._fields, trials)
-    print("\n".join(findings(trials)))
+                write_csv(arguments.table, found._fields, trials)
+    print("\n".join(summarise(trials)))
 
 
 if __name__ == "__main__":

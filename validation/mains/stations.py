@@ -41,7 +41,7 @@ class _Sizes:
         head, speed = self.lift + self.loss, 1480.0
         inertia = estimate_inertia(shaft_power(1000.0, flow, head, 0.78, 9.81), speed) * self.between(0.5, 3.0)
         late = self.between(0.1, 0.8)
-        closures = (
+        closures: tuple[Data, ...] = (
             {},
             {"reverse_velocity": late},
             {"reverse_velocity": [[0.0, 0.0], [10.0, 0.5 * late], [200.0, 2.0 * late]]},

@@ -18,6 +18,7 @@ from surge.results.limits import checks_of
 from surge.results.record import Variables
 from surge.results.summary import has_cavities
 from surge.solver import Resolution, Run
+from surge.solver.setup.short_pipes import GOOD_FIT
 from surge.solver.setup.time_step import LEAST_REACHES
 from surge.solver.setup.topology import some_of
 from surge.solver.shortfalls import SHORT_PIPE_SHARE, hidden_heads, outgrown_friction, shutting_rates
@@ -40,7 +41,7 @@ _GAS_COUNTS = 10.0
 # Until it is measured, the error of a run with no cavities is taken as this share of each swing, on the automatic grid.
 SMOOTH_ERROR = 0.03
 # Waves in a pipe of fewer reaches than this converge by fits and starts. The error is then taken as the first share
-# until it is measured, and never as less than the second.
+# until it is measured, and never as less than the second plus the share by which their wave speeds were changed.
 _FEW_REACHES, _FITFUL_ERROR, _LEAST_FITFUL_ERROR = 20, 0.08, 0.01
 # After separation: grids agree if their peaks are within the first share of each other. The band is at least the
 # second share of the rise if they do, and the third if there was no work left to compare any.
@@ -220,7 +221,9 @@ class Refinement:
                 break
         self._rivals.append(rival)
         if is_fitful:
-            self._rivals.append((widened(self.run.result, _LEAST_FITFUL_ERROR), 1.0))
+            changes = np.abs(self.run.grid.wave_speed_used / self.run.grid.wave_speed - 1.0)
+            change = min(float(np.nan_to_num(changes).max()), GOOD_FIT)
+            self._rivals.append((widened(self.run.result, _LEAST_FITFUL_ERROR + change), 1.0))
 
     def _is_in_reach(self, rival: tuple[Variables, float]) -> bool:
         """Whether the error that a rival stands for is greater than some margin, met or broken."""
