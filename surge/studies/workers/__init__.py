@@ -5,6 +5,8 @@ A job is a picklable callable that holds all that the runs share, and gives the 
     with Workers(workers, executor, scheduler).start(job) as runner:
         outcomes = runner.map(values)
         outcomes = runner.map(better_values)
+
+A search that needs one outcome at a time uses `Runner.first`, which lets the other workers run ahead.
 """
 
 from surge.studies.workers.batches import Job

@@ -6,6 +6,7 @@ one when they are ready. They are loky's, which never fork and never import the 
 """
 
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -85,16 +86,18 @@ class _Processes:
         self.unavailable = self._starts > _MOST_RESTARTS
         try:
             self._pool = get_reusable_executor(
-                self.count, timeout=_KEEP_PROCESSES_SECONDS, initializer=_ignore_interrupts, env=_ONE_THREAD_EACH
+                self.count, timeout=_KEEP_PROCESSES_SECONDS, initializer=_prepare_process, env=_ONE_THREAD_EACH
             )
             self._warming = [self._pool.submit(warm_up, self._packed) for _ in range(self.count)]
         except (OSError, RuntimeError, AssertionError):  # A daemon process, for one, may have no children.
             self.unavailable = True
 
 
-def _ignore_interrupts() -> None:
-    """Ctrl-C reaches every process of the terminal, and only the first should answer it."""
+def _prepare_process() -> None:
+    # Ctrl-C reaches every process of the terminal, and only the first should answer it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # No run uses Dask, but xarray would take most of a second to import it.
+    sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
 
 
 @contextmanager
