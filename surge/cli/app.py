@@ -61,7 +61,7 @@ def _tune_the_process() -> None:
     atexit.register(gc.freeze)
     # Each time that a run comes back from compiled code, it waits this long for a thread that is busy in Python.
     sys.setswitchinterval(0.0005)
-    # Where Dask is installed, xarray takes a second to import it, only to learn that no array is one of Dask's.
+    # Where Dask is installed, xarray spends half a second importing it, only to learn that no array is Dask's.
     if not any(word.startswith("--scheduler") for word in sys.argv):
         sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
 
