@@ -45,7 +45,7 @@ def link_clusters(system: System, branches: list[int], *, cavities: bool) -> NDA
         chain = [system.first_cavity + node for node in nodes] * cavities + own
         chained += chain
         following += [start + stride * branch for branch in chain[1:]] + [0]
-        direct = len(own) == 1 and not has_law[own[0]] and all(elastic[node] for node in nodes)
+        is_elastic = all(elastic[node] for node in nodes)
         records.append(
             {
                 "rows": row,
@@ -53,7 +53,8 @@ def link_clusters(system: System, branches: list[int], *, cavities: bool) -> NDA
                 "branches": start + stride * own[0],
                 "with_cavities": start + stride * chain[0],
                 "cavitating": any(has_cavity[node] for node in nodes),
-                "direct": direct,
+                "elastic": is_elastic,
+                "direct": is_elastic and len(own) == 1 and not has_law[own[0]],
                 "iteration_limit": 400 + 4 * len(chain),
                 "culprit": -1,
             }

@@ -42,6 +42,7 @@ class Cluster(Struct):
     branches: Branch  # a linked list
     with_cavities: Branch  # the same list, with a cavity for each node put in front
     cavitating: bool
+    elastic: bool  # an elastic pipe ends at each node
     direct: bool  # one branch with no law of its own, which has a closed form
     iteration_limit: int
     culprit: int  # after a failure, the number of the branch furthest from its law; otherwise −1
@@ -250,6 +251,52 @@ def _adjust(first: Branch, clock: Clock, jointly: bool) -> bool:
 
 
 @kernel
+def _quadratic_flow(branch: Branch, drive: float, linear: float) -> float:
+    """The flow q at which `drive` = `linear`·q + (forward or reverse)·q|q|."""
+    square = branch.forward if drive > 0.0 else branch.reverse
+    return 2.0 * drive / (linear + math.sqrt(linear * linear + 4.0 * square * abs(drive))) if drive else 0.0
+
+
+@kernel
+def _start_well(cluster: Cluster, first: Branch, clock: Clock) -> None:
+    """Where all branches but one are at a bound, as beside a shut check valve, start from its closed form.
+
+    Only its own law is taken as straight. That is mostly the solution already, and saves the iterations.
+    """
+    free, count, branch = first, 0, first
+    while branch:
+        if not branch.held:
+            free, count = branch, count + 1
+        branch = branch.next
+    if count > 1 or not cluster.elastic:
+        return
+    for index in range(cluster.size):
+        cluster.rows[index].node.head = cluster.rows[index].node.free_head
+    branch = first
+    while branch:
+        if branch.held:
+            _draw(branch)
+        branch = branch.next
+    if count == 0:
+        return
+    resistance = (free.forward if free.flow > 0.0 else free.reverse) * abs(free.flow)
+    linear = free.slope - 2.0 * resistance
+    drive = _excess(free) + (linear + resistance) * free.flow
+    flow = _quadratic_flow(free, drive, linear + free.source.impedance + free.target.impedance)
+    if linear >= 0.0 and free.low < flow < free.high:
+        free.flow = flow
+        _evaluate(free, flow, clock)
+    _draw(free)
+
+
+@kernel
+def _draw(branch: Branch) -> None:
+    """Change the heads of a branch's nodes by what its flow takes from their pipes."""
+    branch.source.head -= branch.flow * branch.source.impedance
+    branch.target.head += branch.flow * branch.target.impedance
+
+
+@kernel
 def _balance(cluster: Cluster, first: Branch, clock: Clock) -> None:
     branch = first
     while branch:
@@ -258,6 +305,8 @@ def _balance(cluster: Cluster, first: Branch, clock: Clock) -> None:
         if branch.low < branch.high:
             _evaluate(branch, branch.flow, clock)
         branch = branch.next
+    if clock.step > 0.0:
+        _start_well(cluster, first, clock)
 
     for iteration in range(cluster.iteration_limit):
         # A law with a solve of its own inside may be noisier than the tolerance. The last resort is a micrometre.
@@ -285,9 +334,7 @@ def solve_directly(cluster: Cluster) -> None:
     if branch.low < branch.high:
         drive = source.free_head - target.free_head - branch.offset
         linear = source.impedance + target.impedance + branch.linear
-        square = branch.forward if drive > 0.0 else branch.reverse
-        flow = 2.0 * drive / (linear + math.sqrt(linear * linear + 4.0 * square * abs(drive))) if drive else 0.0
-        flow = min(max(flow, branch.low), branch.high)
+        flow = min(max(_quadratic_flow(branch, drive, linear), branch.low), branch.high)
         if not math.isfinite(flow):
             cluster.culprit = branch.number
     branch.flow = flow
