@@ -11,6 +11,7 @@ give 1.735.
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -128,8 +129,11 @@ def quadrant_shares(specific_speed: float) -> dict[str, float]:
     return {name: share for name, share in zip(SPECIFIC_SPEEDS, shares, strict=True) if share > 0.0}
 
 
+@lru_cache(maxsize=64)
 def quadrants_at(specific_speed: float) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
-    """Angle, WH and WB, interpolated between the test pumps."""
+    """Angle, WH and WB, interpolated between the test pumps. The arrays are read-only."""
     shares = quadrant_shares(specific_speed)
-    _, head, torque = np.average([QUADRANTS[name] for name in shares], axis=0, weights=list(shares.values()))
+    mean = np.average([QUADRANTS[name] for name in shares], axis=0, weights=list(shares.values()))
+    mean.setflags(write=False)
+    _, head, torque = mean
     return _COLUMNS[0], head, torque

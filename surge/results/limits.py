@@ -51,8 +51,13 @@ def check_limits(result: xr.Dataset | Mapping[str, xr.Dataset]) -> Verdict:
         from surge.results.study import study_verdict
 
         return study_verdict(result)
-    single, case = cast("xr.Dataset", result), case_data_of(cast("xr.Dataset", result))
-    verdict, loading = verdict_without_fatigue(single, case), loading_of(single, case)
+    return verdict_of(cast("xr.Dataset", result))
+
+
+def verdict_of(result: Variables) -> Verdict:
+    """`check_limits`, for one run."""
+    case = case_data_of(result)
+    verdict, loading = verdict_without_fatigue(result, case), loading_of(result, case)
     return with_fatigue(verdict, Fatigue([loading]) if loading else None, DisplayUnits(verdict._display_units))
 
 
@@ -62,7 +67,7 @@ def with_fatigue(verdict: Verdict, fatigue: Fatigue | None, units: DisplayUnits)
     return Verdict((*verdict.checks, *checks), (*verdict.doubts, *doubts), _display_units=units.system)
 
 
-def verdict_without_fatigue(result: xr.Dataset, case: Mapping[str, Any] | None = None) -> Verdict:
+def verdict_without_fatigue(result: Variables, case: Mapping[str, Any] | None = None) -> Verdict:
     """All that one run can decide by itself."""
     bands = {(limit, key): band for limit, key, band in (band_of(result) or {}).get("checks", ())}
     case = case or case_data_of(result)

@@ -1,7 +1,8 @@
 """The solver: steady state, grid, pipe kernels, cluster solve and time loop."""
 
 from surge.solver.compilation import compile_all, is_compiled
+from surge.solver.output.findings import Array, Findings
 from surge.solver.setup.resolution import Resolution
 from surge.solver.simulation import Plan, Run, plan, simulate
 
-__all__ = ["Plan", "Resolution", "Run", "compile_all", "is_compiled", "plan", "simulate"]
+__all__ = ["Array", "Findings", "Plan", "Resolution", "Run", "compile_all", "is_compiled", "plan", "simulate"]

@@ -1,10 +1,13 @@
 """From a case to a result on one grid, stage by stage."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from surge.case import Case
 from surge.solver.compilation import compile_all
+from surge.solver.output.dataset import findings_of
+from surge.solver.output.findings import Findings
 from surge.solver.output.selection import Selection
 from surge.solver.setup.controls import find_starts, warn_of_reach
 from surge.solver.setup.grid import Grid, make_grid
@@ -46,7 +49,7 @@ class Plan:
 
 
 class Run:
-    """A case solved on one grid, up to its duration or else until it has settled. `result` is its Dataset."""
+    """A case solved on one grid, up to its duration or else until it has settled. `found` is what it showed by then."""
 
     def __init__(self, case: Case, resolution: Resolution, progress: Progress | None = None) -> None:
         self.case, self.resolution = case, resolution
@@ -58,17 +61,20 @@ class Run:
             first_guess = self.grid.steps * self.grid.seconds_per_step
             self.settling.run_on(max(resolution.settling_budget, 4.0 * first_guess))
         self.seconds = self.transient.steps_done * self.grid.seconds_per_step
-        self.result = self.dataset()
+        self.found = self.findings()
 
     def _stays_at_rest(self) -> bool:
         self.settling.run_to(_STEPS_AT_REST * self.grid.substeps)
         return bool(abs(self.transient.system.nodes["head"] - self.transient.steady.heads).max() < _AT_REST)
 
-    def dataset(self) -> "xr.Dataset":
+    def findings(self) -> Findings:
         """What the run has found by now. Its histories end where they did when this was first called."""
-        from surge.solver.output.dataset import dataset_of
+        return findings_of(self.transient)
 
-        return dataset_of(self.transient)
+    @cached_property
+    def result(self) -> "xr.Dataset":
+        """`found`, as a Dataset."""
+        return self.found.to_dataset()
 
 
 def simulate(case: Case, *, progress: Progress | None = None) -> "xr.Dataset":
@@ -79,7 +85,7 @@ def simulate(case: Case, *, progress: Progress | None = None) -> "xr.Dataset":
 def plan(case: Case, resolution: Resolution | None = None) -> Plan:
     """Solve the steady state and lay out the grid."""
     system, steady, grid, _, selection = prepare(case, resolution)
-    branches = system.link_branches()
+    heads, flows = _by_name(system, steady)
     first = grid.first_stretches
     rows = zip(
         grid.pipe_reaches.tolist(), grid.wave_speed[first].tolist(), grid.wave_speed_used[first].tolist(), strict=True
@@ -92,10 +98,23 @@ def plan(case: Case, resolution: Resolution | None = None) -> Plan:
         history_bytes=selection.bytes,
         estimated_seconds=grid.steps * grid.seconds_per_step,
         warnings=system.context.warnings,
-        heads=dict(zip(case.nodes, system.nodes["head"][1:].tolist(), strict=False)),
-        flows={name: float(steady.flows[branches[name]]) for name in case.links},
+        heads=heads,
+        flows=flows,
         pipes={name: PipePlan(*row) for name, row in zip(grid.pipes, rows, strict=True)},
     )
+
+
+def steady_heads_and_flows(case: Case) -> tuple[dict[str, float], dict[str, float]]:
+    """The head at each node and the flow in each link, with no grid."""
+    compile_all()
+    system = System(case, find_starts(case))
+    return _by_name(system, solve_steady(system))
+
+
+def _by_name(system: System, steady: Steady) -> tuple[dict[str, float], dict[str, float]]:
+    case, branches = system.case, system.link_branches()
+    heads = dict(zip(case.nodes, steady.heads[1:].tolist(), strict=False))
+    return heads, {name: float(steady.flows[branches[name]]) for name in case.links}
 
 
 def prepare(case: Case, resolution: Resolution | None = None) -> tuple[System, Steady, Grid, Places, Selection]:

@@ -13,12 +13,12 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 import numpy as np
-import xarray as xr
 
 from surge.errors import SolverError
 from surge.physics.fatigue import FatigueCurve, Floats, count_cycles
 from surge.results.fatigue import YEAR, curve_of, scale_for_rating
 from surge.results.record import case_data_of, load_case_of
+from surge.solver import Array, Findings
 from surge.studies.proof.refinement import SMOOTH_ERROR
 
 if TYPE_CHECKING:
@@ -44,8 +44,8 @@ _VARIABLES = {
 
 
 def with_cycles(
-    result: xr.Dataset, run: Run, progress: Callable[[float], None] | None = None, *, quickly: bool = False
-) -> xr.Dataset:
+    result: Findings, run: Run, progress: Callable[[float], None] | None = None, *, quickly: bool = False
+) -> Findings:
     """The result of a run, with the cycles at each station if its case checks fatigue. The run itself goes on."""
     if (stations := run.transient.recorder.stations) is None or not len(stations.points):
         return result
@@ -70,14 +70,14 @@ def with_cycles(
         "cycle_range": np.concatenate(lesser),
     }
     for name, (units, long_name) in _VARIABLES.items():
-        result[name] = xr.Variable(name.partition("_")[0], found[name], {"units": units, "long_name": long_name})
+        result.variables[name] = Array((name.partition("_")[0],), np.asarray(found[name]), units, long_name)
     return result
 
 
 class _Count:
     """The turning points of a run that can go on."""
 
-    def __init__(self, result: xr.Dataset, run: Run) -> None:
+    def __init__(self, result: Findings, run: Run) -> None:
         assert run.transient.recorder.stations
         self._run, self._stations, case = run, run.transient.recorder.stations, case_data_of(result)
         points = self._stations.points
@@ -147,7 +147,7 @@ class _Count:
         return rest, is_little
 
 
-def _enlargements(result: xr.Dataset, points: np.ndarray, pipes: list[str]) -> Floats:
+def _enlargements(result: Findings, points: np.ndarray, pipes: list[str]) -> Floats:
     """Where the pressure swings further between two stations than at either, the livelier one is scaled up to that."""
     ranges = result.variables["head_max"].values - result.variables["head_min"].values
     factors = np.ones(len(points))
@@ -158,9 +158,9 @@ def _enlargements(result: xr.Dataset, points: np.ndarray, pipes: list[str]) -> F
     return factors
 
 
-def _errors(result: xr.Dataset, points: np.ndarray) -> Floats:
+def _errors(result: Findings, points: np.ndarray) -> Floats:
     """The usual error of a grid, or the band of the envelopes where that was measured and is wider."""
-    if "head_max_band" not in result:
+    if "head_max_band" not in result.variables:
         return np.full(len(points), SMOOTH_ERROR)
     high, low, above, below = (
         result.variables[name].values[points] for name in ("head_max", "head_min", "head_max_band", "head_min_band")

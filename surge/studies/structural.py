@@ -7,9 +7,9 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
-import xarray as xr
 
 from surge.errors import SolverError
+from surge.solver import Array, Findings
 from surge.studies.cycles import with_cycles
 
 if TYPE_CHECKING:
@@ -22,18 +22,18 @@ _SETTLED_SHARE = 0.005
 
 
 def with_structural_checks(
-    result: xr.Dataset, run: Run, progress: Callable[[float], None] | None = None, *, quickly: bool = False
-) -> xr.Dataset:
+    result: Findings, run: Run, progress: Callable[[float], None] | None = None, *, quickly: bool = False
+) -> Findings:
     """The result of a run, with the variables that its case's `checks` need."""
     result = with_cycles(result, run, progress, quickly=quickly)
     if run.transient.recorder.lasting:
         heads = _lasting_heads(result, run, _SEARCH_BUDGET if quickly else max(_BUDGET, run.seconds), progress)
         words = "head that lasts after the event, or the steady head where that is higher"
-        result["head_lasting"] = xr.Variable("point", heads, {"units": "m", "long_name": words})
+        result.variables["head_lasting"] = Array(("point",), heads, "m", words)
     return result
 
 
-def _lasting_heads(result: xr.Dataset, run: Run, budget: float, progress: Callable[[float], None] | None) -> np.ndarray:
+def _lasting_heads(result: Findings, run: Run, budget: float, progress: Callable[[float], None] | None) -> np.ndarray:
     """The heads about which the system swings in the end, such as the static head once a valve has shut.
 
     The time since the last action is doubled until the mean over its later half stops changing. If the budget ends

@@ -129,7 +129,7 @@ def _speed_in_widest_gap(found: dict[float, tuple[float, float]]) -> float | Non
 
 def _duty_point(case: Case, speeds: Mapping[str, float]) -> tuple[float, float] | None:
     """The flow of these pumps together, and the head across the one that gives most."""
-    from surge.solver import plan
+    from surge.solver.simulation import steady_heads_and_flows
 
     # The curve is a property of the pipework: it goes on where a summit or the suction side would boil.
     # With a check valve, a slow pump gives the point at no flow.
@@ -142,9 +142,9 @@ def _duty_point(case: Case, speeds: Mapping[str, float]) -> tuple[float, float] 
     stores = [name for name, device in case.devices.items() if device.type.endswith(("vessel", "one_way_tank"))]
     for removed in (stores, []) if stores else ([],):
         with suppress(SurgeError):
-            steady = plan(case.with_changes(changes | {"devices": dict.fromkeys(removed)}))
+            heads, flows = steady_heads_and_flows(case.with_changes(changes | {"devices": dict.fromkeys(removed)}))
             break
     else:
         return None
-    flow, pump = sum(steady.flows[name] for name in speeds), case.links[max(speeds, key=steady.flows.__getitem__)]
-    return 0.0 if abs(flow) < 1e-9 else flow, steady.heads[pump.target] - steady.heads[pump.source]
+    flow, pump = sum(flows[name] for name in speeds), case.links[max(speeds, key=flows.__getitem__)]
+    return 0.0 if abs(flow) < 1e-9 else flow, heads[pump.target] - heads[pump.source]

@@ -114,13 +114,13 @@ def _breaks_further_on(result: xr.Dataset, other: xr.Dataset, doubt_factor: floa
 
 def _solve(result: xr.Dataset, case: Case, rerun: _Rerun, progress: Callable[[float], None]) -> xr.Dataset:
     from surge.solver import Resolution
-    from surge.studies.proof.refinement import mended_run
+    from surge.studies.proof.mending import mended_run
     from surge.studies.structural import with_structural_checks
 
     step, duration = rerun.share_of_step * float(result.attrs["time_step"]), float(result.attrs["duration"])
     resolution = Resolution(time_step=step, expected_duration=duration, histories=False)
     run = mended_run(case.with_changes({"settings": rerun.settings}), resolution, progress)
-    return with_structural_checks(run.result, run, progress)
+    return with_structural_checks(run.found, run, progress).to_dataset()
 
 
 def _other_model(result: xr.Dataset, case: Case) -> list[_Rerun]:

@@ -8,7 +8,7 @@ from pytest import approx
 
 import surge
 from surge.solver import Resolution, Run
-from surge.studies.proof.refinement import lost_pulse
+from surge.studies.proof.mending import lost_pulse
 from surge.studies.verify import verify
 from tests.solver.lines import AREA, GRAVITY, WAVE_SPEED, head_at, joint, pipe, system, tank, valve, warned
 

@@ -10,7 +10,7 @@ import numpy as np
 
 import surge
 from surge.solver import Resolution
-from surge.solver.output.dataset import dataset_of
+from surge.solver.output.dataset import findings_of
 from surge.solver.simulation import prepare
 from surge.solver.stepping.driver import Transient
 
@@ -78,7 +78,7 @@ def hilly_main(seed):
 def run_of(case, **resolution):
     run = Transient(*prepare(case, Resolution(**resolution)))
     run.run(None)
-    return run, dataset_of(run)
+    return run, findings_of(run).to_dataset()
 
 
 def air_in(run):
@@ -104,7 +104,7 @@ def check_conservation(case, **resolution):
     run.run(None, 1)
     air, free_air = air_in(run), pockets.spaces["free_air"].sum()
     run.run(None)
-    result = dataset_of(run)
+    result = findings_of(run).to_dataset()
     assert np.isfinite(result["head"]).all()
     if case.nodes[outlet].type == "reservoir" and not run.grid.inner_steps:
         admitted = np.nansum(result["air_flow"][2:]) * step

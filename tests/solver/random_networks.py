@@ -15,7 +15,7 @@ import surge
 from surge.elements import DEVICE_TYPES, LINK_TYPES
 from surge.elements.nodes.junction import LEAST_DEMAND_HEAD
 from surge.solver import plan
-from surge.solver.output.dataset import dataset_of
+from surge.solver.output.dataset import findings_of
 from surge.solver.simulation import prepare
 from surge.solver.stepping.driver import Transient
 
@@ -314,7 +314,7 @@ def check_event(case):
     run = Transient(*prepare(case))
     before = held_water(run)
     run.run(None)
-    result = dataset_of(run)
+    result = findings_of(run).to_dataset()
     for name in ("head", "flow", "head_max", "head_min", "device_flow"):
         assert np.isfinite(result[name]).all(), name
     vapour = result.attrs["vapour_pressure"] - result.attrs["atmospheric_pressure"]

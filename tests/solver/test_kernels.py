@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from surge.solver import reference, simulate
-from surge.solver.output.dataset import dataset_of
+from surge.solver.output.dataset import findings_of
 from surge.solver.pipes.fast import Span
 from surge.solver.pipes.speed import tiling
 from surge.solver.setup import mesh
@@ -161,7 +161,7 @@ def test_calm_tiles_change_no_digit(monkeypatch, fuses, head, left, threads):
     run.run(lambda share: calm.extend(tile.floor < np.inf for tile in tiles))
     assert np.mean(calm) > 0.2
     monkeypatch.setattr(tiling, "SHORTEST_TILED", 10**9)
-    assert dataset_of(run).identical(simulate(case))
+    assert findings_of(run).to_dataset().identical(simulate(case))
 
 
 @pytest.mark.parametrize("cavitation", ["vapour", "gas"])

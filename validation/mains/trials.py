@@ -11,7 +11,7 @@ import surge
 from surge.results import band_of, warnings_of
 from surge.solver import Resolution, Run
 from surge.studies.proof import prove
-from surge.studies.proof.refinement import has_separated
+from surge.studies.proof.mending import has_separated
 from validation.mains.generator import PROTECTIONS, hilly_main
 
 # The converged peak is that of the gas model on this many reaches, and on half as many again as the default at least.

@@ -1,16 +1,16 @@
-"""A finished run as a Dataset of result format 1."""
+"""A finished run as the variables and attributes of result format 1."""
 
 import json
 from collections import defaultdict
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from surge.elements.base.branch import EVENT_CAPACITY
 from surge.elements.base.element import Event
 from surge.elements.base.outputs import CURVE_POINTS, EVENT_FIGURES, FACTS, HISTORIES, Variable
 from surge.solver.output.envelopes import envelopes_of
+from surge.solver.output.findings import Array, Findings
 from surge.solver.pockets.marks import marks_of, warn_of_air
 from surge.solver.stepping.driver import Transient
 from surge.solver.stepping.open_ends import warn_of_backflow
@@ -67,16 +67,16 @@ _OWN = {
     "event_kind": Variable("event", "1", "kind of event"),
 }
 VARIABLES = _OWN | HISTORIES | FACTS | {f"event_{name}": each for name, each in EVENT_FIGURES.items()}
-_COORDINATES = list(_OWN)[: list(_OWN).index("head")]
+_COORDINATES = tuple(_OWN)[: list(_OWN).index("head")]
 
 
-def dataset_of(run: Transient) -> xr.Dataset:
+def findings_of(run: Transient) -> Findings:
     """Gather everything that a run found."""
-    variables: dict[str, xr.Variable] = {}
+    variables: dict[str, Array] = {}
 
     def add(name: str, values: Any, before: tuple[str, ...] = (), after: tuple[str, ...] = ()) -> None:
         axis, units, long_name = VARIABLES[name]
-        variables[name] = _variable((*before, axis, *after), values, units, long_name)
+        variables[name] = Array((*before, axis, *after), values, units, long_name)
 
     system, grid, places, selection, recorder = run.system, run.grid, run.places, run.selection, run.recorder
     case, weight = system.case, system.context.specific_weight
@@ -91,7 +91,7 @@ def dataset_of(run: Transient) -> xr.Dataset:
     add("node_elevation", elevations)
     add("link_type", _text([case.links[name].type for name in axes["link"]]))
     add("device_type", _text([device.type for device in case.devices.values()]))
-    add("point_pipe", variables["pipe"].data[grid.pipe_of[places.stretch]])
+    add("point_pipe", variables["pipe"].values[grid.pipe_of[places.stretch]])
     add("chainage", places.chainage)
     pipes = [run.system.case.links[name] for name in run.grid.pipes]
     if any(pipe.chainage for pipe in pipes):
@@ -106,10 +106,8 @@ def dataset_of(run: Transient) -> xr.Dataset:
         if len(history.channels):
             dimensions, (_, units, long_name) = ("extreme", history.axis), VARIABLES[name]
             own = history.channels
-            variables[f"{name}_extremes"] = _variable(dimensions, extremes[:, own], units, f"extremes of {long_name}")
-            variables[f"{name}_extremes_time"] = _variable(
-                dimensions, times[:, own], "s", f"times of extreme {long_name}"
-            )
+            variables[f"{name}_extremes"] = Array(dimensions, extremes[:, own], units, f"extremes of {long_name}")
+            variables[f"{name}_extremes_time"] = Array(dimensions, times[:, own], "s", f"times of extreme {long_name}")
     pressures = np.subtract(recorder.histories["head"].values, elevations, out=recorder.pressures)
     add("pressure", np.multiply(pressures, weight, out=pressures), ("time",))
 
@@ -145,12 +143,7 @@ def dataset_of(run: Transient) -> xr.Dataset:
         add("event_element", _text(elements))
         add("event_kind", _text(kinds))
 
-    coordinates = {name: variables.pop(name) for name in _COORDINATES if name in variables}
-    return xr.Dataset(variables, coordinates, _attributes(run))
-
-
-def _variable(dimensions: tuple[str, ...], values: Any, units: str, long_name: str) -> xr.Variable:
-    return xr.Variable(dimensions, values, {"units": units, "long_name": long_name}, fastpath=True)
+    return Findings(variables, _attributes(run), _COORDINATES)
 
 
 def _text(names: Any) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,9 +19,13 @@ def _graph(count: int, pairs: Iterable[tuple[int, int]], weights: ArrayLike = 1.
 
 def components(count: int, pairs: Iterable[tuple[int, int]]) -> list[int]:
     """For each node, a label that it shares with the nodes that the pairs connect it to. Node 0 has the label 0."""
-    if not (pairs := list(pairs)):
-        return list(range(count))
-    return list(connected_components(_graph(count, pairs), directed=False)[1].tolist())
+    return list(_components(count, tuple(pairs)))
+
+
+# The runs of a study ask again and again for the same few graphs.
+@lru_cache(maxsize=32)
+def _components(count: int, pairs: tuple[tuple[int, int], ...]) -> list[int]:
+    return connected_components(_graph(count, pairs), directed=False)[1].tolist() if pairs else list(range(count))
 
 
 def distances(count: int, pairs: list[tuple[int, int]], lengths: ArrayLike, starts: list[int]) -> NDArray[np.float64]:

@@ -9,21 +9,19 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from surge.case import Case
 from surge.elements import Pipe
 from surge.errors import CaseError, Fault, SurgeError
+from surge.results.record import Variables
 from surge.solver import Resolution, Run, plan, simulate
 from surge.solver.setup.time_step import pipes_that_matter
 from surge.studies.fitting.problem import Array, Problem
 from surge.studies.proof.refinement import Refinement
 from surge.studies.varying import lean, with_values
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 _MOST_ROWS = 20_000
 # With no duration, trials cover the whole log if one then takes no more nominal seconds than this.
@@ -70,7 +68,7 @@ class FitJob:
         try:
             case = with_values(self.case, {**trial.changes, "settings.output_step": self.end / _MOST_ROWS})
             resolution = replace(trial.resolution, time_step=self._step(case, trial.fineness))
-            return histories_of(Run(case, resolution, progress).result, self.gauges)
+            return histories_of(Run(case, resolution, progress).found, self.gauges)
         except SurgeError as error:
             return error.with_traceback(None)
 
@@ -95,7 +93,7 @@ class FitJob:
         return float(times[0] / counts[np.round(misfits, 9).argmin()])
 
 
-def histories_of(result: xr.Dataset, gauges: Sequence[Gauge]) -> Histories:
+def histories_of(result: Variables, gauges: Sequence[Gauge]) -> Histories:
     """What a run gives at each gauge. Raises CaseError if it has no such history."""
     values = []
     for quantity, at in gauges:

@@ -29,7 +29,7 @@ def warnings_of_assumptions(run: Run, case: Mapping[str, Any]) -> list[dict[str,
 def _no_surge(run: Run) -> Iterator[dict[str, Any]]:
     """A case with no event of its own is the steady state of its scenarios, if it has any."""
     is_steady_state = not run.settling.actor and bool(run.case.scenarios)
-    if run.result.sizes.get("point") and largest_surge(run.result) < LEAST_HEAD_CHANGE and not is_steady_state:
+    if run.grid.pipes and largest_surge(run.found) < LEAST_HEAD_CHANGE and not is_steady_state:
         message = (
             "No head moved by as much as a millimetre. Is there an event within the run, "
             "and does the pump or valve that it acts on carry any flow?"
@@ -38,7 +38,7 @@ def _no_surge(run: Run) -> Iterator[dict[str, Any]]:
 
 
 def _steady_limits(run: Run, case: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
-    for check in checks_of(widened(run.result, -1.0), case):
+    for check in checks_of(widened(run.found, -1.0), case):
         if not check.passed and check.limit in ("max_pressure", "min_pressure", "collapse"):
             message = f"the steady state already breaks the limit on {LIMIT_NAMES[check.limit]}"
             message = f"{check.element}: {message}, which no surge protection can mend."
@@ -68,7 +68,7 @@ def _forced_inflow(run: Run) -> Iterator[dict[str, Any]]:
 
 def _atmosphere(run: Run) -> Iterator[dict[str, Any]]:
     """Only suction and gas feel the atmosphere. It is a doubt if the true one would let the column part."""
-    result, settings, show = run.result, run.case.settings, run.transient.system.context.units.format
+    result, settings, show = run.found, run.case.settings, run.transient.system.context.units.format
     elevation, lowest = (result.variables[name].values for name in ("elevation", "pressure_min"))
     is_assumed = (
         settings.atmospheric_pressure == STANDARD_ATMOSPHERE and "atmospheric_pressure" not in settings.model_fields_set

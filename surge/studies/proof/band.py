@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from surge.results import Check
 from surge.results.limits import checks_of
 from surge.results.record import Variables
+from surge.solver import Array, Findings
 from surge.solver.output.dataset import VARIABLES
 
 
@@ -72,8 +72,8 @@ def margin_losses(checks: Sequence[Check], others: Sequence[Check], *, either_wa
 
 
 def with_band(
-    result: xr.Dataset, case: Mapping[str, Any], rivals: Sequence[tuple[Variables, float]], grids: int
-) -> xr.Dataset:
+    result: Findings, case: Mapping[str, Any], rivals: Sequence[tuple[Variables, float]], grids: int
+) -> Findings:
     """The result with the band that its `rivals` span.
 
     Each rival has a factor. With 1 it may simply be the truth. With more, it is one step of a convergence, and the
@@ -81,7 +81,7 @@ def with_band(
     """
     checks = checks_of(result, case)
     bands = np.zeros(len(checks))
-    along = {side: np.zeros(result.sizes.get("point", 0)) for side in ("max", "min")}
+    along = {side: np.zeros(len(result.variables["chainage"].values)) for side in ("max", "min")}
     own = {side: extreme_pressure(result, side) for side in along}
     bounds = {side: [value] for side, value in own.items()}
     for rival, factor in rivals:
@@ -96,7 +96,7 @@ def with_band(
     rows = [[*check.identity, float(each)] for check, each in zip(checks, bands, strict=True)]
     for side, values in along.items():
         axis, units, long_name = VARIABLES[f"head_{side}_band"]
-        result[f"head_{side}_band"] = xr.Variable(axis, values, {"units": units, "long_name": long_name})
+        result.variables[f"head_{side}_band"] = Array((axis,), values, units, long_name)
     result.attrs["band"] = json.dumps(band | {"grids": grids, "checks": rows})
     return result
 

@@ -15,7 +15,7 @@ from surge.results.record import Variables
 from surge.results.wording import describe_check
 from surge.solver import Resolution, Run, plan
 from surge.studies.proof.band import extreme_pressure, largest_surge, widened
-from surge.studies.proof.refinement import has_separated, hidden_heads_of
+from surge.studies.proof.mending import has_separated, hidden_heads_of
 from surge.values.display import DisplayUnits
 
 # Nominal seconds of work for the part that is not reported.
@@ -28,8 +28,8 @@ _DEAR = 0.02
 
 def warnings_of_duration(run: Run, solve: Callable[[Resolution], Run]) -> list[dict[str, Any]]:
     """A doubt if worse may follow the end of the run."""
-    settling, units, end = run.settling, run.transient.system.context.units, run.result.attrs["duration"]
-    if settling.is_settled or (not settling.actor and largest_surge(run.result) < LEAST_HEAD_CHANGE):
+    settling, units, end = run.settling, run.transient.system.context.units, run.found.attrs["duration"]
+    if settling.is_settled or (not settling.actor and largest_surge(run.found) < LEAST_HEAD_CHANGE):
         return []
     if run.case.settings.duration is None:
         message = f"The run had not settled after {units.format(end, 'time')}: {settling.reason}. Worse may follow."
@@ -44,7 +44,7 @@ def warnings_of_duration(run: Run, solve: Callable[[Resolution], Run]) -> list[d
         if step > 2.0 * run.grid.time_step:
             ahead = solve(replace(coarse, time_step=step))
     reason = reason or _what_follows(ahead, units)
-    if not reason and ahead is not run and has_separated(run.result):
+    if not reason and ahead is not run and has_separated(run.found):
         reason = _later_collapse(run, ahead, solve, units)
     if not reason:
         return []
@@ -61,12 +61,12 @@ def _what_follows(run: Run, units: DisplayUnits) -> str:
     hidden = hidden_heads_of(run)
     try:
         settling.run_on(budget)
-        later: Variables = run.dataset()
+        later: Variables = run.findings()
     except SolverError:
         return settling.reason
     # A slam that comes later may hide in a short pipe.
     later = widened(later, metres=(hidden_heads_of(run, later) - hidden).clip(0.0)[run.transient.places.stretch])
-    return _worse(run.result, later, units) or ("" if settling.is_settled else settling.reason)
+    return _worse(run.found, later, units) or ("" if settling.is_settled else settling.reason)
 
 
 def _later_collapse(run: Run, coarse: Run, solve: Callable[[Resolution], Run], units: DisplayUnits) -> str:
@@ -82,7 +82,7 @@ def _later_collapse(run: Run, coarse: Run, solve: Callable[[Resolution], Run], u
         run.settling.run_on(LOOK_AHEAD_BUDGET)
     except SolverError:
         return run.settling.reason
-    return _worse(run.result, run.dataset(), units)
+    return _worse(run.found, run.findings(), units)
 
 
 def _worse(result: Variables, later: Variables, units: DisplayUnits) -> str:

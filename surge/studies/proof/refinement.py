@@ -6,38 +6,37 @@ import json
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from surge.errors import CaseError, warning
 from surge.results import warnings_of
 from surge.results.limits import checks_of
 from surge.results.record import Variables
-from surge.results.summary import has_cavities
-from surge.solver import Resolution, Run
+from surge.solver import Findings, Resolution, Run
 from surge.solver.setup.short_pipes import GOOD_FIT
 from surge.solver.setup.time_step import LEAST_REACHES
 from surge.solver.setup.topology import some_of
-from surge.solver.shortfalls import SHORT_PIPE_SHARE, hidden_heads, outgrown_friction, shutting_rates
-from surge.studies.proof.band import extreme_pressure, largest_surge, margin_losses, swings, widened, with_band
+from surge.studies.proof.band import extreme_pressure, largest_surge, margin_losses, widened, with_band
+from surge.studies.proof.mending import (
+    BUDGET,
+    CHECKING_BUDGET,
+    SEARCH_BUDGET,
+    TOO_COARSE,
+    has_separated,
+    hidden_heads_of,
+    lost_pulse,
+    mend,
+    short_pipes_of,
+    shutting_rates_of,
+    with_short_pipes,
+)
 from surge.studies.proof.slams import heads_past_slam_tables
 
 if TYPE_CHECKING:
-    import xarray as xr
-
     from surge.case import Case
 
-# Nominal seconds of work: for all the reruns of a case, and for those that only check a typed step. A first run that
-# is larger than this may still be repeated once, to mend its friction and its short pipes.
-BUDGET, CHECKING_BUDGET = 10.0, 2.0
-# The same for a trial of a search, whose answer is proven in full afterwards.
-SEARCH_BUDGET = 0.15
-_MOST_MENDINGS = 4
-# Free gas makes a difference within this many metres of vapour head. Above, it changes a wave speed by under 0.1 %.
-_GAS_COUNTS = 10.0
 # Until it is measured, the error of a run with no cavities is taken as this share of each swing, on the automatic grid.
 SMOOTH_ERROR = 0.03
 # Waves in a pipe of fewer reaches than this converge by fits and starts. The error is then taken as the first share
@@ -50,13 +49,9 @@ AGREEMENT, AGREED_ERROR, UNMEASURED_ERROR = 0.02, 0.03, 0.25
 _STILL_TO_COME = 1.5
 # So many grids are compared, and the finest has at least so many reaches along the longest way through the pipes.
 _COMPARED, _FINE_REACHES = 3, 1500
-# A typed step is too coarse if a finer one moves the highest or the lowest pressure by this share of the surge.
-_TOO_COARSE = 0.05
 _MOST_HALVINGS = 2
 # A finer grid is there for the peak. Its histories need no more rows than this, or than those of the first grid.
 _REFINED_ROWS = 40_000
-# A hidden head of less than this, in metres, never counts.
-_LEAST_HEAD = 0.01
 # The warnings of a grid that a typed step has made coarse.
 _COARSE = ("time_step", "rigid", "profile")
 
@@ -89,31 +84,31 @@ class Refinement:
         self._spent += run.seconds
         return run
 
-    def result(self) -> xr.Dataset:
+    def result(self) -> Findings:
         """The result of the best run, with its band if it needs one."""
-        self.run = _mend(self.run, self.solve, short_pipes=not self._is_typed)
+        self.run = mend(self.run, self.solve, short_pipes=not self._is_typed)
         if self._verdict_only and self._plainly_fails():
             self.is_abandoned = True
-            return self.run.result
+            return self.run.found
         self._spent = 0.0
         self._carry_pulses()
         self._check_short_pipes()
-        if has_separated(self.run.result):
+        if has_separated(self.run.found):
             self._converge_after_separation()
         else:
             self._measure_narrow_margins()
         self._allow_for_pulse(lost_pulse(self.run))
-        if (missed := _shutting_rates_of(self.run) * self.run.grid.time_steps).any():
-            self._rivals.append((widened(self.run.result, metres=missed[self.run.transient.places.stretch]), 1.0))
-        if (harder := heads_past_slam_tables(self.run.result, self.case)).any():
-            self._rivals.append((widened(self.run.result, metres=harder, peaks_only=True), 1.0))
+        if (missed := shutting_rates_of(self.run) * self.run.grid.time_steps).any():
+            self._rivals.append((widened(self.run.found, metres=missed[self.run.transient.places.stretch]), 1.0))
+        if (harder := heads_past_slam_tables(self.run.found, self.case)).any():
+            self._rivals.append((widened(self.run.found, metres=harder, peaks_only=True), 1.0))
         if not self._rivals:
-            return self.run.result
-        return with_band(self.run.result, self.case_data, self._rivals, self._grids)
+            return self.run.found
+        return with_band(self.run.found, self.case_data, self._rivals, self._grids)
 
     def _plainly_fails(self) -> bool:
         """Whether a limit is broken even if the run overstates its swings as much as a first grid can."""
-        result = self.run.result
+        result = self.run.found
         if has_separated(result):
             least: Variables = widened(result, -UNMEASURED_ERROR, peaks_only=True)
         else:
@@ -123,7 +118,7 @@ class Refinement:
 
     def _carry_pulses(self) -> None:
         """Halve the step for as long as a pulse that the long pipes do not carry could change a check."""
-        while (pulse := lost_pulse(self.run)) and self._is_in_reach((widened(self.run.result, metres=pulse), 1.0)):
+        while (pulse := lost_pulse(self.run)) and self._is_in_reach((widened(self.run.found, metres=pulse), 1.0)):
             if not (finer := self._rerun(self.run, 0.5, self._budget, histories=True)):
                 return
             self.run = finer
@@ -131,37 +126,37 @@ class Refinement:
     def _allow_for_pulse(self, pulse: float) -> None:
         if pulse and not self._verdict_only:
             in_long_pipes = ~self.run.grid.inner[self.run.transient.places.stretch]
-            self._rivals.append((widened(self.run.result, metres=pulse * in_long_pipes), 1.0))
+            self._rivals.append((widened(self.run.found, metres=pulse * in_long_pipes), 1.0))
 
     def _check_short_pipes(self) -> None:
         """Where the grid may still hide a wave, measure that if the step was typed, and else allow for it."""
         run, show = self.run, self.run.transient.system.context.units.format
-        coarse = [each["element"] for each in warnings_of(run.result) if self._is_typed and each["kind"] in _COARSE]
+        coarse = [each["element"] for each in warnings_of(run.found) if self._is_typed and each["kind"] in _COARSE]
         if not ((short := short_pipes_of(run)) or coarse):
             return
-        hidden, surge = hidden_heads_of(run), largest_surge(run.result)
+        hidden, surge = hidden_heads_of(run), largest_surge(run.found)
         worst = [place for place in np.argsort(-hidden).tolist() if run.grid.stretches[place] in short]
         names = list(dict.fromkeys(list(run.grid.pipes)[pipe] for pipe in run.grid.pipe_of[worst])) or coarse
         if self._is_typed and 4.0 * run.seconds <= CHECKING_BUDGET:
             automatic = replace(run.resolution, automatic_step=True, histories=False)
-            check = self.solve(_with_short_pipes(automatic, run))
-            finer, self._grids = check.result, 2
+            check = self.solve(with_short_pipes(automatic, run))
+            finer, self._grids = check.found, 2
             self._rivals = [(finer, 1.0)]
             self._allow_for_pulse(lost_pulse(check))
             weight = finer.attrs["density"] * finer.attrs["gravity"]
             shifts = {
-                side: extreme_pressure(finer, side) - extreme_pressure(run.result, side) for side in ("max", "min")
+                side: extreme_pressure(finer, side) - extreme_pressure(run.found, side) for side in ("max", "min")
             }
             side = "max" if shifts["max"] >= -shifts["min"] else "min"
-            if max(shifts["max"], -shifts["min"]) > _TOO_COARSE * surge * weight:
+            if max(shifts["max"], -shifts["min"]) > TOO_COARSE * surge * weight:
                 found = f"the {'highest' if side == 'max' else 'lowest'} pressure is "
                 found += f"{show(extreme_pressure(finer, side), 'pressure')}"
                 message = f"The time step is too coarse for a slam or a jump in {some_of(names, 5)}. On a finer grid, "
                 message += f"{found}. Leave out settings.time_step."
                 self.warnings.append(warning("coarse_grid", names[0], message, doubt=True))
             return
-        self._rivals = [(widened(run.result, metres=hidden[run.transient.places.stretch]), 1.0)]
-        if hidden.max() > 2.0 * _TOO_COARSE * surge:
+        self._rivals = [(widened(run.found, metres=hidden[run.transient.places.stretch]), 1.0)]
+        if hidden.max() > 2.0 * TOO_COARSE * surge:
             message = f"The grid is too coarse for a slam or a jump in {some_of(names, 5)}, and may hide "
             message += f"{show(hidden.max(), 'head')} of head there. The margins allow for that."
             self.warnings.append(warning("coarse_grid", names[0], message))
@@ -176,7 +171,7 @@ class Refinement:
         is_kept = self._is_typed or self.case.settings.cavitation == "vapour"
         if is_kept and not self._would_pass():
             return
-        if self._verdict_only and not self._is_in_reach((widened(first.result, UNMEASURED_ERROR), 1.0)):
+        if self._verdict_only and not self._is_in_reach((widened(first.found, UNMEASURED_ERROR), 1.0)):
             return
         runs, budget = [first], self._checking_budget if is_kept else self._budget
         # On a grid that is fine already, coarser ones may well agree with it, and cost less.
@@ -189,11 +184,11 @@ class Refinement:
             self.run = max((run for run in runs[-2:] if run.grid.time_step <= first.grid.time_step), key=_peak)
         # What still changes between the two finest grids may go on changing, in a trough as much as in a peak.
         self._rivals += [
-            (run.result, _STILL_TO_COME if run in runs[-2:] else 1.0) for run in runs if run is not self.run
+            (run.found, _STILL_TO_COME if run in runs[-2:] else 1.0) for run in runs if run is not self.run
         ]
         share = AGREED_ERROR if len(runs) == _COMPARED else UNMEASURED_ERROR
-        self._rivals += [(widened(run.result, share, peaks_only=True), 1.0) for run in runs]
-        self._rivals.append((widened(self.run.result, -share, peaks_only=True), 1.0))
+        self._rivals += [(widened(run.found, share, peaks_only=True), 1.0) for run in runs]
+        self._rivals.append((widened(self.run.found, -share, peaks_only=True), 1.0))
 
     def _coarser(self, run: Run, count: int) -> list[Run]:
         """Up to `count` runs with longer steps, the coarsest first."""
@@ -205,7 +200,7 @@ class Refinement:
 
         The scheme is of first order, so halving the step removes half of it: the whole is twice the shift.
         """
-        rival: tuple[Variables, float] = widened(self.run.result, 0.5 * _usual_error(self.run)), 2.0
+        rival: tuple[Variables, float] = widened(self.run.found, 0.5 * _usual_error(self.run)), 2.0
         is_fitful = _is_fitful(self.run)
         if not self._is_in_reach(rival):
             return
@@ -214,26 +209,26 @@ class Refinement:
             if not (finer := self._rerun(self.run, 0.5, budget, not self._is_typed)):
                 break
             if self._is_typed:
-                rival = finer.result, 2.0
+                rival = finer.found, 2.0
             else:
-                rival, self.run = (self.run.result, 2.0), finer
+                rival, self.run = (self.run.found, 2.0), finer
             if not self._is_in_reach(rival):
                 break
         self._rivals.append(rival)
         if is_fitful:
             changes = np.abs(self.run.grid.wave_speed_used / self.run.grid.wave_speed - 1.0)
             change = min(float(np.nan_to_num(changes).max()), GOOD_FIT)
-            self._rivals.append((widened(self.run.result, _LEAST_FITFUL_ERROR + change), 1.0))
+            self._rivals.append((widened(self.run.found, _LEAST_FITFUL_ERROR + change), 1.0))
 
     def _is_in_reach(self, rival: tuple[Variables, float]) -> bool:
         """Whether the error that a rival stands for is greater than some margin, met or broken."""
-        if not (checks := checks_of(self.run.result, self.case_data)):
+        if not (checks := checks_of(self.run.found, self.case_data)):
             return False
         losses = margin_losses(checks, checks_of(rival[0], self.case_data), either_way=True)
         return any(abs(check.margin) < rival[1] * loss for check, loss in zip(checks, losses, strict=True))
 
     def _would_pass(self) -> bool:
-        checks = checks_of(self.run.result, self.case_data)
+        checks = checks_of(self.run.found, self.case_data)
         return bool(checks) and all(check.passed for check in checks)
 
     def _rerun(self, run: Run, factor: float, budget: float, histories: bool) -> Run | None:
@@ -244,101 +239,18 @@ class Refinement:
             run.resolution,
             time_step=factor * run.grid.time_step,
             short_step=factor * run.resolution.short_step,
-            expected_duration=run.result.attrs["duration"],
+            expected_duration=run.found.attrs["duration"],
             histories=histories and run.resolution.histories,
-            most_rows=max(_REFINED_ROWS, run.result.sizes["time"]),
+            most_rows=max(_REFINED_ROWS, len(run.found.variables["time"].values)),
         )
         try:
             rerun = self.solve(resolution)
             self._grids += 1
-            return _mend(rerun, self.solve, short_pipes=not self._is_typed) if factor < 1.0 else rerun
+            return mend(rerun, self.solve, short_pipes=not self._is_typed) if factor < 1.0 else rerun
         except CaseError:  # It is past a limit of size, or a finer grid finds a crest that boils.
             if factor > 1.0 or self._is_typed:
                 return None
             raise
-
-
-def mended_run(case: Case, resolution: Resolution, progress: Callable[[float], None] | None) -> Run:
-    """A run at a given step, with its friction and its short pipes mended."""
-    solve = partial(Run, case, progress=progress)
-    return _mend(solve(resolution), solve, short_pipes=True)
-
-
-def _mend(run: Run, solve: Callable[[Resolution], Run], *, short_pipes: bool) -> Run:
-    """Rerun with friction that follows the flow, free gas, and short pipes elastic, where the run shows the need."""
-    spent = 0.0
-    for _ in range(_MOST_MENDINGS):
-        mended = before = run.resolution
-        if run.case.settings.friction == "auto":
-            outgrown = outgrown_friction(run.transient, largest_surge(run.result))
-            mended = replace(mended, varying_friction=before.varying_friction | outgrown)
-        if run.case.settings.cavitation == "auto" and has_cavities(run.result):
-            mended = replace(mended, free_gas=before.free_gas | near_vapour(run))
-        if short_pipes:
-            mended = _with_short_pipes(mended, run)
-        if mended == before or (spent and spent + run.seconds > BUDGET):
-            break
-        run = solve(replace(mended, expected_duration=run.result.attrs["duration"]))
-        spent += run.seconds
-    return run
-
-
-def _with_short_pipes(resolution: Resolution, run: Run) -> Resolution:
-    """The resolution with the pipes that a run shows to be short, and with a step that finds the peak of their slam."""
-    short = resolution.short_pipes | short_pipes_of(run, _TOO_COARSE if resolution.short_pipes else SHORT_PIPE_SHARE)
-    rates, step = _shutting_rates_of(run), resolution.short_step
-    least = max(SHORT_PIPE_SHARE * largest_surge(run.result), _LEAST_HEAD)
-    if (coarse := rates * run.grid.time_steps > least).any() and least / rates.max() < step:
-        short, step = short | frozenset(run.grid.stretches[coarse].tolist()), 0.5 * least / float(rates.max())
-    return replace(resolution, short_pipes=short, short_step=step)
-
-
-def has_separated(result: Variables) -> bool:
-    """Whether a cavity formed or air came in."""
-    admitted = result.variables.get("air_admitted_extremes")
-    if admitted is not None and (admitted.values[1] > 0.0).any():
-        return True
-    return has_cavities(result)
-
-
-def near_vapour(run: Run) -> frozenset[int]:
-    """The stretches in which the pressure came so low that free gas makes a difference."""
-    attrs, lowest = run.result.attrs, run.result.variables["pressure_min"].values
-    partial_head = (lowest + attrs["atmospheric_pressure"] - attrs["vapour_pressure"]) / (
-        attrs["density"] * attrs["gravity"]
-    )
-    return frozenset(run.grid.stretches[run.transient.places.stretch[partial_head < _GAS_COUNTS]].tolist())
-
-
-def hidden_heads_of(run: Run, result: Variables | None = None) -> NDArray[np.float64]:
-    """`hidden_heads` for a run's result, or for a later one of the same run."""
-    result = run.result if result is None else result
-    kinds = result.variables.get("event_kind")
-    slams = has_separated(result) or (kinds is not None and "slam" in kinds.values)
-    hidden = hidden_heads(run.transient, _stretch_swings(run, result), slams=slams)
-    return np.maximum(hidden, _shutting_rates_of(run, result) * run.grid.time_steps)
-
-
-def _shutting_rates_of(run: Run, result: Variables | None = None) -> NDArray[np.float64]:
-    swing = _stretch_swings(run, run.result if result is None else result)
-    return shutting_rates(run.transient, swing, run.resolution.short_pipes)
-
-
-def _stretch_swings(run: Run, result: Variables) -> NDArray[np.float64]:
-    first = run.transient.places.first
-    return np.maximum.reduceat(swings(result), first) if len(first) else np.zeros(0)
-
-
-def lost_pulse(run: Run) -> float:
-    """The highest pulse that inner steps sent towards a long pipe, and that was too short for it to carry."""
-    pulse = float(run.transient.ports["lost_pulse"].max(initial=0.0))
-    return pulse if pulse > _LEAST_HEAD else 0.0
-
-
-def short_pipes_of(run: Run, share: float = SHORT_PIPE_SHARE) -> frozenset[int]:
-    """The stretches that may hide more than a `share` of the surge."""
-    least = max(share * largest_surge(run.result), _LEAST_HEAD)
-    return frozenset(run.grid.stretches[hidden_heads_of(run) > least].tolist())
 
 
 def _usual_error(run: Run) -> float:
@@ -363,4 +275,4 @@ def _have_converged(runs: list[Run]) -> bool:
 
 
 def _peak(run: Run) -> float:
-    return extreme_pressure(run.result, "max")
+    return extreme_pressure(run.found, "max")

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
     from surge.case import Case
+    from surge.solver import Findings
 
 
 def simulate(case: Case, *, progress: Callable[[float], None] | None = None) -> xr.Dataset:
@@ -37,6 +38,13 @@ def prove(
     case: Case, progress: Callable[[float], None] | None = None, *, histories: bool = True, verdict_only: bool = False
 ) -> xr.Dataset:
     """`simulate`, for one of many runs. With `verdict_only` it refines little, and only where the verdict is open."""
+    return proven_findings(case, progress, histories=histories, verdict_only=verdict_only).to_dataset()
+
+
+def proven_findings(
+    case: Case, progress: Callable[[float], None] | None = None, *, histories: bool = True, verdict_only: bool = False
+) -> Findings:
+    """`prove`, without the cost of a Dataset."""
     from surge.studies.proof.assumptions import warnings_of_assumptions
     from surge.studies.proof.duration import warnings_of_duration
     from surge.studies.proof.refinement import Refinement

@@ -17,7 +17,7 @@ from surge.results.fatigue import Loading, loading_of
 from surge.results.limits import verdict_without_fatigue
 from surge.results.study import with_shared_fatigue
 from surge.results.wording import describe_check
-from surge.studies.proof import prove
+from surge.studies.proof import proven_findings
 from surge.studies.sizing.problem import Problem
 from surge.studies.sizing.tuning import Choice
 from surge.studies.varying import lean, reason_of, with_values
@@ -70,13 +70,15 @@ class TrialJob:
         """The verdict and the extremes of one trial."""
         name, values = trial
         try:
-            result = prove(with_values(self.cases[name], values), progress, histories=False, verdict_only=True)
+            result = proven_findings(
+                with_values(self.cases[name], values), progress, histories=False, verdict_only=True
+            )
         except SurgeError as error:
             return Run(Verdict(()), error=error.with_traceback(None))
         case = case_data_of(result)
         verdict, loading = verdict_without_fatigue(result, case), loading_of(result, case, name)
         too_short = verdict.status == "unproven" and any(each["kind"] == "duration" for each in warnings_of(result))
-        if not result.sizes.get("point"):
+        if not result.variables["chainage"].values.size:
             return Run(verdict, is_too_short=too_short)
         highest, lowest = result.variables["pressure_max"].values.max(), result.variables["pressure_min"].values.min()
         return Run(verdict, float(highest), float(lowest), is_too_short=too_short, loading=loading)

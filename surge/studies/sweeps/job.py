@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from surge.case import Case
-from surge.studies.proof import prove
+from surge.studies.proof import proven_findings
 from surge.studies.sweeps.design import Targets, changes_for
 from surge.studies.sweeps.record import RecordShape, Words
 from surge.studies.varying import reason_of, with_values
@@ -32,7 +32,7 @@ class Job:
         """The record and the words of the run with these values of the inputs."""
         try:
             case = with_values(self.case, changes_for(self.targets, values))
-            return self.layout.measure(prove(case, progress, histories=bool(self.layout.histories)))
+            return self.layout.measure(proven_findings(case, progress, histories=bool(self.layout.histories)))
         except (CancelledError, MemoryError, OSError, ImportError):
             raise  # These are the worker's troubles and not the run's, so another try may succeed.
         except Exception as error:

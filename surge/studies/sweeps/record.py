@@ -12,7 +12,9 @@ import numpy as np
 
 from surge.case import Case
 from surge.errors import CaseError
-from surge.results import check_limits, warnings_of
+from surge.results import warnings_of
+from surge.results.limits import verdict_of
+from surge.results.record import Variables
 from surge.studies.proof import simulate
 from surge.values.words import canonical, suggestion
 
@@ -79,12 +81,12 @@ class RecordShape:
             records[name] = np.nan
         return records
 
-    def measure(self, result: xr.Dataset) -> tuple[bytes, Words]:
+    def measure(self, result: Variables) -> tuple[bytes, Words]:
         """The record and the words of one run."""
         records, variables = self.blank(1), result.variables
         record = records[0]
         record["time_step"] = result.attrs["time_step"]
-        if result.sizes.get("point"):
+        if variables["chainage"].values.size:
             record["highest_pressure"] = variables["pressure_max"].values.max()
             record["lowest_pressure"] = variables["pressure_min"].values.min()
             record["largest_rise"] = (variables["head_max"].values - variables["head_steady"].values).max()
@@ -100,7 +102,7 @@ class RecordShape:
             for column in range(values.shape[1]):
                 record[name][covered, column] = np.interp(self.times[covered], times, values[:, column])
         kinds = " ".join(sorted({warning["kind"] for warning in warnings_of(result)} - {"thinned", "input"}))
-        verdict = check_limits(result)
+        verdict = verdict_of(result)
         if (worst := verdict.worst) is None:
             return records.tobytes(), Words(warning_kinds=kinds, status=verdict.status)
         record["margin"], record["worst_chainage"], record["worst_time"] = (
@@ -108,7 +110,7 @@ class RecordShape:
         )
         return records.tobytes(), Words("", worst.limit, worst.element, kinds, verdict.status)
 
-    def _keep_envelopes(self, result: xr.Dataset, record: np.void) -> None:
+    def _keep_envelopes(self, result: Variables, record: np.void) -> None:
         """Interpolate to the kept points, and give each the extreme of the run's points nearest it."""
         places = _places(result, self.pipes)
         order = np.argsort(places, kind="stable")[: np.count_nonzero(np.isfinite(places))]
@@ -166,7 +168,7 @@ def lay_out(reference: xr.Dataset, histories: Sequence[str]) -> RecordShape:
     )
 
 
-def _places(result: xr.Dataset, pipes: Sequence[str]) -> np.ndarray:
+def _places(result: Variables, pipes: Sequence[str]) -> np.ndarray:
     """The place of each point of a result, or NaN if its pipe is not among `pipes`."""
     owners, chainages = result.variables["point_pipe"].values, result.variables["chainage"].values
     if not owners.size:
