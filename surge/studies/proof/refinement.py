@@ -18,7 +18,7 @@ from surge.solver import Findings, Resolution, Run
 from surge.solver.setup.short_pipes import GOOD_FIT
 from surge.solver.setup.time_step import LEAST_REACHES
 from surge.solver.setup.topology import some_of
-from surge.studies.proof.band import extreme_pressure, largest_surge, margin_losses, widened, with_band
+from surge.studies.proof.band import extreme_pressure, largest_surge, margin_losses, swings, widened, with_band
 from surge.studies.proof.mending import (
     BUDGET,
     CHECKING_BUDGET,
@@ -218,7 +218,8 @@ class Refinement:
         if is_fitful:
             changes = np.abs(self.run.grid.wave_speed_used / self.run.grid.wave_speed - 1.0)
             change = min(float(np.nan_to_num(changes).max()), GOOD_FIT)
-            self._rivals.append((widened(self.run.found, _LEAST_FITFUL_ERROR + change), 1.0))
+            least = (_LEAST_FITFUL_ERROR + change) * swings(self.run.found)
+            self._rivals.append((widened(self.run.found, metres=least), 1.0))
 
     def _is_in_reach(self, rival: tuple[Variables, float]) -> bool:
         """Whether the error that a rival stands for is greater than some margin, met or broken."""
@@ -260,9 +261,10 @@ def _usual_error(run: Run) -> float:
 
 
 def _is_fitful(run: Run) -> bool:
-    """Whether short pipework took part in the surge: it was made elastic, or has a few reaches of its own."""
+    """Whether there is short pipework with waves of its own: it was made elastic, or has a few of many reaches."""
     reaches = run.grid.pipe_reaches
-    return bool(run.resolution.short_pipes) or bool(((reaches > 0) & (reaches < _FEW_REACHES)).any())
+    is_short = (reaches > 0) & (reaches < min(_FEW_REACHES, _FEW_REACHES / LEAST_REACHES * reaches.sum()))
+    return bool(run.resolution.short_pipes) or bool(is_short.any())
 
 
 def _is_fine(run: Run) -> bool:
