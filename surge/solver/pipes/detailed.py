@@ -31,8 +31,8 @@ from surge.solver.pipes.fast import Points, keep_cavity, lower_head_min, raise_h
 TABLE_VELOCITY, TABLE_OCTAVES = 2.0**-10, 17
 TABLE_ROWS = TABLE_OCTAVES * ROWS_PER_OCTAVE
 _TABLE_END = 2.0**TABLE_OCTAVES - 1.0
-# A point is far from vapour head where the square of its height above it is this many times its gas.
-_FAR_FROM_VAPOUR = 1e3
+# A void that grows by less than this in a step, in metres of head, needs no square root.
+_SLOW_GROWTH = 1e-4
 # Keeps fading memories clear of subnormal numbers, which are slow.
 _TRACE = 1e-100
 
@@ -61,8 +61,8 @@ class Detail(Struct):
 
 
 @kernel
-def _drag(points: Points, detail: Detail, group: int, flow: Lanes) -> Lanes:
-    if detail.table_scale == 0.0:
+def _drag(points: Points, detail: Detail, group: int, flow: Lanes, plain: bool) -> Lanes:
+    if plain or detail.table_scale == 0.0:
         return add_product(points.friction[2 * group], points.friction[2 * group + 1], magnitude(flow))
     position = add_product(1.0, detail.table_scale, magnitude(flow))
     return look_up(detail.table, lesser(position, spread(_TABLE_END)))
@@ -101,22 +101,23 @@ def _creep(detail: Detail, own: int, rise: Lanes) -> None:
 
 
 @kernel
-def _gas_void(gas: Lanes, short: Lanes, last: Lanes) -> Lanes:
+def _gas_void(gas: Lanes, short: Lanes, last: Lanes) -> tuple[Lanes, bool]:
     """The void v that lifts the head to vapour + v − short, where v·(v − short) = gas: equations (7) and (8).
 
     While a void shrinks from `last`, (last − v)² is added to `gas`. That is von Neumann and Richtmyer's viscosity for
     shocks, with a coefficient of one. It spreads a front of collapsing voids over a few points, where they would
     otherwise ring and put spikes on the head. It is of second order in smooth flow, and nothing in pure liquid.
+
+    For a void that grows slowly the term is under 10⁻⁷ m, so (8) serves for that too. Says whether any grows faster.
     """
-    shrinking = gas < last * (last - short)
-    if any_lane(short * magnitude(short) > -_FAR_FROM_VAPOUR * gas):
+    above, below = add_product(gas, last, last), last + last - short
+    grows = any_lane(above > (last + _SLOW_GROWTH) * below)
+    if grows:
+        shrinking = gas < last * (last - short)
         half_sum = 0.5 * (magnitude(short) + root(add_product(4.0 * gas, short, short)))
-        above, below = where(short > 0.0, half_sum, gas), where(short > 0.0, 1.0, half_sum)
-    else:
-        # Far above vapour head, the root's continued fraction gives the void to a billionth, and saves the root.
-        square = add_product(gas, short, short)
-        above, below = gas * square, magnitude(short) * (square + gas)
-    return where(shrinking, add_product(gas, last, last), above) / where(shrinking, 2.0 * last - short, below)
+        above = where(shrinking, above, where(short > 0.0, half_sum, gas))
+        below = where(shrinking, below, where(short > 0.0, 1.0, half_sum))
+    return above / below, grows
 
 
 @kernel
@@ -127,19 +128,19 @@ def _settle(points: Points, detail: Detail, index: int, free: Lanes, step: int, 
     if creep:
         give = load(detail.creep_give, own)
         filled = add_product(last_head, give, filled - load(detail.creep_pending, own) - last_head)
+    grows = False
     if gas:
-        void = _gas_void(load(detail.gas, own) * give, vapour - filled, cavity * give)
+        void, grows = _gas_void(load(detail.gas, own) * give, vapour - filled, cavity * give)
         head = greater(filled + void, vapour)
     else:
         head, void = vapour_cavity(filled, vapour)
-    if gas and not creep:
+    lowest = load(points.head_min, index)
+    is_extreme = any_lane((head > load(points.head_max, index)) | (head < lowest))
+    if gas and not (creep or grows or is_extreme):
         store(points.cavity, index, void)
-        if any_lane(void > load(points.largest_cavity, index)):
-            keep_cavity(points, index, void)
     elif gas or any_lane(void + cavity > 0.0):
         keep_cavity(points, index, void / give if creep else void)
-    lowest = load(points.head_min, index)
-    if any_lane((head > load(points.head_max, index)) | (head < lowest)):
+    if is_extreme:
         raise_head_max(points.head_max, points.head_max_step, index, head, spread(step))
         store(points.head_min, index, lower_head_min(points.head_min_step, index, head, lowest, spread(step)))
     if creep:
@@ -148,23 +149,23 @@ def _settle(points: Points, detail: Detail, index: int, free: Lanes, step: int, 
 
 
 @kernel
-def _advance(points: Points, detail: Detail, first: int, stop: int, step: int, gas: bool, creep: bool) -> None:
+def _advance(points: Points, detail: Detail, first: int, stop: int, step: int, gas: bool, creep: bool, plain: bool) -> None:
     forward, backward = windows(points, step)
     for group in range(first, stop):
         index = group * WIDTH
         c_plus, c_minus = load(forward, index), load(backward, index)
         head = free = c_plus + c_minus
         flow = c_plus - c_minus
-        unsteady = _unsteady_loss(detail, index - detail.start, flow, step) if detail.friction_terms else spread(0.0)
+        unsteady = _unsteady_loss(detail, index - detail.start, flow, step) if not plain and detail.friction_terms else spread(0.0)
         outside = (free > load(points.head_max, index)) | (free < load(points.head_min, index))
         if gas or creep or any_lane(outside | (load(points.cavity, index) > 0.0)):
             head = _settle(points, detail, index, free, step, gas, creep)
             lift = head - free
             onward, back = flow + lift, flow - lift
-            c_plus = subtract_product(c_plus + lift - unsteady, _drag(points, detail, group, onward), onward)
-            c_minus = add_product(c_minus + lift + unsteady, _drag(points, detail, group, back), back)
+            c_plus = subtract_product(c_plus + lift - unsteady, _drag(points, detail, group, onward, plain), onward)
+            c_minus = add_product(c_minus + lift + unsteady, _drag(points, detail, group, back, plain), back)
         else:
-            drag = _drag(points, detail, group, flow)
+            drag = _drag(points, detail, group, flow, plain)
             c_plus, c_minus = (
                 subtract_product(c_plus - unsteady, drag, flow),
                 add_product(c_minus + unsteady, drag, flow),
@@ -177,11 +178,13 @@ def _advance(points: Points, detail: Detail, first: int, stop: int, step: int, g
 def advance_detailed(points: Points, detail: Detail, first: int, stop: int, step: int) -> None:
     """Finish `step` for the groups from `first` up to `stop`. Each of these calls compiles to a loop of its own."""
     if detail.creep_terms:
-        _advance(points, detail, first, stop, step, detail.has_gas, True)
+        _advance(points, detail, first, stop, step, detail.has_gas, True, False)
+    elif detail.has_gas and detail.table_scale == 0.0 and not detail.friction_terms:
+        _advance(points, detail, first, stop, step, True, False, True)
     elif detail.has_gas:
-        _advance(points, detail, first, stop, step, True, False)
+        _advance(points, detail, first, stop, step, True, False, False)
     else:
-        _advance(points, detail, first, stop, step, False, False)
+        _advance(points, detail, first, stop, step, False, False, False)
 
 
 def tabulate_friction(detail: Detail, column: ColumnState, reaches: int, impedance: float) -> None:

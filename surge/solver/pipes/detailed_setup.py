@@ -114,6 +114,6 @@ class _Builder:
         fraction = self.system.case.settings.free_gas_fraction
         gas[1 : self.reaches] = fraction * context.atmospheric_head * self.wave_speed**2 / (2.0 * context.gravity)
         partial_head = np.maximum(arrays["head"][inside] - arrays["vapour"][inside], LEAST_GAS_HEAD)
-        arrays["cavity"][inside] = gas[1 : self.reaches] / partial_head
+        arrays["cavity"][inside] = arrays["largest_cavity"][inside] = gas[1 : self.reaches] / partial_head
         self.detail.has_gas = True
         self._set(gas=gas)
