@@ -9,23 +9,24 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
 from numba.core.codegen import get_host_cpu_features
 from numba.core.imputils import lower_builtin
 from numba.extending import models, register_model, type_callable
 
 from surge.native.kernels import kernel
-from surge.native.pointers import alias_tag, followed, intrinsic
+from surge.native.pointers import alias_tag, followed, intrinsic, shifted
+from surge.native.records import Floats
 
 WIDTH = 8
 Lanes: TypeAlias = Any
 
+_FEATURES: str | None = config.CPU_FEATURES  # type: ignore[attr-defined]
 # With AVX-512 a group fills one of 32 registers. Otherwise it takes several, and a long loop body runs out of them.
-MANY_REGISTERS = "+avx512f" in get_host_cpu_features()
+MANY_REGISTERS = "+avx512f" in (get_host_cpu_features() if _FEATURES is None else _FEATURES)
 
-# `look_up` cuts each doubling of its argument into this many table rows.
-_ROW_BITS = 4
-ROWS_PER_OCTAVE = 2**_ROW_BITS
+# The rows of a table for `look_up`: two registers' worth.
+OCTAVES = 2 * WIDTH
 
 _INDEX = ir.IntType(32)
 _FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -210,38 +211,53 @@ def store(typing_context: Any, floats: Any, index: Any, value: Any) -> Any:
 
 
 @intrinsic
-def look_up(typing_context: Any, table: Any, position: Any) -> Any:
-    """Evaluate a piecewise linear function at `position`, which must lie from 1 to the end of the table.
-
-    The table holds an intercept and a slope for each row. The rows divide each octave evenly, so the row's number is
-    read straight from the bits of `position`.
-    """
+def _in_octave(typing_context: Any, column: Any, position: Any) -> Any:
+    """column[k] for 2ᵏ⁺¹ ≤ position < 2ᵏ⁺². The last bits of the position's exponent are k."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        followed(builder, values[0])
-        bits = builder.lshr(builder.bitcast(values[1], _WHOLES), _WHOLES([52 - _ROW_BITS] * WIDTH))
-        rows = builder.sub(bits, _WHOLES([1023 << _ROW_BITS] * WIDTH))
+        rows = builder.lshr(builder.bitcast(values[1], _WHOLES), _WHOLES([52] * WIDTH))
+        if MANY_REGISTERS:
+            low, high = (builder.load(_place(builder, values[0], _INDEX(first)), align=8) for first in (0, WIDTH))
+            shape = ir.FunctionType(_FLOATS, [_FLOATS, _WHOLES, _FLOATS])
+            permute = cgutils.get_or_insert_function(builder.module, shape, "llvm.x86.avx512.vpermi2var.pd.512")
+            return builder.call(permute, [low, rows, high])
+        rows, found = builder.and_(rows, _WHOLES([OCTAVES - 1] * WIDTH)), _FLOATS(None)
+        for lane in map(_INDEX, range(WIDTH)):
+            place = builder.gep(followed(builder, values[0]), [builder.extract_element(rows, lane)])
+            found = builder.insert_element(found, builder.load(place), lane)
+        return found
 
-        def line(lane: int) -> list[Any]:
-            row = builder.extract_element(rows, _INDEX(lane))
-            place = builder.gep(values[0], [builder.add(row, row)])
-            return [builder.load(place), builder.load(builder.gep(place, [_INDEX(1)]))]
+    return _LANES(column, _LANES), generate
 
-        def in_row_of(lane: int) -> Any:
-            same = builder.shuffle_vector(rows, rows, ir.VectorType(_INDEX, WIDTH)([lane] * WIDTH))
-            return builder.icmp_unsigned("==", rows, same)
 
-        # Neighbouring points mostly lie in the rows of the first and the last, which saves a load for each lane.
-        first, last = (_spread(context, builder, [types.float64] * 2, line(lane)) for lane in (0, WIDTH - 1))
-        in_first, found = in_row_of(0), cgutils.alloca_once(builder, _FLOATS)
-        intercept, slope = (builder.select(in_first, *pair) for pair in zip(first, last, strict=True))
-        builder.store(_llvm(builder, "fmuladd", slope, values[1], intercept), found)
-        elsewhere = builder.not_(builder.or_(in_first, in_row_of(WIDTH - 1)))
-        with builder.if_then(cgutils.is_not_null(builder, builder.bitcast(elsewhere, ir.IntType(WIDTH))), likely=False):
-            for lane in range(1, WIDTH - 1):
-                pairs = zip((intercept, slope), line(lane), strict=True)
-                intercept, slope = (builder.insert_element(vector, value, _INDEX(lane)) for vector, value in pairs)
-            builder.store(_llvm(builder, "fmuladd", slope, values[1], intercept), found)
-        return builder.load(found)
+@intrinsic
+def _share_an_octave(typing_context: Any, position: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        rows = builder.lshr(builder.bitcast(values[0], _WHOLES), _WHOLES([52] * WIDTH))
+        others = builder.icmp_unsigned(
+            "!=", rows, builder.shuffle_vector(rows, rows, ir.VectorType(_INDEX, WIDTH)(None))
+        )
+        return cgutils.is_null(builder, builder.bitcast(others, ir.IntType(WIDTH)))
 
-    return _LANES(table, _LANES), generate
+    return types.boolean(_LANES), generate
+
+
+@kernel
+def _cubic(table: Floats, row: Lanes, position: Lanes) -> Lanes:
+    value = _in_octave(shifted(table, 3 * OCTAVES), row)
+    value = add_product(_in_octave(shifted(table, 2 * OCTAVES), row), value, position)
+    value = add_product(_in_octave(shifted(table, OCTAVES), row), value, position)
+    return add_product(_in_octave(table, row), value, position)
+
+
+@kernel
+def look_up(table: Floats, position: Lanes) -> Lanes:
+    """Evaluate a function that is a cubic in each octave of `position`: from 2 to 4, from 4 to 8, and so on.
+
+    The first cubic serves from 0, and the last without end. `table` has the constant terms of all, then the linear
+    ones, and so on.
+    """
+    row = lesser(greater(position, spread(2.0)), spread(2.0**OCTAVES))
+    if not MANY_REGISTERS and _share_an_octave(row):  # as neighbouring points mostly do, which saves most of the loads
+        return _cubic(table, spread(first_lane(row)), position)
+    return _cubic(table, row, position)

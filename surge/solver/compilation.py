@@ -13,7 +13,8 @@ from surge.elements.nodes.outfall import Discharge
 from surge.elements.nodes.reservoir import MovingLevel
 from surge.native.compiler import compiled, is_ready
 from surge.solver.output.recording import add_row
-from surge.solver.pipes.detailed import advance_detailed, tabulate_friction
+from surge.solver.pipes.detailed import advance_detailed
+from surge.solver.pipes.friction_table import tabulate_friction
 from surge.solver.pockets.stage import move_surfaces
 from surge.solver.pockets.surfaces import cover_dry_points
 from surge.solver.stepping.cluster import solve

@@ -4,17 +4,13 @@ It works on the same invariants as the fast kernel, one stretch at a time. Unste
 convolutions with sums of exponentials, so each keeps one number a term for each point, however long the run.
 """
 
-from surge.elements.links.column import ColumnState, loss_per_flow
 from surge.native import Floats, Struct, kernel, struct
 from surge.native.lanes import (
-    ROWS_PER_OCTAVE,
     WIDTH,
     Lanes,
     add_product,
     any_lane,
-    first_lane,
     greater,
-    lesser,
     load,
     look_up,
     magnitude,
@@ -27,10 +23,6 @@ from surge.native.lanes import (
 from surge.native.pointers import shifted
 from surge.solver.pipes.fast import Points, keep_cavity, lower_head_min, raise_head_max, vapour_cavity, windows
 
-# The friction table is read at 1 + |V|/TABLE_VELOCITY, and so reaches 128 m/s.
-TABLE_VELOCITY, TABLE_OCTAVES = 2.0**-10, 17
-TABLE_ROWS = TABLE_OCTAVES * ROWS_PER_OCTAVE
-_TABLE_END = 2.0**TABLE_OCTAVES - 1.0
 # A void that grows by less than this in a step, in metres of head, needs no square root.
 _SLOW_GROWTH = 1e-4
 # Keeps fading memories clear of subnormal numbers, which are slow.
@@ -64,8 +56,7 @@ class Detail(Struct):
 def _drag(points: Points, detail: Detail, group: int, flow: Lanes, plain: bool) -> Lanes:
     if plain or detail.table_scale == 0.0:
         return add_product(points.friction[2 * group], points.friction[2 * group + 1], magnitude(flow))
-    position = add_product(1.0, detail.table_scale, magnitude(flow))
-    return look_up(detail.table, lesser(position, spread(_TABLE_END)))
+    return look_up(detail.table, detail.table_scale * magnitude(flow))
 
 
 @kernel
@@ -149,14 +140,20 @@ def _settle(points: Points, detail: Detail, index: int, free: Lanes, step: int, 
 
 
 @kernel
-def _advance(points: Points, detail: Detail, first: int, stop: int, step: int, gas: bool, creep: bool, plain: bool) -> None:
+def _advance(
+    points: Points, detail: Detail, first: int, stop: int, step: int, gas: bool, creep: bool, plain: bool
+) -> None:
     forward, backward = windows(points, step)
     for group in range(first, stop):
         index = group * WIDTH
         c_plus, c_minus = load(forward, index), load(backward, index)
         head = free = c_plus + c_minus
         flow = c_plus - c_minus
-        unsteady = _unsteady_loss(detail, index - detail.start, flow, step) if not plain and detail.friction_terms else spread(0.0)
+        unsteady = (
+            _unsteady_loss(detail, index - detail.start, flow, step)
+            if not plain and detail.friction_terms
+            else spread(0.0)
+        )
         outside = (free > load(points.head_max, index)) | (free < load(points.head_min, index))
         if gas or creep or any_lane(outside | (load(points.cavity, index) > 0.0)):
             head = _settle(points, detail, index, free, step, gas, creep)
@@ -185,22 +182,3 @@ def advance_detailed(points: Points, detail: Detail, first: int, stop: int, step
         _advance(points, detail, first, stop, step, True, False, False)
     else:
         _advance(points, detail, first, stop, step, False, False, False)
-
-
-def tabulate_friction(detail: Detail, column: ColumnState, reaches: int, impedance: float) -> None:
-    """Fill a stretch's friction table, scaled so that it is exact at the steady flow."""
-    unit_flow, table = TABLE_VELOCITY * column.area, detail.table
-    detail.table_scale = 1.0 / (unit_flow * impedance)
-    position, value, width = 1.0, loss_per_flow(column, 0.0), 1.0 / ROWS_PER_OCTAVE
-    for row in range(TABLE_ROWS):
-        next_value = loss_per_flow(column, (position + width - 1.0) * unit_flow)
-        slope = (next_value - value) / width
-        table[2 * row], table[2 * row + 1] = value - slope * position, slope
-        position, value = position + width, next_value
-        if (row + 1) % ROWS_PER_OCTAVE == 0:
-            width *= 2.0
-    scale, steady = 0.5 / (reaches * impedance), abs(column.flow)
-    if 0.1 < steady / unit_flow < _TABLE_END - 1.0:
-        scale *= loss_per_flow(column, steady) / first_lane(look_up(table, spread(1.0 + steady / unit_flow)))
-    for place in range(2 * TABLE_ROWS):
-        table[place] *= scale

@@ -7,7 +7,8 @@ from surge.native import address
 from surge.native.compiler import compiled
 from surge.native.lanes import WIDTH
 from surge.physics.weighting import recursion_terms
-from surge.solver.pipes.detailed import TABLE_ROWS, Detail, advance_detailed, tabulate_friction
+from surge.solver.pipes.detailed import Detail, advance_detailed
+from surge.solver.pipes.friction_table import TABLE_SIZE, tabulate_friction
 from surge.solver.pipes.speed.tiling import Piece
 from surge.solver.setup.grid import Grid
 from surge.solver.setup.mesh import Mesh, aligned
@@ -67,7 +68,7 @@ class _Builder:
             setattr(self.detail, field, address(room))
 
     def add_friction_table(self) -> None:
-        self._set(table=np.zeros(2 * TABLE_ROWS))
+        self._set(table=np.zeros(TABLE_SIZE))
         column = address(self.system.columns, self.place)
         compiled(tabulate_friction).run(address(self.detail), column, self.reaches, self.impedance)
 
