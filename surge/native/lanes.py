@@ -20,6 +20,7 @@ from surge.native.records import Floats
 
 WIDTH = 8
 Lanes: TypeAlias = Any
+Table: TypeAlias = Any
 
 _FEATURES: str | None = config.CPU_FEATURES  # type: ignore[attr-defined]
 # With AVX-512 a group fills one of 32 registers. Otherwise it takes several, and a long loop body runs out of them.
@@ -210,24 +211,35 @@ def store(typing_context: Any, floats: Any, index: Any, value: Any) -> Any:
     return types.none(floats, types.int64, _LANES), generate
 
 
+@kernel
+def hold(table: Floats) -> Table:
+    """A table for `look_up`, with its numbers read ahead so that a loop can keep them in registers."""
+    return table, _column(table, 0), _column(table, 1), _column(table, 2), _column(table, 3)
+
+
+@kernel
+def _column(table: Floats, power: int) -> tuple[Lanes, Lanes]:
+    return load(table, power * OCTAVES), load(table, power * OCTAVES + WIDTH)
+
+
 @intrinsic
-def _in_octave(typing_context: Any, column: Any, position: Any) -> Any:
+def _in_octave(typing_context: Any, column: Any, held: Any, position: Any) -> Any:
     """column[k] for 2ᵏ⁺¹ ≤ position < 2ᵏ⁺². The last bits of the position's exponent are k."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        rows = builder.lshr(builder.bitcast(values[1], _WHOLES), _WHOLES([52] * WIDTH))
+        rows = builder.lshr(builder.bitcast(values[2], _WHOLES), _WHOLES([52] * WIDTH))
         if MANY_REGISTERS:
-            low, high = (builder.load(_place(builder, values[0], _INDEX(first)), align=8) for first in (0, WIDTH))
+            low, high = cgutils.unpack_tuple(builder, values[1])
             shape = ir.FunctionType(_FLOATS, [_FLOATS, _WHOLES, _FLOATS])
             permute = cgutils.get_or_insert_function(builder.module, shape, "llvm.x86.avx512.vpermi2var.pd.512")
             return builder.call(permute, [low, rows, high])
         rows, found = builder.and_(rows, _WHOLES([OCTAVES - 1] * WIDTH)), _FLOATS(None)
         for lane in map(_INDEX, range(WIDTH)):
-            place = builder.gep(followed(builder, values[0]), [builder.extract_element(rows, lane)])
+            place = builder.gep(values[0], [builder.extract_element(rows, lane)])
             found = builder.insert_element(found, builder.load(place), lane)
         return found
 
-    return _LANES(column, _LANES), generate
+    return _LANES(column, held, _LANES), generate
 
 
 @intrinsic
@@ -243,15 +255,15 @@ def _share_an_octave(typing_context: Any, position: Any) -> Any:
 
 
 @kernel
-def _cubic(table: Floats, row: Lanes, position: Lanes) -> Lanes:
-    value = _in_octave(shifted(table, 3 * OCTAVES), row)
-    value = add_product(_in_octave(shifted(table, 2 * OCTAVES), row), value, position)
-    value = add_product(_in_octave(shifted(table, OCTAVES), row), value, position)
-    return add_product(_in_octave(table, row), value, position)
+def _cubic(table: Table, row: Lanes, position: Lanes) -> Lanes:
+    value = _in_octave(shifted(table[0], 3 * OCTAVES), table[4], row)
+    value = add_product(_in_octave(shifted(table[0], 2 * OCTAVES), table[3], row), value, position)
+    value = add_product(_in_octave(shifted(table[0], OCTAVES), table[2], row), value, position)
+    return add_product(_in_octave(table[0], table[1], row), value, position)
 
 
 @kernel
-def look_up(table: Floats, position: Lanes) -> Lanes:
+def look_up(table: Table, position: Lanes) -> Lanes:
     """Evaluate a function that is a cubic in each octave of `position`: from 2 to 4, from 4 to 8, and so on.
 
     The first cubic serves from 0, and the last without end. `table` has the constant terms of all, then the linear

@@ -8,9 +8,11 @@ from surge.native import Floats, Struct, kernel, struct
 from surge.native.lanes import (
     WIDTH,
     Lanes,
+    Table,
     add_product,
     any_lane,
     greater,
+    hold,
     load,
     look_up,
     magnitude,
@@ -27,6 +29,11 @@ from surge.solver.pipes.fast import Points, keep_cavity, lower_head_min, raise_h
 _SLOW_GROWTH = 1e-4
 # Keeps fading memories clear of subnormal numbers, which are slow.
 _TRACE = 1e-100
+
+# A stretch's friction: its table with that table's scale, and the two terms of its steady law.
+Law = tuple[Table, float, float, float]
+# Whether friction follows the flow, and whether there is unsteady friction, free gas and creep.
+Models = tuple[bool, bool, bool, bool]
 
 
 @struct
@@ -53,10 +60,11 @@ class Detail(Struct):
 
 
 @kernel
-def _drag(points: Points, detail: Detail, group: int, flow: Lanes, plain: bool) -> Lanes:
-    if plain or detail.table_scale == 0.0:
-        return add_product(points.friction[2 * group], points.friction[2 * group + 1], magnitude(flow))
-    return look_up(detail.table, detail.table_scale * magnitude(flow))
+def _drag(law: Law, flow: Lanes, follows_flow: bool) -> Lanes:
+    table, table_scale, viscous, square = law
+    if follows_flow:
+        return look_up(table, table_scale * magnitude(flow))
+    return add_product(viscous, square, magnitude(flow))
 
 
 @kernel
@@ -140,45 +148,42 @@ def _settle(points: Points, detail: Detail, index: int, free: Lanes, step: int, 
 
 
 @kernel
-def _advance(
-    points: Points, detail: Detail, first: int, stop: int, step: int, gas: bool, creep: bool, plain: bool
-) -> None:
+def _advance(points: Points, detail: Detail, first: int, stop: int, step: int, models: Models) -> None:
+    follows_flow, is_unsteady, gas, creep = models
     forward, backward = windows(points, step)
+    heads, head_max, head_min, cavities = points.head, points.head_max, points.head_min, points.cavity
+    own = 2 * (detail.start // WIDTH)
+    law = hold(detail.table), detail.table_scale, points.friction[own], points.friction[own + 1]
     for group in range(first, stop):
         index = group * WIDTH
         c_plus, c_minus = load(forward, index), load(backward, index)
         head = free = c_plus + c_minus
         flow = c_plus - c_minus
-        unsteady = (
-            _unsteady_loss(detail, index - detail.start, flow, step)
-            if not plain and detail.friction_terms
-            else spread(0.0)
-        )
-        outside = (free > load(points.head_max, index)) | (free < load(points.head_min, index))
-        if gas or creep or any_lane(outside | (load(points.cavity, index) > 0.0)):
+        unsteady = _unsteady_loss(detail, index - detail.start, flow, step) if is_unsteady else spread(0.0)
+        outside = (free > load(head_max, index)) | (free < load(head_min, index))
+        if gas or creep or any_lane(outside | (load(cavities, index) > 0.0)):
             head = _settle(points, detail, index, free, step, gas, creep)
             lift = head - free
             onward, back = flow + lift, flow - lift
-            c_plus = subtract_product(c_plus + lift - unsteady, _drag(points, detail, group, onward, plain), onward)
-            c_minus = add_product(c_minus + lift + unsteady, _drag(points, detail, group, back, plain), back)
+            c_plus = subtract_product(c_plus + lift - unsteady, _drag(law, onward, follows_flow), onward)
+            c_minus = add_product(c_minus + lift + unsteady, _drag(law, back, follows_flow), back)
         else:
-            drag = _drag(points, detail, group, flow, plain)
-            c_plus, c_minus = (
-                subtract_product(c_plus - unsteady, drag, flow),
-                add_product(c_minus + unsteady, drag, flow),
-            )
-        store(points.head, index, head)
+            drag = _drag(law, flow, follows_flow)
+            c_plus = subtract_product(c_plus - unsteady, drag, flow)
+            c_minus = add_product(c_minus + unsteady, drag, flow)
+        store(heads, index, head)
         store(forward, index, c_plus)
         store(backward, index, c_minus)
 
 
 def advance_detailed(points: Points, detail: Detail, first: int, stop: int, step: int) -> None:
     """Finish `step` for the groups from `first` up to `stop`. Each of these calls compiles to a loop of its own."""
-    if detail.creep_terms:
-        _advance(points, detail, first, stop, step, detail.has_gas, True, False)
-    elif detail.has_gas and detail.table_scale == 0.0 and not detail.friction_terms:
-        _advance(points, detail, first, stop, step, True, False, True)
+    follows_flow, is_unsteady = detail.table_scale > 0.0, detail.friction_terms > 0
+    if detail.creep_terms or (detail.has_gas and (follows_flow or is_unsteady)) or not (detail.has_gas or follows_flow):
+        _advance(points, detail, first, stop, step, (follows_flow, is_unsteady, detail.has_gas, detail.creep_terms > 0))
     elif detail.has_gas:
-        _advance(points, detail, first, stop, step, True, False, False)
+        _advance(points, detail, first, stop, step, (False, False, True, False))
+    elif is_unsteady:
+        _advance(points, detail, first, stop, step, (True, True, False, False))
     else:
-        _advance(points, detail, first, stop, step, False, False, False)
+        _advance(points, detail, first, stop, step, (True, False, False, False))

@@ -60,6 +60,7 @@ class _Builder:
         self.impedance, self.place = float(mesh.impedance[stretch]), int(grid.stretches[stretch])
         self.column = system.columns[self.place]
         self.detail = system.context.keep(Detail(start=int(mesh.first_cell[stretch])))
+        self._set(table=np.zeros(TABLE_SIZE))
 
     def _set(self, **arrays: np.ndarray) -> None:
         for field, array in arrays.items():
@@ -68,7 +69,6 @@ class _Builder:
             setattr(self.detail, field, address(room))
 
     def add_friction_table(self) -> None:
-        self._set(table=np.zeros(TABLE_SIZE))
         column = address(self.system.columns, self.place)
         compiled(tabulate_friction).run(address(self.detail), column, self.reaches, self.impedance)
 

@@ -2,7 +2,7 @@
 
 from surge.elements.links.column import ColumnState, loss_per_flow
 from surge.native import Floats, kernel
-from surge.native.lanes import OCTAVES, first_lane, look_up, spread
+from surge.native.lanes import OCTAVES, first_lane, hold, look_up, spread
 from surge.physics.friction import LAMINAR_LIMIT
 from surge.solver.pipes.detailed import Detail
 
@@ -24,7 +24,7 @@ def tabulate_friction(detail: Detail, column: ColumnState, reaches: int, impedan
         start, end = end, 2.0 * end
     scale, steady = 0.5 / (reaches * impedance), abs(column.flow)
     if steady > 0.1 * unit_flow:
-        scale *= loss_per_flow(column, steady) / first_lane(look_up(table, spread(steady / unit_flow)))
+        scale *= loss_per_flow(column, steady) / first_lane(look_up(hold(table), spread(steady / unit_flow)))
     for place in range(TABLE_SIZE):
         table[place] *= scale
 
