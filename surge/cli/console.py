@@ -73,15 +73,26 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str | Text]], *, right:
 
 
 @contextmanager
-def progress(description: str) -> Iterator[Callable[[float], None]]:
-    """Give a function that takes the share done, from any thread. A bar appears on a terminal if the work is long."""
+def progress(description: str, *, is_guess: bool = False) -> Iterator[Callable[[float], None]]:
+    """Give a function that takes the share done, from any thread. A bar appears on a terminal if the work is long.
+
+    Where the share `is_guess`, the time shown is that which has passed, and not that which is left.
+    """
     terminal = _terminal(stderr=True)
     if not terminal.is_terminal:
         yield lambda share: None
         return
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+    from rich.progress import (
+        BarColumn,
+        Progress,
+        TaskProgressColumn,
+        TextColumn,
+        TimeElapsedColumn,
+        TimeRemainingColumn,
+    )
 
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    clock = TimeElapsedColumn() if is_guess else TimeRemainingColumn()
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), clock
     bar = Progress(*columns, console=terminal, transient=True, refresh_per_second=4, redirect_stdout=False)
     task = bar.add_task(styled(description).plain, total=1.0)
     started = time.monotonic()

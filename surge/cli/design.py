@@ -59,7 +59,7 @@ def design(
         RunFolder(held, case.load_cases)
         console.say(case.title or case_file.name, "bold")
         try:
-            with console.progress("Designing") as advance:
+            with console.progress("Designing", is_guess=True) as advance:
                 found = designing.design(case, workers=workers, scheduler=scheduler, progress=advance)
         except designing.DesignError as error:
             console.complain(f"error: {error}")

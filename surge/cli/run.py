@@ -156,8 +156,10 @@ def _run_and_save(
     def keep(name: str, result: xr.Dataset) -> None:
         folder.save(name, mark_fatigue_scenarios(result, cycling))
 
-    for name, result in done.items():
-        keep(name, result)
+    with console.progress("Saving") as advance:
+        for count, (name, result) in enumerate(done.items(), 1):
+            keep(name, result)
+            advance(count / len(done))
     outcomes = Outcomes({}, {})
     if rest := {name: each for name, each in cases.items() if name not in done}:
         with console.progress("Running") as advance:

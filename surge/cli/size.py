@@ -65,7 +65,7 @@ def size(
         held.refuse_others(SIZING, _FILES)
     console.say(case.title or case_file.name, "bold")
     try:
-        with console.progress("Sizing") as advance:
+        with console.progress("Sizing", is_guess=True) as advance:
             found = sizing.size(case, minimise, between, scenarios=scenarios, workers=workers, progress=advance)
     except sizing.SizingError as error:
         console.complain(f"error: {error}")

@@ -39,6 +39,8 @@ _BRISK_SHARE = 0.2
 _SHOWN_SHARE = 0.25
 # A disc that takes this long to close, in seconds, is damped: it makes no hammer in the short pipework of a station.
 _DAMPED_CLOSURE = 1.0
+# A valve that is open for no more steps than this has no deceleration to speak of.
+_FLUTTER_STEPS = 20
 
 PAST_TABLE, SLAM = range(len(SEAT_LOG_KINDS), len(SEAT_LOG_KINDS) + 2)
 DISC_LOG_KINDS = (
@@ -82,6 +84,7 @@ class DiscState(Branch):
     head_before: float  # after the valve, before this closure
     just_slammed: bool
     unseen_flow: float  # the reverse flow of the hardest slam that the heads did not show
+    open_steps: int
     last_fall: float  # of the flow, in the last step
     earlier_fall: float  # and in the one before
     shutting_deceleration: float  # m³/s²: the greatest with which the flow has come to its end
@@ -92,6 +95,7 @@ def settle_disc(
 ) -> None:
     """Start the disc open or shut, as the steady flow has it. `state.area` is that of its bore."""
     state.shut, state.shut_at, state.last_flow = state.flow <= _LIFTING_FLOW, math.inf, state.flow
+    state.open_steps = _FLUTTER_STEPS
     if reverse_velocity == 0.0 and closing_time is None:
         return
     state.peak_flow = state.recent_flow = state.mark_flow = state.flow
@@ -173,8 +177,9 @@ def _allow_reverse_flow(disc: DiscState, clock: Clock) -> None:
 
 @kernel
 def _note_fall(disc: DiscState, clock: Clock) -> None:
-    """The step that stops the flow is left out, since any grid gets a jump right."""
-    if not disc.shut and disc.flow <= 0.0:
+    """The step that stops the flow is left out, since any grid gets a jump right. So is the flutter of an echo."""
+    disc.open_steps = 0 if disc.shut else disc.open_steps + 1
+    if disc.open_steps > _FLUTTER_STEPS and disc.flow <= 0.0:
         fall = max(disc.last_fall, disc.earlier_fall)
         disc.shutting_deceleration = max(disc.shutting_deceleration, fall / clock.step)
     disc.earlier_fall, disc.last_fall = disc.last_fall, disc.last_flow - disc.flow

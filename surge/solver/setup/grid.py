@@ -25,8 +25,8 @@ MISSED_RELIEF = 0.5
 _STEADY_DRAG, _EXTREME_DRAG = 0.2, 0.8
 # Until a run has shown otherwise, it is expected to end this many wave periods after the last action.
 _EXPECTED_PERIODS = 8
-# Beside inner steps, the long step is halved for as long as this share of it would still be cheap.
-_ROOM_FOR_INNER_STEPS = 0.25
+# Where a slam takes inner steps, the long pipes get this many reaches in all, if that is cheap.
+_REACHES_BESIDE_SLAM = 1500
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ def make_grid(system: System, resolution: Resolution) -> Grid:
                 asked = fitting
             elif resolution.short_step < asked:
                 # The long pipes blunt what the inner steps send them, so they too take a shorter step if they can.
-                while is_cheap(_ROOM_FOR_INNER_STEPS * asked):
+                while travel_times.sum() < _REACHES_BESIDE_SLAM * asked and is_cheap(0.5 * asked):
                     asked *= 0.5
                 asked = choose_time_step(travel_times, duration, event[0], min(ceiling, asked))
         asked = min(asked, settings.time_step or math.inf)

@@ -13,9 +13,10 @@ from surge.errors import SurgeError
 from surge.results import Check, Verdict, case_data_of, warnings_of
 from surge.results.fatigue import Loading, loading_of
 from surge.results.limits import checks_of, verdict_without_fatigue
+from surge.results.record import Variables
 from surge.results.wording import LIMIT_NAMES
 from surge.studies.design.problem import Choice, Problem
-from surge.studies.proof import prove
+from surge.studies.proof import prove, proven_findings
 from surge.studies.proof.band import widened
 from surge.studies.system_curves import with_system_curves
 from surge.studies.varying import lean
@@ -76,29 +77,30 @@ class DesignJob:
     def __call__(self, trial: tuple[dict[str, Any], Test, Any], progress: Callable[[float], None]) -> Outcome:
         """The outcome of one test."""
         overlay, (rigour, name), result = trial
+        found: Variables
         try:
             case = self.case.with_changes(overlay).scenario(name)
             if rigour == Rigour.REPORTED:
                 return Outcome(Verdict(()), result=with_system_curves(result, case))
             if rigour == Rigour.FINER:
-                result = with_verification(result, case, models=False, progress=progress)
+                found = result = with_verification(result, case, models=False, progress=progress)
             elif rigour == Rigour.FULL:
-                result = prove(case, progress).assign_attrs(scenario=name)
+                found = result = prove(case, progress).assign_attrs(scenario=name)
             else:
                 if rigour == Rigour.QUICK and case.checks and case.checks.fatigue:
                     case = case.with_changes({"checks.fatigue": None})
-                result = prove(lean(case), progress, histories=False, verdict_only=True)
+                found = proven_findings(lean(case), progress, histories=False, verdict_only=True, band=False)
         except SurgeError as error:
             return Outcome(Verdict(()), error=error.with_traceback(None))
-        data = case_data_of(result)
-        verdict = verdict_without_fatigue(result, data)
+        data = case_data_of(found)
+        verdict = verdict_without_fatigue(found, data)
         if rigour < Rigour.FULL and len(verdict.doubts) == sum(check.is_within_band for check in verdict.checks):
             verdict = replace(verdict, doubts=())  # A narrow margin is for the run in full to decide.
-        is_unsettled = verdict.status == "unproven" and any(each["kind"] == "duration" for each in warnings_of(result))
-        outcome = Outcome(verdict, is_unsettled=is_unsettled, last_shut=_last_shut(result, case, verdict.worst))
+        is_unsettled = verdict.status == "unproven" and any(each["kind"] == "duration" for each in warnings_of(found))
+        outcome = Outcome(verdict, is_unsettled=is_unsettled, last_shut=_last_shut(found, case, verdict.worst))
         if rigour >= Rigour.FULL:
             return replace(outcome, result=result)
-        return replace(outcome, loading=loading_of(result, data, name), steady=_broken_when_steady(result, data))
+        return replace(outcome, loading=loading_of(found, data, name), steady=_broken_when_steady(found, data))
 
 
 class Runs:
@@ -165,7 +167,7 @@ class Runs:
         self._count(None)
 
 
-def _last_shut(result: xr.Dataset, case: Case, worst: Check | None) -> str | None:
+def _last_shut(result: Variables, case: Case, worst: Check | None) -> str | None:
     if not worst or worst.time is None or "event_kind" not in result.variables:
         return None
     valves = {name for name, device in case.devices.items() if device.type == "air_valve"}
@@ -174,7 +176,7 @@ def _last_shut(result: xr.Dataset, case: Case, worst: Check | None) -> str | Non
     return max((each for each in shut if each[0] <= worst.time), default=(0.0, None))[1]
 
 
-def _broken_when_steady(result: xr.Dataset, case: Mapping[str, Any]) -> tuple[tuple[str, Check], ...]:
+def _broken_when_steady(result: Variables, case: Mapping[str, Any]) -> tuple[tuple[str, Check], ...]:
     said = [each for each in warnings_of(result) if each["kind"] == "steady_limit"]
     checks = checks_of(widened(result, -1.0), case) if said else []
     return tuple(

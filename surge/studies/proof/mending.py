@@ -39,8 +39,11 @@ def mended_run(case: Case, resolution: Resolution, progress: Callable[[float], N
     return mend(solve(resolution), solve, short_pipes=True)
 
 
-def mend(run: Run, solve: Callable[[Resolution], Run], *, short_pipes: bool) -> Run:
-    """Rerun with friction that follows the flow, free gas, and short pipes elastic, where the run shows the need."""
+def mend(run: Run, solve: Callable[[Resolution], Run], *, short_pipes: bool, slams: bool = True) -> Run:
+    """Rerun with friction that follows the flow, free gas, and short pipes elastic, where the run shows the need.
+
+    Without `slams`, short pipes get no shorter a step than their waves need.
+    """
     spent = 0.0
     for _ in range(_MOST_MENDINGS):
         mended = before = run.resolution
@@ -50,7 +53,7 @@ def mend(run: Run, solve: Callable[[Resolution], Run], *, short_pipes: bool) -> 
         if run.case.settings.cavitation == "auto" and has_cavities(run.found):
             mended = replace(mended, free_gas=before.free_gas | near_vapour(run))
         if short_pipes:
-            mended = with_short_pipes(mended, run)
+            mended = with_short_pipes(mended, run, slams=slams)
         if mended == before or (spent and spent + run.seconds > BUDGET):
             break
         run = solve(replace(mended, expected_duration=run.found.attrs["duration"]))
@@ -58,12 +61,14 @@ def mend(run: Run, solve: Callable[[Resolution], Run], *, short_pipes: bool) -> 
     return run
 
 
-def with_short_pipes(resolution: Resolution, run: Run) -> Resolution:
+def with_short_pipes(resolution: Resolution, run: Run, *, slams: bool = True) -> Resolution:
     """The resolution with the pipes that a run shows to be short, and with a step that finds the peak of their slam."""
     short = resolution.short_pipes | short_pipes_of(run, TOO_COARSE if resolution.short_pipes else SHORT_PIPE_SHARE)
     rates, step = shutting_rates_of(run), resolution.short_step
     least = max(SHORT_PIPE_SHARE * largest_surge(run.found), _LEAST_HEAD)
-    if (coarse := rates * run.grid.time_steps > least).any() and least / rates.max() < step:
+    coarse = rates * run.grid.time_steps > least
+    # Until those pipes are elastic, the surge is not known.
+    if slams and coarse.any() and run.grid.reaches[coarse].any() and least / rates.max() < step:
         short, step = short | frozenset(run.grid.stretches[coarse].tolist()), 0.5 * least / float(rates.max())
     return replace(resolution, short_pipes=short, short_step=step)
 

@@ -14,6 +14,7 @@ from surge.errors import CaseError, warning
 from surge.results import warnings_of
 from surge.results.limits import checks_of
 from surge.results.record import Variables
+from surge.results.summary import has_cavities
 from surge.solver import Findings, Resolution, Run
 from surge.solver.setup.short_pipes import GOOD_FIT
 from surge.solver.setup.time_step import LEAST_REACHES
@@ -28,6 +29,7 @@ from surge.studies.proof.mending import (
     hidden_heads_of,
     lost_pulse,
     mend,
+    near_vapour,
     short_pipes_of,
     shutting_rates_of,
     with_short_pipes,
@@ -49,6 +51,8 @@ AGREEMENT, AGREED_ERROR, UNMEASURED_ERROR = 0.02, 0.03, 0.25
 _STILL_TO_COME = 1.5
 # So many grids are compared, and the finest has at least so many reaches along the longest way through the pipes.
 _COMPARED, _FINE_REACHES = 3, 1500
+# In a network that is not enough: a typical pipe with a cavity needs so many, or else the band is at least this share.
+_CAVITY_REACHES, _COARSE_CAVITY_ERROR = 100, 0.1
 _MOST_HALVINGS = 2
 # A finer grid is there for the peak. Its histories need no more rows than this, or than those of the first grid.
 _REFINED_ROWS = 40_000
@@ -60,12 +64,18 @@ class Refinement:
     """The runs of one case. `run` is the one that is reported."""
 
     def __init__(
-        self, case: Case, progress: Callable[[float], None] | None, *, histories: bool, verdict_only: bool
+        self,
+        case: Case,
+        progress: Callable[[float], None] | None,
+        *,
+        histories: bool,
+        verdict_only: bool,
+        band: bool = True,
     ) -> None:
         self.case, self.case_data = case, json.loads(case.to_json())
         self.warnings: list[dict[str, Any]] = []
         self.is_abandoned = False
-        self._progress, self._verdict_only = progress, verdict_only
+        self._progress, self._verdict_only, self._needs_band = progress, verdict_only, band
         self._is_typed = case.settings.time_step is not None
         self._budget = SEARCH_BUDGET if verdict_only else BUDGET
         self._checking_budget = min(self._budget, CHECKING_BUDGET)
@@ -86,25 +96,35 @@ class Refinement:
 
     def result(self) -> Findings:
         """The result of the best run, with its band if it needs one."""
-        self.run = mend(self.run, self.solve, short_pipes=not self._is_typed)
+        self.run = self._mended(self.run)
         if self._verdict_only and self._plainly_fails():
             self.is_abandoned = True
             return self.run.found
         self._spent = 0.0
         self._carry_pulses()
         self._check_short_pipes()
+        is_measured = True
         if has_separated(self.run.found):
-            self._converge_after_separation()
+            is_measured = self._converge_after_separation()
         else:
             self._measure_narrow_margins()
         self._allow_for_pulse(lost_pulse(self.run))
-        if (missed := shutting_rates_of(self.run) * self.run.grid.time_steps).any():
-            self._rivals.append((widened(self.run.found, metres=missed[self.run.transient.places.stretch]), 1.0))
+        if slam := _missed_slam(self.run):
+            self._rivals.append(slam)
         if (harder := heads_past_slam_tables(self.run.found, self.case)).any():
             self._rivals.append((widened(self.run.found, metres=harder, peaks_only=True), 1.0))
         if not self._rivals:
             return self.run.found
+        if not is_measured:
+            self._rivals.append((widened(self.run.found, UNMEASURED_ERROR, peaks_only=True), 1.0))
         return with_band(self.run.found, self.case_data, self._rivals, self._grids)
+
+    def _mended(self, run: Run) -> Run:
+        """A trial of a search finds the very peak of a slam only if a check depends on it."""
+        self.run = mend(run, self.solve, short_pipes=not self._is_typed, slams=not self._verdict_only)
+        if self._verdict_only and (slam := _missed_slam(self.run)) and self._is_in_reach(slam):
+            return mend(self.run, self.solve, short_pipes=not self._is_typed)
+        return self.run
 
     def _plainly_fails(self) -> bool:
         """Whether a limit is broken even if the run overstates its swings as much as a first grid can."""
@@ -161,18 +181,18 @@ class Refinement:
             message += f"{show(hidden.max(), 'head')} of head there. The margins allow for that."
             self.warnings.append(warning("coarse_grid", names[0], message))
 
-    def _converge_after_separation(self) -> None:
+    def _converge_after_separation(self) -> bool:
         """Halve the step until the peaks of three grids agree. Of the two finest, report the higher: grids lean low.
 
         A typed step, or the plain vapour model, keeps its run. Other grids then only measure the band, and only if a
-        pass depends on it.
+        pass depends on it. Says whether it was measured.
         """
         first = self.run
         is_kept = self._is_typed or self.case.settings.cavitation == "vapour"
         if is_kept and not self._would_pass():
-            return
+            return False
         if self._verdict_only and not self._is_in_reach((widened(first.found, UNMEASURED_ERROR), 1.0)):
-            return
+            return False
         runs, budget = [first], self._checking_budget if is_kept else self._budget
         # On a grid that is fine already, coarser ones may well agree with it, and cost less.
         if _is_fine(first):
@@ -187,12 +207,16 @@ class Refinement:
             (run.found, _STILL_TO_COME if run in runs[-2:] else 1.0) for run in runs if run is not self.run
         ]
         share = AGREED_ERROR if len(runs) == _COMPARED else UNMEASURED_ERROR
+        if not (self._verdict_only or _resolves_cavities(runs[-1])):
+            share = max(share, _COARSE_CAVITY_ERROR)
         self._rivals += [(widened(run.found, share, peaks_only=True), 1.0) for run in runs]
         self._rivals.append((widened(self.run.found, -share, peaks_only=True), 1.0))
+        return True
 
     def _coarser(self, run: Run, count: int) -> list[Run]:
         """Up to `count` runs with longer steps, the coarsest first."""
-        reruns = (self._rerun(run, factor, math.inf, histories=False) for factor in (1.5, 2.5)[:count][::-1])
+        factors = (1.5, 2.5)[:count][::-1] if self._needs_band else ()
+        reruns = (self._rerun(run, factor, math.inf, histories=False) for factor in factors)
         return [rerun for rerun in reruns if rerun]
 
     def _measure_narrow_margins(self) -> None:
@@ -239,7 +263,7 @@ class Refinement:
         resolution = replace(
             run.resolution,
             time_step=factor * run.grid.time_step,
-            short_step=factor * run.resolution.short_step,
+            short_step=max(factor, 1.0) * run.resolution.short_step,
             expected_duration=run.found.attrs["duration"],
             histories=histories and run.resolution.histories,
             most_rows=max(_REFINED_ROWS, len(run.found.variables["time"].values)),
@@ -247,11 +271,19 @@ class Refinement:
         try:
             rerun = self.solve(resolution)
             self._grids += 1
-            return mend(rerun, self.solve, short_pipes=not self._is_typed) if factor < 1.0 else rerun
+            if factor > 1.0:
+                return rerun
+            return mend(rerun, self.solve, short_pipes=not self._is_typed, slams=not self._verdict_only)
         except CaseError:  # It is past a limit of size, or a finer grid finds a crest that boils.
             if factor > 1.0 or self._is_typed:
                 return None
             raise
+
+
+def _missed_slam(run: Run) -> tuple[Variables, float] | None:
+    """The rival that has the tips of the ramps beside the check valves, if there are any."""
+    missed = shutting_rates_of(run) * run.grid.time_steps
+    return (widened(run.found, metres=missed[run.transient.places.stretch]), 1.0) if missed.any() else None
 
 
 def _usual_error(run: Run) -> float:
@@ -268,7 +300,15 @@ def _is_fitful(run: Run) -> bool:
 
 
 def _is_fine(run: Run) -> bool:
-    return 0.25 * run.grid.period / run.grid.time_step >= _FINE_REACHES
+    return 0.25 * run.grid.period / run.grid.time_step >= _FINE_REACHES and _resolves_cavities(run)
+
+
+def _resolves_cavities(run: Run) -> bool:
+    """Whether the pipes that came near vapour pressure have enough reaches, in the mean that is weighted by length."""
+    if not has_cavities(run.found):
+        return True
+    reaches = run.grid.pipe_reaches[np.unique(run.grid.pipe_of[np.isin(run.grid.stretches, list(near_vapour(run)))])]
+    return bool(reaches @ reaches >= _CAVITY_REACHES * reaches.sum())
 
 
 def _have_converged(runs: list[Run]) -> bool:

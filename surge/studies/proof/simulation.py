@@ -42,15 +42,20 @@ def prove(
 
 
 def proven_findings(
-    case: Case, progress: Callable[[float], None] | None = None, *, histories: bool = True, verdict_only: bool = False
+    case: Case,
+    progress: Callable[[float], None] | None = None,
+    *,
+    histories: bool = True,
+    verdict_only: bool = False,
+    band: bool = True,
 ) -> Findings:
-    """`prove`, without the cost of a Dataset."""
+    """`prove`, without the cost of a Dataset. Without `band`, no run is made that would only narrow the band."""
     from surge.studies.proof.assumptions import warnings_of_assumptions
     from surge.studies.proof.duration import warnings_of_duration
     from surge.studies.proof.refinement import Refinement
     from surge.studies.structural import with_structural_checks
 
-    refinement = Refinement(case, progress, histories=histories, verdict_only=verdict_only)
+    refinement = Refinement(case, progress, histories=histories, verdict_only=verdict_only, band=band)
     result = refinement.result()
     added = refinement.warnings
     if not refinement.is_abandoned:
