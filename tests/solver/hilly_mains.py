@@ -133,7 +133,11 @@ def metered(data):
 
 
 def grid_shift(case):
-    """By what share of the largest pocket its size moves, and by what share of the surge the peak, on a finer grid."""
+    """By what share of the largest pocket its size moves, and by what share of the surge the peak, on a finer grid.
+
+    It takes the gas model: the vapour model's spikes come and go with a change of one part in a billion.
+    """
+    case = case.with_changes({"settings.cavitation": "gas"})
     run, coarse = run_of(case)
     if not case.devices:
         return 0.0, 0.0

@@ -105,7 +105,8 @@ def make_grid(system: System, resolution: Resolution) -> Grid:
         if wanted.any():
             finest = min(ceiling, resolution.short_step)
             fitting = choose_time_step(travel_times, duration, event[0], finest, stretch_times[wanted])
-            if is_cheap(fitting):
+            # For a slam the step is far shorter, and inner steps soon cost less.
+            if is_cheap(0.5 * fitting if resolution.short_step < asked else fitting):
                 asked = fitting
             elif resolution.short_step < asked:
                 # The long pipes blunt what the inner steps send them, so they too take a shorter step if they can.

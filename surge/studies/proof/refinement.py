@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from surge.errors import CaseError, warning
 from surge.results import warnings_of
@@ -240,9 +241,7 @@ class Refinement:
                 break
         self._rivals.append(rival)
         if is_fitful:
-            changes = np.abs(self.run.grid.wave_speed_used / self.run.grid.wave_speed - 1.0)
-            change = min(float(np.nan_to_num(changes).max()), GOOD_FIT)
-            least = (_LEAST_FITFUL_ERROR + change) * swings(self.run.found)
+            least = (_LEAST_FITFUL_ERROR + _wave_speed_changes(self.run).max()) * swings(self.run.found)
             self._rivals.append((widened(self.run.found, metres=least), 1.0))
 
     def _is_in_reach(self, rival: tuple[Variables, float]) -> bool:
@@ -281,9 +280,16 @@ class Refinement:
 
 
 def _missed_slam(run: Run) -> tuple[Variables, float] | None:
-    """The rival that has the tips of the ramps beside the check valves, if there are any."""
-    missed = shutting_rates_of(run) * run.grid.time_steps
-    return (widened(run.found, metres=missed[run.transient.places.stretch]), 1.0) if missed.any() else None
+    """The rival that has the tips of the ramps beside the check valves, and Joukowsky's head at the true wave speed."""
+    if not (missed := (shutting_rates_of(run) * run.grid.time_steps)[run.transient.places.stretch]).any():
+        return None
+    missed += (missed > 0.0) * _wave_speed_changes(run)[run.transient.places.stretch] * swings(run.found)
+    return widened(run.found, metres=missed), 1.0
+
+
+def _wave_speed_changes(run: Run) -> NDArray[np.float64]:
+    """The share by which each stretch's was changed to fit the grid. A large change counts as a hidden head instead."""
+    return np.minimum(np.nan_to_num(np.abs(run.grid.wave_speed_used / run.grid.wave_speed - 1.0)), GOOD_FIT)
 
 
 def _usual_error(run: Run) -> float:
