@@ -1,5 +1,6 @@
 """Whole commands, each in a new process."""
 
+import compileall
 import os
 import shutil
 import subprocess
@@ -25,6 +26,7 @@ def python(folder: Path, status: int, *arguments: str, **environment: str) -> st
 
 
 def commands() -> Iterator[Row]:
+    compileall.compile_dir(Path(surge.__file__).parent, quiet=1)  # as pip does, and as the libraries are
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         (folder / "wrong.yaml").write_text("format: 1\nsettings: {duraton: 10 s}\n", encoding="utf-8")

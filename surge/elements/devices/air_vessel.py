@@ -18,6 +18,8 @@ from surge.values import Area, Bore, Column, Length, NonNegative, Number, Positi
 
 # The gas keeps at least this share of its volume over one step, which keeps trial pressures finite.
 _LEAST_REMAINING = 1e-6
+# Within this share, five terms of the binomial series are exact to rounding.
+_NEAR = 1e-3
 
 VolumeTable = Annotated[
     Table,
@@ -35,6 +37,9 @@ class VesselState(StoreState):
     polytropic: float
     known_gas_volume: float  # a point of the gas law: the steady state, or the last time that air came in
     known_gas_head: float  # absolute
+    near_ratio: float  # the last compression whose power was worked out, its inverse, and that power
+    per_near_ratio: float
+    near_power: float
     vent_gas_volume: float  # the gas above a vent; 0 for a closed vessel
     atmospheric_head: float
     specific_weight: float
@@ -44,10 +49,23 @@ class VesselState(StoreState):
 
 
 @kernel
+def _power(vessel: VesselState, ratio: float) -> float:
+    """ratioⁿ. Close to the last one that was worked out, the binomial series gives it to rounding, and sooner."""
+    change, n = (ratio - vessel.near_ratio) * vessel.per_near_ratio, vessel.polytropic
+    if not (vessel.near_ratio > 0.0 and abs(change) < _NEAR):
+        vessel.near_ratio, vessel.per_near_ratio, vessel.near_power = ratio, 1.0 / ratio, math.pow(ratio, n)
+        return vessel.near_power
+    second = 0.5 * n * (n - 1.0)
+    third = second * (n - 2.0) * (1.0 / 3.0)
+    series = n + second * change + change * change * (third + third * (n - 3.0) * 0.25 * change)
+    return vessel.near_power + vessel.near_power * change * series
+
+
+@kernel
 def _surface(vessel: VesselState, water: float) -> tuple[float, float, float]:
     """The level, the gauge pressure head of the gas, and how fast their sum rises with the stored volume."""
     gas = vessel.capacity - water
-    absolute = vessel.known_gas_head * math.pow(vessel.known_gas_volume / gas, vessel.polytropic)
+    absolute = vessel.known_gas_head * _power(vessel, vessel.known_gas_volume / gas)
     level, rise = interpolate(vessel.levels, water)
     if vessel.vent_gas_volume > 0.0 and absolute <= vessel.atmospheric_head:
         return level, 0.0, rise

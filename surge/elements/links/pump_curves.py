@@ -1,5 +1,7 @@
 """Join a maker's pump curve to four-quadrant data, and keep the result from making energy."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -57,6 +59,14 @@ def keep_losing(head: tuple[Array, Array], torque: tuple[Array, Array], efficien
 
     Head and torque may come from different pumps. A tripped pump that gave head at no torque would drive itself.
     """
+    return _losing(tuple(np.asarray(each, dtype=float).tobytes() for each in (*head, *torque)), efficiency)
+
+
+# The runs of a study mostly share their pumps' curves.
+@lru_cache(maxsize=16)
+def _losing(curves: tuple[bytes, ...], efficiency: float) -> tuple[Array, Array]:
+    head_angle, heads, torque_angle, torques = (np.frombuffer(each, dtype=float) for each in curves)
+    head, torque = (head_angle, heads), (torque_angle, torques)
     rows = np.unique(np.concatenate([head[0], torque[0], np.arange(0.0, 2.0 * np.pi, _ROW_ANGLE)]))
     stalled = efficiency * np.abs(np.interp(STALLED_ANGLES, *head)).min()
     least = min(_LEAST_LOSS, max(0.25 * (1.0 - efficiency), _PERFECT_LOSS), 0.5 * stalled)

@@ -91,7 +91,7 @@ def _commanded_speed(rotor: RotorState, time: float) -> float:
 @kernel
 def _suter(curve: Curve, alpha: float, v: float) -> tuple[float, float, float]:
     """h or β, with its derivatives by α and by v."""
-    value, slope = interpolate(curve, math.pi + math.atan2(v, alpha))
+    value, slope = interpolate(curve, math.pi if v == 0.0 < alpha else math.pi + math.atan2(v, alpha))
     return (alpha * alpha + v * v) * value, 2.0 * alpha * value - v * slope, 2.0 * v * value + alpha * slope
 
 

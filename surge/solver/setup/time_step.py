@@ -51,6 +51,8 @@ def choose_time_step(
 
     # Every candidate fits the longest pipe exactly. With 50 reaches or more, any pipe is within 1 %.
     fewest = np.ceil(longest / wanted - 1e-9)
+    if len(times) == 1:
+        return float(longest / fewest)
     most = max(fewest, min(max(3.0 * fewest, np.ceil(50.0 * longest / times.min())), longest // shortest_step))
     counts = np.unique(np.round(np.geomspace(fewest, most, _CANDIDATES)))
     reaches = counts[:, None] * (times / longest)

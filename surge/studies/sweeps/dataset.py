@@ -157,7 +157,8 @@ def _band(envelopes: np.ndarray) -> np.ndarray:
         block = block[np.isfinite(block).any(axis=1)]
         points = np.flatnonzero(np.isfinite(block).any(axis=0))
         if points.size:
-            band[:, start + points] = np.nanquantile(block[:, points], QUANTILES, axis=0)
+            quantile = np.nanquantile if np.isnan(block[:, points]).any() else np.quantile
+            band[:, start + points] = quantile(block[:, points], QUANTILES, axis=0)
     return band
 
 
