@@ -54,7 +54,7 @@ class CacheEntry:
         checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
         if hashlib.sha256(content).digest() != checksum:
             return None
-        context.refresh()
+        # numba's own cache would first load all that its compiler knows. This code needs none of that to run.
         self.result = CompileResult._rebuild(context, *pickle.loads(content))
         return self.result
 

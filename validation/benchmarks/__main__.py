@@ -14,7 +14,7 @@ PARTS = {
     "mains": rates.mains,
     "network": rates.network,
     "defaults": defaults.defaults,
-    "release": release.sweep_against_release,
+    "release": release.against_release,
     "sweeps": cores.sweeps,
     "threads": cores.threads,
     "scaling": scaling.scaling,
@@ -31,7 +31,7 @@ def main() -> None:
     if unknown := [name for name in parts if name not in PARTS]:
         parser.error(f"there is no part called {unknown[0]}; choose from {', '.join(PARTS)}")
     try:
-        versions = ", ".join(f"{name} {version(name)}" for name in ("surge", "numba", "rthym-moc", "wntr"))
+        versions = ", ".join(f"{name} {version(name)}" for name in ("numba", "rthym-moc", "wntr"))
     except PackageNotFoundError as error:
         parser.error(f'{error.name} is missing; install it with: pip install ".[benchmark]"')
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -30,8 +30,9 @@ def commands() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         (folder / "wrong.yaml").write_text("format: 1\nsettings: {duraton: 10 s}\n", encoding="utf-8")
-        run, imports, helped, refused = medians(
+        run, alone, imports, helped, refused = medians(
             partial(python, folder, 0, "-m", "surge", "run", str(RISING_MAIN), "-o", "out"),
+            partial(python, folder, 0, "-m", "surge", "run", str(RISING_MAIN), "-o", "base", "--scenario", "base"),
             partial(python, folder, 0, "-c", "import numba, xarray, netCDF4, matplotlib.pyplot"),
             partial(python, folder, 0, "-m", "surge", "--help"),
             partial(python, folder, 2, "-m", "surge", "run", "wrong.yaml"),
@@ -39,6 +40,7 @@ def commands() -> Iterator[Row]:
         )
     work = "`surge run cases/rising_main.yaml` with its report, against importing numba, xarray, netCDF4 and pyplot"
     yield ratio(work, run / imports, against(run, imports))
+    yield ratio("The same without the scenario whose column separates", alone / imports, against(alone, imports))
     yield Row("`surge --help`", f"{helped:.2g} s")
     yield Row("An input error", f"{refused:.2g} s")
 

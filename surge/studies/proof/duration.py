@@ -90,7 +90,8 @@ def _worse(result: Variables, later: Variables, units: DisplayUnits) -> str:
     least = _MISSED * max(extreme_pressure(result, "max"), weight * largest_surge(later))
     for side, sign, verb in (("max", 1.0, "rises"), ("min", -1.0, "falls")):
         if sign * ((value := extreme_pressure(later, side)) - extreme_pressure(result, side)) > least:
-            return f"the pressure later {verb} to {units.format(value, 'pressure')}"
+            pipe = later.variables["point_pipe"].values[(sign * later.variables[f"pressure_{side}"].values).argmax()]
+            return f"the pressure later {verb} to {units.format(value, 'pressure')} in {pipe}"
     case = case_data_of(result)
     broken = {check.identity for check in checks_of(result, case) if not check.passed}
     for check in checks_of(later, case):

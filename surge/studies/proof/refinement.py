@@ -212,6 +212,9 @@ class Refinement:
             share = max(share, _COARSE_CAVITY_ERROR)
         self._rivals += [(widened(run.found, share, peaks_only=True), 1.0) for run in runs]
         self._rivals.append((widened(self.run.found, -share, peaks_only=True), 1.0))
+        # Between air valves the deepest suction is a narrow trough, on which neighbouring grids can agree by chance.
+        suction = (self.run.found.variables["elevation"].values - self.run.found.variables["head_min"].values).clip(0.0)
+        self._rivals.append((widened(self.run.found, lower_by=AGREED_ERROR * suction), 1.0))
         return True
 
     def _coarser(self, run: Run, count: int) -> list[Run]:
