@@ -43,7 +43,7 @@ def test_a_failed_rerun_is_not_taken_for_agreement(monkeypatch):
     def refuse(*arguments):
         raise surge.CaseError("too many steps")
 
-    monkeypatch.setattr("surge.studies.proof.refinement.mended_run", refuse)
+    monkeypatch.setattr("surge.studies.proof.mending.mended_run", refuse)
     findings = verify(result, case)
     assert findings["verdict_could_change"] is None and findings["reruns"][0]["error"] == "too many steps"
 

@@ -36,8 +36,10 @@ def findings(trials: Sequence[Trial]) -> list[str]:
     short = [each for each in trials if each.typed_missed >= 0.05]
     adequate = [each for each in trials if max(each.typed_missed, each.typed_missed_low) < 0.01]
     missed = max(each.missed_by_ending for each in trials)
+    suctions = [each.low_within_band for each in trials if each.low_within_band is not None]
     return [
         *lines,
+        f"Suctions short of vapour pressure whose converged value is no deeper than the band: {_share(suctions)}",
         f"With no duration, a run three times as long finds a peak at most {missed:.1%} higher.",
         f"Typed durations that miss the peak by 5 % and are flagged: {_share([each.typed_flagged for each in short])}",
         f"Adequate typed durations that are flagged: {_share([each.typed_flagged for each in adequate])}",

@@ -9,6 +9,7 @@ import xarray as xr
 
 import surge
 from surge.results import band_of, warnings_of
+from surge.results.summary import has_cavities
 from surge.solver import Resolution, Run
 from surge.studies.proof import prove
 from surge.studies.proof.mending import has_separated
@@ -25,6 +26,7 @@ class Trial(NamedTuple):
     separates: bool
     error: float  # against the converged peak
     within_band: bool
+    low_within_band: bool | None  # the same for a suction; None where there is none, or it reaches vapour pressure
     change: float  # for 0.1 % more friction; NaN where that was not tried
     missed_by_ending: float  # on the first grid, against a run three times as long
     typed_missed: float  # by a typed duration, against the same grid run for longer
@@ -54,10 +56,13 @@ def trial(seed: int) -> Trial | None:
     peak, separates, reaches = _peak(result), has_separated(result), int(result["reaches"].sum())
     model = {"cavitation": "gas" if separates else "vapour"}
 
-    # The reference is the dear part, so it stops two round trips after the peak.
+    # The reference is the dear part, so it stops two round trips after the peak, or after a suction that counts.
     finest = max(REFERENCE_REACHES, 1.5 * reaches) if separates else 8 * reaches
-    reference = _peak(_run(case, model | {"duration": _peak_time(result) + 4.0 * crossing}, crossing / int(finest)))
-    low, high = (band_of(result) or {"max_pressure": [0.97 * peak, 1.03 * peak]})["max_pressure"]
+    sucks = separates and not has_cavities(result) and result["pressure_min"].min() < 0.0
+    last = max(_peak_time(result), sucks * float(result["head_min_time"][int(result["pressure_min"].values.argmin())]))
+    fine = _run(case, model | {"duration": last + 4.0 * crossing}, crossing / int(finest))
+    reference, band = _peak(fine), band_of(result)
+    low, high = (band or {"max_pressure": [0.97 * peak, 1.03 * peak]})["max_pressure"]
     rougher = case.with_changes({"links.main.friction_factor": 1.001 * pipe.friction_factor})
     longer = _run(case, {"cavitation": "gas", "duration": 3.0 * first.attrs["duration"]}, first.attrs["time_step"])
 
@@ -70,6 +75,7 @@ def trial(seed: int) -> Trial | None:
         separates=separates,
         error=peak / reference - 1.0,
         within_band=low <= reference <= high,
+        low_within_band=bool(fine["pressure_min"].min() >= band["min_pressure"][0]) if sucks and band else None,
         change=_peak(prove(rougher, histories=False)) / peak - 1.0 if seed % 4 == 0 else math.nan,
         missed_by_ending=1.0 - _peak(first) / _peak(longer),
         typed_missed=1.0 - _peak(typed) / _peak(whole),

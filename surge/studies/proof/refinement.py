@@ -48,6 +48,8 @@ _FEW_REACHES, _FITFUL_ERROR, _LEAST_FITFUL_ERROR = 20, 0.08, 0.01
 # After separation: grids agree if their peaks are within the first share of each other. The band is at least the
 # second share of the rise if they do, and the third if there was no work left to compare any.
 AGREEMENT, AGREED_ERROR, UNMEASURED_ERROR = 0.02, 0.03, 0.25
+# The band of a suction is likewise at least the second share of the fall, up to this share of the suction itself.
+_SUCTION_ERROR = 0.1
 # The error may be this many times the difference between the two finest grids.
 _STILL_TO_COME = 1.5
 # So many grids are compared, and the finest has at least so many reaches along the longest way through the pipes.
@@ -212,9 +214,7 @@ class Refinement:
             share = max(share, _COARSE_CAVITY_ERROR)
         self._rivals += [(widened(run.found, share, peaks_only=True), 1.0) for run in runs]
         self._rivals.append((widened(self.run.found, -share, peaks_only=True), 1.0))
-        # Between air valves the deepest suction is a narrow trough, on which neighbouring grids can agree by chance.
-        suction = (self.run.found.variables["elevation"].values - self.run.found.variables["head_min"].values).clip(0.0)
-        self._rivals.append((widened(self.run.found, lower_by=AGREED_ERROR * suction), 1.0))
+        self._rivals.append((widened(self.run.found, lower_by=_least_error_of_suction(self.run.found)), 1.0))
         return True
 
     def _coarser(self, run: Run, count: int) -> list[Run]:
@@ -280,6 +280,12 @@ class Refinement:
             if factor > 1.0 or self._is_typed:
                 return None
             raise
+
+
+def _least_error_of_suction(found: Findings) -> NDArray[np.float64]:
+    """The trough after a slam of air is as uncertain as a peak. But a slight suction is held by an air valve."""
+    steady, lowest, elevation = (found.variables[name].values for name in ("head_steady", "head_min", "elevation"))
+    return np.asarray(np.minimum(AGREED_ERROR * (steady - lowest), _SUCTION_ERROR * (elevation - lowest).clip(0.0)))
 
 
 def _missed_slam(run: Run) -> tuple[Variables, float] | None:
