@@ -214,7 +214,7 @@ def store(typing_context: Any, floats: Any, index: Any, value: Any) -> Any:
 @kernel
 def hold(table: Floats) -> Table:
     """A table for `look_up`, with its numbers read ahead so that a loop can keep them in registers."""
-    return table, _column(table, 0), _column(table, 1), _column(table, 2), _column(table, 3)
+    return table, _column(table, 0), _column(table, 1), _column(table, 2), _column(table, 3), _column(table, 4)
 
 
 @kernel
@@ -255,8 +255,9 @@ def _share_an_octave(typing_context: Any, position: Any) -> Any:
 
 
 @kernel
-def _cubic(table: Table, row: Lanes, position: Lanes) -> Lanes:
-    value = _in_octave(shifted(table[0], 3 * OCTAVES), table[4], row)
+def _quartic(table: Table, row: Lanes, position: Lanes) -> Lanes:
+    value = _in_octave(shifted(table[0], 4 * OCTAVES), table[5], row)
+    value = add_product(_in_octave(shifted(table[0], 3 * OCTAVES), table[4], row), value, position)
     value = add_product(_in_octave(shifted(table[0], 2 * OCTAVES), table[3], row), value, position)
     value = add_product(_in_octave(shifted(table[0], OCTAVES), table[2], row), value, position)
     return add_product(_in_octave(table[0], table[1], row), value, position)
@@ -264,12 +265,12 @@ def _cubic(table: Table, row: Lanes, position: Lanes) -> Lanes:
 
 @kernel
 def look_up(table: Table, position: Lanes) -> Lanes:
-    """Evaluate a function that is a cubic in each octave of `position`: from 2 to 4, from 4 to 8, and so on.
+    """Evaluate a function that is a quartic in each octave of `position`: from 2 to 4, from 4 to 8, and so on.
 
-    The first cubic serves from 0, and the last without end. `table` has the constant terms of all, then the linear
+    The first one serves from 0, and the last without end. `table` has the constant terms of all, then the linear
     ones, and so on.
     """
     row = lesser(greater(position, spread(2.0)), spread(2.0**OCTAVES))
     if not MANY_REGISTERS and _share_an_octave(row):  # as neighbouring points mostly do, which saves most of the loads
-        return _cubic(table, spread(first_lane(row)), position)
-    return _cubic(table, row, position)
+        return _quartic(table, spread(first_lane(row)), position)
+    return _quartic(table, row, position)

@@ -13,6 +13,7 @@ from surge.results import band_of, summarise
 from surge.solver import reference
 from surge.studies.proof import refinement
 from tests.solver.lines import AREA, BORE, GRAVITY, VISCOSITY, flow_in, joint, pipe, stopped, system, tank, valve
+from validation.mains.generator import hilly_main
 
 
 @pytest.mark.parametrize("trickle", [0.0, 0.11, 0.5])
@@ -103,3 +104,25 @@ def test_every_path_gives_one_verdict(tmp_path):
     assert surge.check_limits(surge.open_result(tmp_path / "out" / "base.nc")) == verdict
     swept = surge.sweep(case, {"links.main.wave_speed": [1000]}, workers=1)
     assert (swept["status"].item(), swept["passed"].item()) == ("unproven", False)
+
+
+def test_a_long_network_is_refined_until_the_pipe_with_cavities_has_reaches_enough():
+    """The first grid has thousands of reaches along the trunk, but few in the branch in which the column parts."""
+    nodes = {"far": tank(330, 290), "lake": tank(330, 290), "end": joint(300)}
+    nodes["end"]["outflow"] = {"from": AREA, "to": 0, "duration": 0.3}
+    links = {"trunk": pipe("far", "lake", 30_000), "branch": pipe("lake", "end", 300, friction_factor=0.02)}
+    result = surge.simulate(system(nodes, links, 4, None))
+    assert result["cavity_volume_max"].max() > 1e-4 and result["reaches"].sel(pipe="branch") >= 100
+
+
+def test_a_band_that_was_not_measured_after_separation_is_wide():
+    spool = {"nodes.tip": joint(-20), "links.spool": pipe("end", "tip", 2, diameter=0.1)}
+    result = surge.simulate(parting(time_step=0.01).with_changes(spool))
+    rise = 1e4 * float((result["head_max"] - result["head_steady"])[int(result["pressure_max"].values.argmax())])
+    assert band_of(result)["max_pressure"][1] > float(result["pressure_max"].max()) + 0.2 * rise
+
+
+def test_a_suction_after_air_has_a_band_though_the_grids_agree():
+    result = surge.simulate(hilly_main(12, "air_valves"))
+    lowest = float(result["pressure_min"].min())
+    assert -9e4 < lowest < -1e4 and band_of(result)["min_pressure"][0] < 1.04 * lowest

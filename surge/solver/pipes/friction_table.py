@@ -1,12 +1,17 @@
-"""A pipe's law of friction as a table for the kernels: a cubic in each octave of the flow."""
+"""A pipe's law of friction as a table for the kernels: a quartic in each octave of the flow."""
+
+import math
 
 from surge.elements.links.column import ColumnState, loss_per_flow
 from surge.native import Floats, kernel
 from surge.native.lanes import OCTAVES, first_lane, hold, look_up, spread
+from surge.native.pointers import shifted
 from surge.physics.friction import LAMINAR_LIMIT
 from surge.solver.pipes.detailed import Detail
 
-TABLE_SIZE = 4 * OCTAVES
+# The transition from laminar flow, a cubic in Darcy's factor, is a quartic in the table and fills one octave exactly.
+_DEGREE = 4
+TABLE_SIZE = (_DEGREE + 1) * OCTAVES
 # With Hazen and Williams's law, the first octave ends at this velocity, in m/s. With Darcy's, where laminar flow does.
 _FIRST_VELOCITY = 2.0**-8
 
@@ -20,7 +25,7 @@ def tabulate_friction(detail: Detail, column: ColumnState, reaches: int, impedan
     unit_flow, table, start, end = first_flow / 4.0, detail.table, 0.0, 4.0
     detail.table_scale = 1.0 / (unit_flow * impedance)
     for row in range(OCTAVES):
-        _fit(table, row, column, unit_flow, start, end)
+        _fit(shifted(table, row), _DEGREE if row < OCTAVES - 1 else 1, column, unit_flow, start, end)
         start, end = end, 2.0 * end
     scale, steady = 0.5 / (reaches * impedance), abs(column.flow)
     if steady > 0.1 * unit_flow:
@@ -30,17 +35,19 @@ def tabulate_friction(detail: Detail, column: ColumnState, reaches: int, impedan
 
 
 @kernel
-def _fit(table: Floats, row: int, column: ColumnState, unit_flow: float, start: float, end: float) -> None:
-    """The cubic through the two ends of a row and its two quarter points, by divided differences."""
-    early, late = 0.75 * start + 0.25 * end, 0.25 * start + 0.75 * end
-    first, last = loss_per_flow(column, start * unit_flow), loss_per_flow(column, end * unit_flow)
-    slope, bend, twist = (last - first) / (end - start), 0.0, 0.0
-    if row < OCTAVES - 1:
-        bend = ((loss_per_flow(column, early * unit_flow) - first) / (early - start) - slope) / (early - end)
-        late_bend = ((loss_per_flow(column, late * unit_flow) - first) / (late - start) - slope) / (late - end)
-        twist = (late_bend - bend) / (late - early)
-    # first + (x − start)·(slope + (x − end)·(bend + (x − early)·twist)), multiplied out
-    bend -= early * twist
-    constant, linear = slope - end * bend, bend - end * twist
-    table[row], table[OCTAVES + row] = first - start * constant, constant - start * linear
-    table[2 * OCTAVES + row], table[3 * OCTAVES + row] = linear - start * twist, twist
+def _fit(terms: Floats, degree: int, column: ColumnState, unit_flow: float, start: float, end: float) -> None:
+    """The polynomial through the law at Chebyshev's points: Newton's divided differences, and then multiplied out."""
+    for k in range(degree + 1):
+        terms[k * OCTAVES] = loss_per_flow(column, _point(k, degree, start, end) * unit_flow)
+    for order in range(1, degree + 1):
+        for k in range(degree, order - 1, -1):
+            span = _point(k, degree, start, end) - _point(k - order, degree, start, end)
+            terms[k * OCTAVES] = (terms[k * OCTAVES] - terms[(k - 1) * OCTAVES]) / span
+    for order in range(degree - 1, -1, -1):
+        for k in range(order, degree):
+            terms[k * OCTAVES] -= _point(order, degree, start, end) * terms[(k + 1) * OCTAVES]
+
+
+@kernel
+def _point(k: int, degree: int, start: float, end: float) -> float:
+    return start + 0.5 * (end - start) * (1.0 - math.cos(math.pi * k / degree))
