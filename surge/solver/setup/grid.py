@@ -134,7 +134,7 @@ def make_grid(system: System, resolution: Resolution) -> Grid:
     fewest = math.ceil(time_step / resolution.short_step - 1e-9)
     if wanted.any() and (wanted := wanted & ((fewest > 1) | (misfit(stretch_times / time_step) > GOOD_FIT))).any():
         in_steps, stable = stretch_times / time_step, stable / time_step
-        inner = inner_grid(system, ends, in_steps, stable, wanted, reaches == 0, steps, fewest)
+        inner = inner_grid(system, ends, in_steps, stable, wanted, reaches == 0, steps, fewest, has_gas)
         elastic, reaches = inner.reaches > 0, np.where(wanted | (inner.reaches > 0), inner.reaches, reaches)
         time_steps[elastic | ((reaches == 0) & inner.nodes[ends].any(axis=1))] /= inner.steps
         used[elastic] = (speeds * stretch_times / time_steps)[elastic] / reaches[elastic]

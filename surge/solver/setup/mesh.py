@@ -149,6 +149,8 @@ class Mesh:
         segments["first"], segments["last"] = first, last
         segments["source"] = address(system.nodes, places.sources[elastic])
         segments["target"] = address(system.nodes, places.targets[elastic])
+        segments["source_head"] = system.nodes["head"][places.sources[elastic]]
+        segments["target_head"] = system.nodes["head"][places.targets[elastic]]
         segments["conductance"], segments["flow"] = 1.0 / impedance, columns["flow"]
         self._earlier_cavities = np.zeros_like(self.volume_scale)
 

@@ -43,6 +43,7 @@ def inner_grid(
     rigid: NDArray[np.bool_],
     steps: float,
     fewest: int,
+    has_gas: NDArray[np.bool_],
 ) -> Inner:
     """The fewest inner steps, from `fewest` up, that fit the `wanted` stretches, or else the best within the budget.
 
@@ -55,7 +56,7 @@ def inner_grid(
     labels = np.array(components(len(fixed), pairs))
     nodes = np.isin(labels, labels[ends[wanted]]) & ~fixed
     members = wanted | (short & nodes[ends].any(axis=1))
-    branches = sum(nodes[one] or nodes[other] for one, other in links)
+    branches = sum(nodes[one] or nodes[other] for one, other in links) + 2 * nodes[np.unique(ends[has_gas])].sum()
 
     counts = np.arange(2, _MOST_INNER_STEPS + 1)
     seconds = seconds_of(0.0, nodes.sum() + members.sum(), branches) + counts * seconds_of(

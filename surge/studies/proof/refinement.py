@@ -35,6 +35,7 @@ from surge.studies.proof.mending import (
     shutting_rates_of,
     with_short_pipes,
 )
+from surge.studies.proof.pipework import blunted_heads, close_up, shared_peaks, take_extremes
 from surge.studies.proof.slams import heads_past_slam_tables
 
 if TYPE_CHECKING:
@@ -89,11 +90,12 @@ class Refinement:
             replace(first, settling_budget=CHECKING_BUDGET, cheap_run=SEARCH_BUDGET) if verdict_only else first
         )
 
-    def solve(self, resolution: Resolution) -> Run:
+    def solve(self, resolution: Resolution, duration: float | None = None) -> Run:
         """One more run. The number of runs is not known beforehand, so each takes half of what is left of the bar."""
         start, self._done = self._done, 0.5 * (1.0 + self._done)
         report = self._progress
-        run = Run(self.case, resolution, report and (lambda share: report(start + share * (self._done - start))))
+        case = self.case.with_changes({"settings.duration": duration}) if duration else self.case
+        run = Run(case, resolution, report and (lambda share: report(start + share * (self._done - start))))
         self._spent += run.seconds
         return run
 
@@ -109,12 +111,13 @@ class Refinement:
         is_measured = True
         if has_separated(self.run.found):
             is_measured = self._converge_after_separation()
+            self._look_into_pipework()
         else:
             self._measure_narrow_margins()
         self._allow_for_pulse(lost_pulse(self.run))
         if slam := _missed_slam(self.run):
             self._rivals.append(slam)
-        if (harder := heads_past_slam_tables(self.run.found, self.case)).any():
+        if (harder := heads_past_slam_tables(self.run)).any():
             self._rivals.append((widened(self.run.found, metres=harder, peaks_only=True), 1.0))
         if not self._rivals:
             return self.run.found
@@ -216,6 +219,20 @@ class Refinement:
         self._rivals.append((widened(self.run.found, -share, peaks_only=True), 1.0))
         self._rivals.append((widened(self.run.found, lower_by=_least_error_of_suction(self.run.found)), 1.0))
         return True
+
+    def _look_into_pipework(self) -> None:
+        """Find what the fronts of the collapses do in short pipework, with a close-up, or else allow for it."""
+        run = self.run
+        if not (blunted := blunted_heads(run)).any():
+            return
+        stretch, unseen = run.transient.places.stretch, blunted
+        may_look = not (self._verdict_only or self._is_typed or self.case.settings.cavitation == "vapour")
+        if may_look and (closer := close_up(run, blunted, self.solve)):
+            take_extremes(run, closer, blunted)
+            unseen, self._grids = blunted_heads(closer), self._grids + 1
+        own = blunted[stretch] > 0.0
+        higher = shared_peaks(run, blunted) + own * _COARSE_CAVITY_ERROR * swings(run.found)
+        self._rivals.append((widened(run.found, metres=higher + unseen[stretch], lower_by=unseen[stretch]), 1.0))
 
     def _coarser(self, run: Run, count: int) -> list[Run]:
         """Up to `count` runs with longer steps, the coarsest first."""

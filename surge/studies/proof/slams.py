@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from numpy.typing import NDArray
 
-from surge.results.record import Variables
+from surge.physics.friction import bore_area
+from surge.solver import Run
 from surge.values import Table
 
-if TYPE_CHECKING:
-    from surge.case import Case
 
-
-def heads_past_slam_tables(result: Variables, case: Case) -> NDArray[np.float64]:
+def heads_past_slam_tables(run: Run) -> NDArray[np.float64]:
     """At each point, how much higher a slam is if its table goes on along its last two rows.
 
     The run holds the last row's reverse velocity V. A further ΔV adds ΔV/V of that slam's Joukowsky head, in the pipes
     that end at the valve's outlet. That is doubled, as a wave is when it comes back to the shut valve.
+    A front that stops the flow in one step has no finite deceleration. So V is taken no further than twice the last
+    row, or than the steady forward velocity if that is more.
     """
+    result, case, branches = run.found, run.case, run.transient.system.link_branches()
     pipes = result.variables["point_pipe"].values
     heads = np.zeros(len(pipes))
     if "event_deceleration" not in result.variables:
@@ -34,6 +33,9 @@ def heads_past_slam_tables(result: Variables, case: Case) -> NDArray[np.float64]
         rates, velocities = table["deceleration"][-2:], table["reverse_velocity"][-2:]
         further = (deceleration - rates[1]) * (velocities[1] - velocities[0]) / (rates[1] - rates[0])
         if valve is not None and deceleration > rates[1] and further > 0.0:
+            area = bore_area(valve.diameter) * getattr(valve, "in_service", 1)
+            if (forward := run.transient.steady.flows[branches[name]] / area) > 0.0:
+                further = min(further, max(forward - velocities[1], velocities[1]))
             beside = [each for each, link in case.links.items() if valve.target in (link.source, link.target)]
             heads = np.maximum(heads, np.isin(pipes, beside) * 2.0 * head * further / velocity)
     return heads

@@ -1,0 +1,110 @@
+"""What a steep front does in short pipework after separation.
+
+A collapse sends out a front that is a few steps wide on any grid. In a spool or a dead end that a wave crosses in less
+time than that, the true front overshoots and rings, and the grid's front does not.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from surge.errors import SurgeError
+from surge.solver import Resolution, Run
+from surge.solver.setup.graph import components
+from surge.solver.setup.resolution import seconds_of
+from surge.solver.shortfalls import SHORT_PIPE_SHARE
+from surge.studies.proof.band import heads_at, largest_surge
+
+# A front is this many steps wide, and a pipe feels all of it once it has so many reaches at the long pipes' step.
+_FRONT_STEPS, _ENOUGH_REACHES = 3.0, 4.0
+# Nominal seconds of work for the close-up: for its pipes, and for its nodes.
+_BUDGET = 4.0
+
+
+def blunted_heads(run: Run) -> NDArray[np.float64]:
+    """For each stretch, how much head the width of the steepest front that reached it may hide, in metres."""
+    transient = run.transient
+    places, segments = transient.places, transient.mesh.segments[transient.mesh.inner_count :]
+    lacking = _lacking(run)
+    if not lacking.any():
+        return lacking
+    groups, arriving = (
+        _groups(run, lacking > 0.0, through_pumps=True),
+        transient.mesh.elastic[transient.mesh.inner_count :],
+    )
+    fronts, is_long = np.zeros(len(groups)), lacking[arriving] == 0.0
+    for nodes, end in ((places.sources, "source"), (places.targets, "target")):
+        np.maximum.at(fronts, groups[nodes[arriving][is_long]], segments[f"{end}_jump"][is_long])
+    heights = _FRONT_STEPS * np.maximum(fronts[groups[places.sources]], fronts[groups[places.targets]])
+    hidden = lacking * np.minimum(heights, 2.0 * (surge := largest_surge(run.found)))
+    return np.asarray(hidden * (hidden > SHORT_PIPE_SHARE * surge))
+
+
+def _lacking(run: Run) -> NDArray[np.float64]:
+    """The share of a front that each stretch does not feel. One no longer than its bore has no waves to speak of."""
+    grid, lengths = run.grid, run.transient.places.lengths
+    bores = np.sqrt(4.0 / np.pi * run.transient.system.columns["area"][grid.stretches])
+    return np.asarray(
+        (1.0 - lengths / grid.wave_speed / grid.time_step / _ENOUGH_REACHES).clip(0.0) * (lengths > bores)
+    )
+
+
+def _groups(run: Run, is_short: NDArray[np.bool_], *, through_pumps: bool) -> NDArray[np.intp]:
+    """For each node, a label that it shares with those that short pipes and valves join it to."""
+    system, places = run.transient.system, run.transient.places
+    pairs = list(zip(places.sources[is_short].tolist(), places.targets[is_short].tolist(), strict=True))
+    for number, each in enumerate(system.topology.placed):
+        is_one_way = getattr(each.element, "type", "") in ("pump", "check_valve", "piston_pump")
+        if system.is_live(number) and (through_pumps or not is_one_way):
+            pairs.append((each.source, each.target))
+    free = [(one, other) for one, other in pairs if not (system.fixed[one] or system.fixed[other])]
+    return np.array(components(len(system.nodes), free))
+
+
+def close_up(run: Run, blunted: NDArray[np.float64], solve: Callable[[Resolution, float], Run]) -> Run | None:
+    """A run whose step suits the short pipes, if that is affordable. It ends a wave period after their peaks."""
+    grid, places, found = run.grid, run.transient.places, run.found.variables
+    own = blunted[places.stretch] > 0.0
+    peaks = np.maximum.reduceat(found["head_max"].values, places.first)[places.stretch] == found["head_max"].values
+    duration = min(found["head_max_time"].values[own & peaks].max() + grid.period, run.found.attrs["duration"])
+    times = places.lengths / grid.wave_speed
+    step = min(0.99 * float(times[blunted > 0.0].min()) / _ENOUGH_REACHES, 0.5 * grid.time_step)
+    gas = float(times @ (grid.has_gas | grid.follows_flow))
+    step = max(step, math.sqrt(duration * seconds_of(float(times.sum()), 0, 0, gas) / _BUDGET))
+    step = max(step, duration * seconds_of(0, nodes := len(run.transient.system.nodes), 3 * nodes) / _BUDGET)
+    if step > 0.8 * grid.time_step:
+        return None
+    try:
+        return solve(replace(run.resolution, time_step=step, short_step=math.inf, histories=False), duration)
+    except SurgeError:
+        return None
+
+
+def take_extremes(run: Run, closer: Run, blunted: NDArray[np.float64]) -> None:
+    """Widen the envelopes of the short pipes to those of the close-up."""
+    found, own = run.found.variables, blunted[run.transient.places.stretch] > 0.0
+    weight = run.found.attrs["density"] * run.found.attrs["gravity"]
+    for side, sign in (("max", 1.0), ("min", -1.0)):
+        heads, times = (heads_at(run.found, closer.found, f"head_{side}{end}") for end in ("", "_time"))
+        further = own & (sign * (heads - found[f"head_{side}"].values) > 0.0)
+        found[f"head_{side}"].values[further], found[f"head_{side}_time"].values[further] = (
+            heads[further],
+            times[further],
+        )
+        found[f"pressure_{side}"].values[further] = ((heads - found["elevation"].values) * weight)[further]
+
+
+def shared_peaks(run: Run, blunted: NDArray[np.float64]) -> NDArray[np.float64]:
+    """At each point, how far its highest head is below that of its pipework. Which branch takes the blow is chance."""
+    places, highest = run.transient.places, run.found.variables["head_max"].values
+    groups = _groups(run, blunted > 0.0, through_pumps=False)
+    is_fixed = np.array(run.transient.system.fixed)[places.sources]
+    group = groups[np.where(is_fixed, places.targets, places.sources)][places.stretch]
+    own, peaks = blunted[places.stretch] > 0.0, np.full(len(groups), -np.inf)
+    np.maximum.at(peaks, group[own], highest[own])
+    return np.where(own, peaks[group] - highest, 0.0)
