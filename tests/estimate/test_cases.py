@@ -115,7 +115,15 @@ def test_a_large_vessel_follows_the_rigid_column():
     rows = checked(pumping_main(**{"devices.vessel": vessel}))
     for quantity in ("Greatest gas volume", "Least gas volume"):
         assert rows[quantity].value - 10 == pytest.approx(rows[quantity].simulated - 10, rel=0.03)
-    assert "without the protection" in rows["Direct hammer"].note
+    for quantity in ("Direct hammer", "Direct hammer, as head"):
+        assert "by hand without the protection, simulated with it" in rows[quantity].note
+
+
+def test_the_swing_of_a_vessel_is_left_out_if_only_one_pump_of_two_trips():
+    vessel = {"type": "air_vessel", "at": "station", "volume": 30, "gas_volume": 10, "area": 1000}
+    rows = checked(pumping_main(**{"devices.vessel": vessel, "links.two.trip": None}))
+    assert "Period of a small swing" in rows
+    assert not {"Greatest gas volume", "Least gas volume"} & rows.keys()
 
 
 def test_with_no_event_the_possible_hammer_is_given_and_with_no_flow_nothing():

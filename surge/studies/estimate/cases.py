@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,6 +26,9 @@ if TYPE_CHECKING:
 
 MOST_OF_A_KIND = 6
 """A network gets rows for this many of its events, pumps and stores: those with the most flow."""
+# The formulas for the swing of a tank or vessel are for a stop of all its flow, or of at least this share.
+_FULL_STOP = 0.95
+_SWINGS = ("Swing in the surge tank", "Greatest gas volume", "Least gas volume")
 
 
 def estimate_case(case: Case) -> list[Estimate]:
@@ -72,19 +75,19 @@ class _Worker:
         if not stops:
             self._fastest_pipe()
         events = {name for stop in stops for name in stop.names}
-        self._stores(events)
+        self._stores(stops, events)
         self._pumps(events)
         return self.sheet.rows
 
     def _stop(self, stop: Stop) -> None:
         line, column, duration = stop.line, stop.line.column, stop.duration
-        self.sheet.subject = _joined(stop.names)
+        self.sheet.subject, first = _joined(stop.names), len(self.sheet.rows)
         self._wave_speed(line.main)
         self.sheet.phase(column.phase, duration, f"to {line.end}")
         simulated = self._change_of_head(line)
         slow = duration is not None and duration > column.phase
         notes = ["" if line.upstream else "a fall", "only if the flow stopped within one phase" if slow else ""]
-        notes.append("without the protection" if stop.protected else "")
+        notes.append("without the protection" if stop.protected and (slow or simulated is None) else "")
         note = "; ".join(filter(None, notes))
         rise = self.sheet.direct(
             column.wave_speed, column.velocity, stop.final_velocity, None if slow else simulated, note
@@ -96,6 +99,10 @@ class _Worker:
             note = "with the valve's law; friction lumped"
             rise = self.sheet.allievi(column, head, friction_loss, duration, area_at, simulated, note)
         self._hoop_stress(line.main, rise)
+        for index, row in enumerate(self.sheet.rows[first:], first):
+            if stop.protected and row.simulated is not None:
+                note = "; ".join(filter(None, (row.note, "by hand without the protection, simulated with it")))
+                self.sheet.rows[index] = replace(row, note=note)
 
     def _fastest_pipe(self) -> None:
         """With no flow being stopped, the hammer that a stop could give."""
@@ -136,8 +143,12 @@ class _Worker:
         note = f"in {name}: highest steady pressure plus the hammer"
         self.sheet.hoop_stress(pressure, pipe.diameter, pipe.wall.thickness, note, simulated)
 
-    def _stores(self, events: set[str]) -> None:
-        """Tanks, or vessels, that share a line act as one."""
+    def _stores(self, stops: list[Stop], events: set[str]) -> None:
+        """Tanks, or vessels, that share a line act as one.
+
+        The swing is left out if the event stops only part of the flow. If it stops none, the swing is that which a
+        stop would give, and has no simulated counterpart.
+        """
         system = self.system
         groups: dict[tuple[type, str], list[tuple[str, Line]]] = defaultdict(list)
         for name, device in system.case.devices.items():
@@ -152,7 +163,13 @@ class _Worker:
         for (kind, _), members in ranked[:MOST_OF_A_KIND]:
             names = [name for name, _ in members]
             self.sheet.subject = _joined(names)
-            (self._tanks if kind is SurgeTank else self._vessels)(names, members[0][1])
+            line, first = members[0][1], len(self.sheet.rows)
+            (self._tanks if kind is SurgeTank else self._vessels)(names, line)
+            lost = sum(stop.lost_flow for stop in stops if stop.devices & {*names} or stop.line.main == line.main)
+            if lost < _FULL_STOP * line.column.area * line.column.velocity:
+                rows = self.sheet.rows[first:]
+                kept = [row for row in rows if not (lost and row.quantity in _SWINGS)]
+                self.sheet.rows[first:] = [replace(row, simulated=None) for row in kept]
 
     def _tanks(self, names: list[str], line: Line) -> None:
         rest = self.system.heads[line.end]

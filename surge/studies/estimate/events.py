@@ -19,7 +19,8 @@ from surge.values import Schedule
 class Stop:
     """Elements that take flow out of one line. `duration` is None where it is not known, as after a trip.
 
-    `valve` names a valve that acts alone on the line. `protected` says that a tank or vessel stands on it.
+    `valve` names a valve that acts alone on the line. `devices` are those that stand on it, leaks apart.
+    `protected` says that one of them eases the hammer, which the formulas do not allow for.
     """
 
     names: tuple[str, ...]
@@ -27,7 +28,13 @@ class Stop:
     duration: float | None
     final_velocity: float
     valve: str | None
+    devices: frozenset[str]
     protected: bool
+
+    @property
+    def lost_flow(self) -> float:
+        """m³/s."""
+        return (self.line.column.velocity - self.final_velocity) * self.line.column.area
 
 
 def stops_in(system: SteadySystem) -> list[Stop]:
@@ -46,7 +53,16 @@ def stops_in(system: SteadySystem) -> list[Stop]:
         names, lines, durations, lost_flows = zip(*members, strict=True)
         line, column = lines[0], lines[0].column
         final_velocity = column.velocity - sum(lost_flows) / column.area
+        nodes = {node for name in line.links for node in system.ends(name)}
+        devices = frozenset(
+            name
+            for name, device in case.devices.items()
+            if device.type != "leak"
+            and (device.at in nodes if isinstance(device.at, str) else device.at.pipe in line.pipes)
+        )
         near_nodes = {system.ends(name)[line.upstream] for name in line.links}
+        # The line ends at a store at its far end, so the formulas allow for that one.
+        at_far_end = {name for name in devices if case.devices[name].at == line.end and line.end not in near_nodes}
         stops.append(
             Stop(
                 names,
@@ -54,7 +70,8 @@ def stops_in(system: SteadySystem) -> list[Stop]:
                 None if None in durations else max(durations),
                 final_velocity if final_velocity > 1e-6 * column.velocity else 0.0,
                 names[0] if len(names) == 1 and isinstance(case.links.get(names[0]), Valve) else None,
-                any(place in near_nodes if isinstance(place, str) else place.pipe in line.pipes for place in stores),
+                devices,
+                bool(devices - at_far_end),
             )
         )
     return sorted(stops, key=lambda stop: -abs(system.flows[stop.line.main]))
