@@ -114,11 +114,16 @@ def _read_vary(options: list[str]) -> dict[str, Any] | None:
 def _show(swept: xr.Dataset, units: DisplayUnits) -> None:
     from surge.cli.summaries import show_lines
     from surge.results.wording import LIMIT_NAMES
+    from surge.studies.sweeps.dataset import FACTOR, parameters_of
 
     failed, margins = swept["failed"].values.ravel(), swept["margin"].values.ravel()
     finished, resumed = int((~failed).sum()), swept.attrs["resumed_runs"]
     console.say()
     console.say(f"{failed.size:,} runs" + (f", {resumed:,} of them from {CHECKPOINT}" if resumed else ""), "bold")
+    for name, parameter in parameters_of(swept).items():
+        if parameter.unit == FACTOR:
+            span = f"{float(swept[name].min()):.2f} to {float(swept[name].max()):.2f}"
+            console.say(f"  {parameter.path} is a factor, from {span}, on each element's own value.")
     if "sample" not in swept.dims and failed.size <= _MOST_RUNS_LISTED:
         _show_runs(swept, units)
     elif finished:
@@ -186,7 +191,7 @@ def _show_spread(swept: xr.Dataset, units: DisplayUnits) -> None:
 
 def _show_influence(swept: xr.Dataset) -> None:
     from surge.cli.summaries import MOST_ROWS
-    from surge.studies.sweeps.dataset import parameters_of, ranked_inputs
+    from surge.studies.sweeps.dataset import parameters_of, ranked_inputs, warning_of_few_samples
 
     def cell(share: float, correlation: float) -> str:
         direction = (
@@ -206,17 +211,21 @@ def _show_influence(swept: xr.Dataset) -> None:
     console.say()
     header = ("Share of the variance", *(_OUTCOMES[name][0] for name in outcomes))
     console.table(header, rows, right=range(1, len(header)))
+    if warning := warning_of_few_samples(swept):
+        console.say(f"  {warning}", "yellow")
 
 
 def _write(swept: xr.Dataset, folder: Path, units: DisplayUnits) -> list[str]:
     from surge.report.style import save_figure
     from surge.report.sweep_charts import sweep_charts
     from surge.results import save_result, write_csv
-    from surge.studies.sweeps.dataset import table_of
+    from surge.studies.sweeps.dataset import parameters_of, table_of
 
     save_result(swept, folder / DATASET)
     table = table_of(swept)
-    header = [name if (unit := swept[name].attrs["units"]) == "1" else f"{name} ({unit})" for name in table]
+    unit_of = {name: swept[name].attrs["units"] for name in table}
+    unit_of |= {name: parameter.unit for name, parameter in parameters_of(swept).items()}
+    header = [name if unit in ("", "1") else f"{name} ({unit})" for name, unit in unit_of.items()]
     write_csv(folder / TABLE, header, zip(*table.values(), strict=True))
     charts = sweep_charts(swept, units)
     for name, chart in charts.items():

@@ -29,7 +29,7 @@ from surge.report.style import (
     plain,
     series_colour,
 )
-from surge.studies.sweeps.dataset import parameters_of, ranked_inputs
+from surge.studies.sweeps.dataset import parameters_of, ranked_inputs, warning_of_few_samples
 from surge.studies.sweeps.record import ENVELOPES
 from surge.values.display import DisplayUnits
 
@@ -161,7 +161,7 @@ def _influence(swept: xr.Dataset) -> Figure:
     outcomes = {name: title for name, (title, _) in _OUTCOMES.items()} | {"margin": "Least margin"}
     outcomes = {name: title for name, title in outcomes.items() if swept["influence"].sel(outcome=name).count()}
     pitch = 0.8 / len(outcomes)
-    figure, (axes,) = new_figure(0.2 + 0.15 * len(outcomes) * len(names) / 0.8)
+    figure, (axes,) = new_figure(0.2 + 0.15 * len(outcomes) * len(names) / 0.8, legend_rows=2)
     box = axes.get_position()
     axes.set_position((box.x0 + 0.22, box.y0, box.width - 0.22, box.height))
     for index, (outcome, label) in enumerate(outcomes.items()):
@@ -171,6 +171,8 @@ def _influence(swept: xr.Dataset) -> Figure:
         axes.bar_label(bars, [f"{share:.0f} %" for share in shares], padding=2, size=7)
     axes.set_yticks(range(len(names)), [plain(parameters[name].path, 36) for name in names])
     axes.set(xlim=(0, 108), ylim=(len(names) - 0.45, -0.55), title="Which inputs matter most")
+    if warning := warning_of_few_samples(swept):
+        axes.set_title(warning.partition(". ")[0], fontsize=8)
     axes.set_xlabel("Share of the variance that the input explains by itself (%)")
     axes.grid(False, axis="y")
     legend_below(axes)

@@ -111,6 +111,17 @@ def test_a_scenario_and_the_section_of_the_case():
     assert swept(None, changes)["highest_pressure"].item() == pytest.approx(150 * DENSITY * GRAVITY + JOUKOWSKY)
 
 
+def test_a_factor_is_marked_as_one_and_few_samples_bring_a_warning():
+    from surge.studies.sweeps.dataset import FACTOR, parameters_of, warning_of_few_samples
+
+    few = swept({"links.*.wave_speed": {"spread": 0.1}}, samples=6)
+    assert parameters_of(few)["links.*.wave_speed"].unit == FACTOR
+    assert "only 6 samples" in warning_of_few_samples(few)
+    many = swept({"links.*.wave_speed": {"uniform": [900, 1100]}}, samples=30)
+    assert parameters_of(many)["links.*.wave_speed"].unit == "m/s"
+    assert not warning_of_few_samples(many)
+
+
 def test_a_spread_is_about_the_wave_speed_of_the_wall():
     wall = {"modulus": "200 GPa", "thickness": "5 mm", "restraint": "joints"}
     changes = {"links.main": {"wave_speed": None, "wall": wall}, "fluid.bulk_modulus": "2 GPa"}

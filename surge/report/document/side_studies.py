@@ -90,7 +90,8 @@ def _in_words(case: Case, path: str) -> str:
         return path
     if section not in NAMED_SECTIONS or len(keys) < 2:
         return path
-    return f"{' '.join(keys[1:]).replace('_', ' ')} of “{keys[0]}”"
+    owner = f"all {section}" if keys[0] == "*" else f"“{keys[0]}”"
+    return f"{' '.join(keys[1:]).replace('_', ' ')} of {owner}"
 
 
 def _read_sizing(study: Study) -> tuple[dict, Case, list[Block]]:
@@ -155,7 +156,7 @@ def _read_sweep(study: Study) -> tuple[xr.Dataset, list[Block]]:
 @_if_there_is(_SWEEP)
 def sweep(study: Study) -> Iterator[Block]:
     """How many runs meet the limits, how far the extremes spread, and which input matters most."""
-    from surge.studies.sweeps.dataset import parameters_of
+    from surge.studies.sweeps.dataset import FACTOR, parameters_of, warning_of_few_samples
 
     swept, doubts = _read_sweep(study)
     paths = {name: _in_words(study.lead.case, parameter.path) for name, parameter in parameters_of(swept).items()}
@@ -167,6 +168,11 @@ def sweep(study: Study) -> Iterator[Block]:
         "There is no result for {}.": failed,
     }
     sentences = [f"A sweep of {counted(failed.size, 'run')} varied the {joined(list(paths.values()), 6)}."]
+    sentences += [
+        f"The {paths[name]} is given as a factor on each one's own value."
+        for name, parameter in parameters_of(swept).items()
+        if parameter.unit == FACTOR
+    ]
     sentences += [text.format(counted(int(which.sum()), "run")) for text, which in counts.items() if which.any()]
     yield paragraph(" ".join(sentences), "doubt" if (margins < 0).any() else "body")
     yield from doubts
@@ -178,7 +184,8 @@ def sweep(study: Study) -> Iterator[Block]:
             most = words(list(paths.values())[shares.argmax()]) if len(paths) > 1 and shares.any() else EMPTY
             rows.append([words(study.lead.heading(label, "pressure")), *spread, most])
     header = ["Over the runs", "Least", "5 %", "Median", "95 %", "Greatest", "Depends most on"]
-    yield Table("sweep_spread", "The spread of the extremes", header, rows).without_empty_columns()
+    note = warning_of_few_samples(swept) if any(row[-1].text for row in rows) else ""
+    yield Table("sweep_spread", "The spread of the extremes", header, rows, note).without_empty_columns()
 
 
 @_if_there_is(_SWEEP)

@@ -29,6 +29,9 @@ _WORDS = {
     "warning_kinds": "the kinds of warning that the run gave",
     "status": "pass, fail, unproven or no_limits; empty if the run could not be finished",
 }
+FACTOR = "× own value"
+"""The unit in which an input is shown if it multiplies the value that each element has in the case."""
+_LEAST_SAMPLES, _SAMPLES_FOR_EACH_INPUT = 30, 10
 _VALUES_AT_ONCE = 200_000
 # A pressure that moves by less than this share of the surge is steady, as at the mouth of a reservoir.
 _NEGLIGIBLE = 1e-3
@@ -92,11 +95,24 @@ def build_dataset(
 
 def parameters_of(swept: xr.Dataset) -> dict[str, Parameter]:
     """The inputs of a sweep, by the names of their coordinates."""
-    found = {name: swept[name].attrs for name in swept["parameter"].values.tolist()}
-    return {
-        name: Parameter(attributes["long_name"], "" if attributes["units"] == "1" else attributes["units"])
-        for name, attributes in found.items()
-    }
+    parameters, variations = {}, json.loads(swept.attrs["sweep"])["vary"].values()
+    for name, variation in zip(swept["parameter"].values.tolist(), variations, strict=True):
+        path, unit = swept[name].attrs["long_name"], swept[name].attrs["units"]
+        is_factor = ".*." in path and "spread" in variation
+        parameters[name] = Parameter(path, FACTOR if is_factor else "" if unit == "1" else unit)
+    return parameters
+
+
+def warning_of_few_samples(swept: xr.Dataset) -> str:
+    """A sentence if the samples are too few for the shares of the variance to be trusted, or else nothing."""
+    if "sample" not in swept.dims:
+        return ""
+    sampled = sum("sample" in swept[name].dims for name in swept["parameter"].values.tolist())
+    finished = int((~swept["failed"]).any([axis for axis in swept["failed"].dims if axis != "sample"]).sum())
+    if finished >= (needed := max(_LEAST_SAMPLES, _SAMPLES_FOR_EACH_INPUT * sampled)):
+        return ""
+    samples = f"{finished} sample{'s' * (finished != 1)}"
+    return f"From only {samples}, the shares of the variance may be chance. Take {needed} or more."
 
 
 def ranked_inputs(swept: xr.Dataset) -> list[str]:
@@ -122,11 +138,10 @@ def _array(each: Input) -> np.ndarray:
 
 
 def _coordinate(each: Input) -> tuple[str, np.ndarray, dict[str, str]]:
-    return (
-        "sample" if each.sampled else each.name,
-        _array(each),
-        _described(each.parameter.unit or "1", each.parameter.path),
-    )
+    attributes = _described(each.parameter.unit or "1", each.parameter.path)
+    if any(own is not None for own in each.targets.values()):
+        attributes["comment"] = "a factor on the value that each element has in the case"
+    return "sample" if each.sampled else each.name, _array(each), attributes
 
 
 def _for_each_run(design: Design, each: Input) -> np.ndarray:
