@@ -145,7 +145,7 @@ def _run_and_save(
 ) -> tuple[dict[str, xr.Dataset], Status, bool]:
     """Run, print and save the scenarios. Gives the results to report, the errors' status, and whether it passes."""
     from surge.cli.study import show_study
-    from surge.results import summarise
+    from surge.results import check_limits, summarise
     from surge.results.folder import SUMMARY_FILE, with_failures
     from surge.results.study import fatigue_scenarios, mark_fatigue_scenarios, summarise_study
     from surge.studies.scenarios import Outcomes, run_scenarios
@@ -179,7 +179,8 @@ def _run_and_save(
     failures = {name: str(error) or type(error).__name__ for name, error in outcomes.errors.items()}
     results = with_failures(outcomes.results, failures)
     study = summarise_study(results)
-    show_study(list(cases), summaries, study, DisplayUnits(case.settings.display_units))
+    verdicts = {name: check_limits(result) for name, result in outcomes.results.items()}
+    show_study(list(cases), summaries, verdicts, study, DisplayUnits(case.settings.display_units))
     console.say()
     status = show_scenario_errors(outcomes.errors, len(cases))
 

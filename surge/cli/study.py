@@ -12,13 +12,15 @@ from surge.cli.summaries import (
     STATUS_COLOURS,
     check_row,
     is_reference,
+    separates,
     show_comparison,
     show_lines,
     show_summary,
     show_warnings,
 )
-from surge.results import Check
+from surge.results import Check, Verdict
 from surge.results.wording import STATUS_WORDS, describe_check
+from surge.values.words import listed
 
 if TYPE_CHECKING:
     from surge.values.display import DisplayUnits
@@ -29,13 +31,19 @@ MOST_IN_FULL = 4
 """With more load cases than this, only the one with the least margin is shown in full."""
 
 
-def show_study(names: Sequence[str], summaries: Summaries, study: Mapping[str, Any], units: DisplayUnits) -> None:
+def show_study(
+    names: Sequence[str],
+    summaries: Summaries,
+    verdicts: Mapping[str, Verdict],
+    study: Mapping[str, Any],
+    units: DisplayUnits,
+) -> None:
     """`names` include the load cases that gave no summary. `study` is what `summarise_study` gives."""
     design = {name: summary for name, summary in summaries.items() if not is_reference(summary)}
-    governing, is_long = _governing(design), len(names) > MOST_IN_FULL
+    governing, is_long = _governing({name: verdicts[name] for name in design}), len(names) > MOST_IN_FULL
     in_full = [name for name, _ in governing[:1]] if is_long else list(summaries)
     for name in in_full:
-        show_summary(name, summaries[name], units)
+        show_summary(name, summaries[name], verdicts[name], units)
     if len(names) > 1:
         show_comparison(names, summaries, units)
     if is_long:
@@ -44,11 +52,17 @@ def show_study(names: Sequence[str], summaries: Summaries, study: Mapping[str, A
     show_checks(study, units)
     if len(names) > 1 or study["fatigue"]:
         _show_verdict(study, governing, len(summaries) - len(design), units)
+        if study["status"] in ("pass", "unproven") and (
+            parting := [name for name in design if separates(design[name])]
+        ):
+            console.say(
+                f"The column separates in {listed(parting, 'and', 6)}, at places where no limit forbids it.", "yellow"
+            )
 
 
-def _governing(design: Summaries) -> list[tuple[str, Check]]:
+def _governing(design: Mapping[str, Verdict]) -> list[tuple[str, Check]]:
     """For each limit, the load case with the least margin. The worst comes first. Fatigue belongs to no one case."""
-    found = [(name, Check(**check)) for name, summary in design.items() for check in summary["verdict"]["checks"]]
+    found = [(name, check) for name, verdict in design.items() for check in verdict.checks]
     worst: dict[Any, tuple[str, Check]] = {}
     for name, check in sorted(found, key=lambda each: (each[1].passed, each[1].relative_margin)):
         if check.limit != "fatigue":

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from surge.cli import console
-from surge.results import Check
+from surge.results import Check, Verdict
 from surge.results.rams import describe_ram
 from surge.results.wording import (
     EXTREMES,
@@ -42,7 +42,7 @@ _DUTIES = {
 _TOTALS = {"discharged_volume": "discharged", "air_admitted": "air admitted"}
 
 
-def show_summary(name: str, summary: Mapping[str, Any], units: DisplayUnits) -> None:
+def show_summary(name: str, summary: Mapping[str, Any], verdict: Verdict, units: DisplayUnits) -> None:
     """The extremes, the Joukowsky figure, the duty of pumps and devices, the warnings and the verdict of one run."""
     grid = summary["grid"]
     console.say()
@@ -66,7 +66,9 @@ def show_summary(name: str, summary: Mapping[str, Any], units: DisplayUnits) -> 
     # A doubt that decides the verdict is said once, beside it.
     doubts = summary["verdict"]["doubts"] if summary["verdict"]["status"] == "unproven" else []
     show_warnings([warning for warning in summary["warnings"] if warning["message"] not in doubts])
-    _show_verdict(summary["verdict"], units)
+    _show_verdict(verdict, units)
+    if verdict.status in ("pass", "unproven") and separates(summary):
+        console.say("  The column separates where no limit forbids it: see the warning above.", "yellow")
     if is_reference(summary):
         console.say("  This case is there for reference, and does not count towards the study's verdict.")
     if findings := summary["verification"]:
@@ -174,19 +176,24 @@ def _moves(history: Mapping[str, float] | None) -> bool:
     return history is not None and history["max"] - history["min"] > 1e-9
 
 
-def _show_verdict(verdict: Mapping[str, Any], units: DisplayUnits) -> None:
-    if not verdict["checks"]:
+def separates(summary: Mapping[str, Any]) -> bool:
+    """Whether the column separates anywhere in a run."""
+    return "cavity" in summary["extremes"]
+
+
+def _show_verdict(verdict: Verdict, units: DisplayUnits) -> None:
+    if not verdict.checks:
         console.say("  No verdict: the case sets no limits.")
         return
-    checks = sorted((Check(**check) for check in verdict["checks"]), key=lambda c: (c.passed, c.relative_margin))
+    checks = sorted(verdict.checks, key=lambda c: (c.passed, c.relative_margin))
     rows = [check_row(check, units) for check in checks[:MOST_ROWS]]
     console.table(("Limit", "Allowed", "Found", "Margin", "Place", "Time", ""), rows, right=(1, 2, 3, 5))
     if len(checks) > MOST_ROWS:
         console.say(f"  ... and {len(checks) - MOST_ROWS:,} more in summary.json")
-    word, style = STATUS_WORDS[verdict["status"]], f"bold {STATUS_COLOURS[verdict['status']]}"
-    if verdict["status"] == "unproven":
+    word, style = STATUS_WORDS[verdict.status], f"bold {STATUS_COLOURS[verdict.status]}"
+    if verdict.status == "unproven":
         console.say(f"  {word}: the limits are met in this run, but that does not prove them.", style)
-        show_lines([f"  {doubt}" for doubt in verdict["doubts"]], "yellow")
+        show_lines([f"  {doubt}" for doubt in verdict.doubts], "yellow")
     else:
         console.say(f"  {word}: {describe_check(checks[0], units)}.", style)
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from surge.errors import CaseError
 from surge.results import BASE, Verdict, check_limits, warnings_of
-from surge.results.limits import PRESSURE_LIMITS, PRESSURE_ROUNDING, allowed_along
+from surge.results.limits import PRESSURE_LIMITS, PRESSURE_ROUNDING, allowed_along, separated_points
 from surge.results.record import case_data_of, case_of, load_case_of, project_chainage
 from surge.results.strength import Bound, bounds_of
 from surge.values.display import DisplayUnits
@@ -155,6 +155,11 @@ class Run:
         applies = allowed is None or limit == allowed
         broken = self.by_pipe(np.logical_or, (excess >= PRESSURE_ROUNDING) & applies)
         return [name for name, is_broken in zip(self.points, broken, strict=True) if is_broken]
+
+    @cached_property
+    def separates(self) -> np.ndarray:
+        """Whether the column separates at each point or, with cavities off, would."""
+        return separated_points(self.result)
 
     @cached_property
     def load_case(self) -> LoadCase:

@@ -20,7 +20,7 @@ from surge.results.record import (
     warnings_of,
 )
 from surge.results.strength import along_pipes, bounds_of
-from surge.results.verdict import DOUBT_KINDS, PRESSURE_LIMITS, Check, Verdict
+from surge.results.verdict import DOUBT_KINDS, PRESSURE_LIMITS, Check, Separation, Verdict
 from surge.results.wording import describe_narrow_margin
 from surge.values.display import DisplayUnits
 
@@ -172,17 +172,50 @@ def _separation_checks(result: Variables, case: Mapping[str, Any]) -> Iterator[C
     margin = float(values[point]) - vapour
     passed = margin > near
     if is_forbidden or not passed:
+        pipe = str(_values(result, "point_pipe")[point])
         yield Check(
             limit="separation",
             allowed=vapour,
             value=float(values[point]),
             margin=margin if passed else min(margin, 0.0),
             relative_margin=margin / float(result.attrs["atmospheric_pressure"]) if passed else -1.0,
-            element=str(_values(result, "point_pipe")[point]),
+            element=pipe,
             chainage=float(_values(result, "chainage")[point]),
             time=float(times[point]),
             passed=passed,
+            _separation=None if passed else _separation_in(pipe, case, largest_cavity(result)),
         )
+
+
+def _separation_in(pipe: str, case: Mapping[str, Any], cavity: tuple[float, str] | None) -> Separation:
+    """Which limit of the case forbids the column to separate in a pipe whose check of that has failed."""
+    limits = case.get("limits") or {}
+    if limits.get("allow_separation") is False:
+        return Separation(min_pressure=None, is_pipes_own=False, cavity=cavity)
+    own = (case["links"].get(pipe, {}).get("limits") or {}).get("min_pressure")
+    least = limits.get("min_pressure") if own is None else own
+    return Separation(min_pressure=least, is_pipes_own=own is not None, cavity=cavity)
+
+
+def separated_points(result: Variables) -> np.ndarray:
+    """Whether the column separates at each point or, with cavities off, would. Free gas alone is no cavity."""
+    kinds = {warning["kind"] for warning in warnings_of(result)}
+    over_vapour = (
+        _values(result, "pressure_min") + result.attrs["atmospheric_pressure"] - result.attrs["vapour_pressure"]
+    )
+    if "cavity" in kinds:
+        near = NEAR_VAPOUR * result.attrs["density"] * result.attrs["gravity"]
+        return np.asarray((_values(result, "cavity_volume_max") > 0.0) & (over_vapour < near))
+    return np.asarray((over_vapour < 0.0) & ("below_vapour" in kinds))
+
+
+def largest_cavity(result: Variables) -> tuple[float, str] | None:
+    """Its volume in m3 and its pipe, or None if there is none."""
+    if "cavity_volume_max" not in result.variables:
+        return None
+    if not (volumes := _values(result, "cavity_volume_max") * separated_points(result)).any():
+        return None
+    return float(volumes.max()), str(_values(result, "point_pipe")[volumes.argmax()])
 
 
 def _spill_checks(result: Variables, case: Mapping[str, Any]) -> Iterator[Check]:

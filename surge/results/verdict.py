@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 Status = Literal["pass", "fail", "unproven", "no_limits"]
 
@@ -11,6 +11,16 @@ PRESSURE_LIMITS = ("max_pressure", "min_pressure", "max_pressure_range")
 
 DOUBT_KINDS = ("duration", "no_surge")
 """These kinds of warning are always doubts. Any other says so itself, with `doubt`."""
+
+
+class Separation(NamedTuple):
+    """What the words for a column that separated need, beyond its place and time."""
+
+    min_pressure: float | None
+    """The lower limit that forbids it, in Pa, or None if `allow_separation` does."""
+    is_pipes_own: bool
+    cavity: tuple[float, str] | None
+    """The largest cavity of the run, in m3, and its pipe."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +47,7 @@ class Check:
     time: float | None
     passed: bool
     band: float = 0.0
+    _separation: Separation | None = field(default=None, repr=False, compare=False, kw_only=True)
 
     @property
     def identity(self) -> tuple[str, float | str]:
@@ -96,6 +107,10 @@ class Verdict:
             "status": self.status,
             "passed": self.passed,
             "doubts": list(self.doubts),
-            "worst": asdict(worst) if worst else None,
-            "checks": [asdict(check) for check in self.checks],
+            "worst": _as_data(worst) if worst else None,
+            "checks": [_as_data(check) for check in self.checks],
         }
+
+
+def _as_data(check: Check) -> dict[str, Any]:
+    return {key: value for key, value in asdict(check).items() if not key.startswith("_")}

@@ -83,12 +83,30 @@ def describe_check(check: Check, units: DisplayUnits) -> str:
     place = describe_place(check.element, check.chainage, units)
     if check.limit == "separation":
         held = f"the pressure stays {margin} above vapour pressure in {place}"
-        return held if check.passed else f"the column separates in {place}{when}"
+        return held if check.passed else f"the column separates in {place}{when}{_why_forbidden(check, units)}"
     if check.limit == "spill":
         return f"{place} stays {margin} below its top" if check.passed else f"{place} spills{when}"
     return (
         f"{_BOUNDED.get(check.limit) or LIMIT_NAMES[check.limit]} is {value} in {place}{when}, "
         f"{margin} {'inside' if check.passed else 'beyond'} {_OWNERS.get(check.limit, 'the')} limit of {allowed}"
+    )
+
+
+def _why_forbidden(check: Check, units: DisplayUnits) -> str:
+    """The size of the largest cavity, and the limit that forbids it."""
+    if (found := check._separation) is None:
+        return ""
+    size = ""
+    if found.cavity:
+        volume, pipe = found.cavity
+        size = f" (largest cavity {units.format(volume, 'volume')}{f', in {pipe}' * (pipe != check.element)})"
+    if found.min_pressure is None:
+        return f"{size}, which `allow_separation: false` forbids"
+    owner = "that pipe's" if found.is_pipes_own else "the case's"
+    return (
+        f"{size}. This is forbidden by {owner} `min_pressure` of {units.format(found.min_pressure, 'pressure')}: "
+        f"the pressure cannot fall below vapour pressure ({units.format(check.allowed, 'pressure')}), "
+        "so a limit that low means that the column must not separate"
     )
 
 

@@ -28,23 +28,30 @@ def system_of(study: Study) -> str:
     sentences = []
     if pipes:
         total = sum(pipe.length for pipe in pipes)
-        on_route = sum(links[step.link].length for step in study.route if step.link in run.points)
+        route = [links[step.link] for step in study.route if step.link in run.points]
+        on_route = sum(pipe.length for pipe in route)
         is_main = on_route > 0.9 * total
-        mains = [pipe for pipe in pipes if is_main and pipe.length >= _LEAST_MAIN_SHARE * total] or pipes
+        mains = [pipe for pipe in route if pipe.length >= _LEAST_MAIN_SHARE * total]
+        if not is_main or sum(pipe.length for pipe in mains) < 0.9 * on_route:
+            mains = route if is_main else pipes
         bore = span_of([pipe.diameter for pipe in mains], "diameter", run)
         materials = dict.fromkeys(pipe.wall.material for pipe in mains if pipe.wall and pipe.wall.material)
         made = f" ({joined([_material(name) for name in materials])})" if materials else ""
         liquid = run.case.fluid.name.replace("_", " ")
         if is_main:
             start, end = study.route[0].start, study.route[-1].end
-            text = f"A main of {units.format(on_route, 'length')}, of {bore} bore{made}, carries {liquid}"
+            length = sum(pipe.length for pipe in mains)
+            text = f"A main of {units.format(length, 'length')}, of {bore} bore{made}, carries {liquid}"
             sentences.append(f"{text} from {_end(run, start)} to {_end(run, end)}.")
+            if others := len(pipes) - len(mains):
+                rest = units.format(total - length, "length")
+                sentences.append(f"Other pipework adds {rest}, in {counted(others, 'pipe')}.")
         else:
             text = f"A network of {counted(len(pipes), 'pipe')}, {units.format(total, 'length')} in all, of {bore} bore"
             sources = [f"“{name}”" for name, node in nodes.items() if node.type == "reservoir"]
             sentences.append(f"{text}{made}, carries {liquid}" + f" from {joined(sources)}" * bool(sources) + ".")
     if pumps := sum(getattr(link, "count", 1) for link in links.values() if "pump" in link.type):
-        sentences.append(f"It has {counted(pumps, 'pump')}.")
+        sentences.append(f"The system has {counted(pumps, 'pump')}.")
     flows = [max(np.abs(np.nan_to_num(list(each.steady_flows.values()))), default=0.0) for each in study.design]
     if flowing := [flow for flow in flows if flow > 1e-9]:
         sentences.append(f"The greatest steady flow is {span_of(flowing, 'flow', run)}.")

@@ -117,7 +117,8 @@ def _limits(study: Study) -> Table:
 
 
 def _pipes(study: Study) -> Table:
-    """Of many pipes, those that come nearest to a limit are first or, with no limits, those that swing most."""
+    """Of many pipes, those that break a limit or separate come first, then the least margin or the widest range."""
+    separating = {name for run in study.design for name in run["point_pipe"][run.separates].tolist()}
     extremes: dict[str, list[tuple[float, float, float, Run]]] = {}
     for run in study.design:
         highest, lowest = run["pressure_max"], run["pressure_min"]
@@ -131,10 +132,11 @@ def _pipes(study: Study) -> Table:
         _, low, _, lowest_in = min(found, key=lambda each: round(each[1]))
         row = [words(name), amount(high, "pressure", study.units), _case(study, highest_in)]
         row += [amount(low, "pressure", study.units), _case(study, lowest_in)]
-        rows.append(row)
-        ranks.append((round(min(each[2] for each in found), 0), low - high))
+        rows.append([*row, words("Yes") if name in separating else EMPTY])
+        margin = round(min(each[2] for each in found), 0)
+        ranks.append((margin >= 0.0, name not in separating, margin, low - high))
     highest_name, lowest_name = (study.lead.heading(name, "pressure") for name in ("Highest", "Lowest"))
-    header = ["Pipe", highest_name, "Case of the highest", lowest_name, "Case of the lowest"]
+    header = ["Pipe", highest_name, "Case of the highest", lowest_name, "Case of the lowest", "Separates"]
     table = Table(
         "governing_pipes",
         "The extreme pressures in each pipe",
@@ -144,6 +146,10 @@ def _pipes(study: Study) -> Table:
     )
     if len(rows) > _MOST_PIPES:
         table.rows = [rows[index] for index in sorted(range(len(rows)), key=ranks.__getitem__)]
-        table.note = "Least margin first." if np.isfinite(min(ranks)[0]) else "Widest range first."
+        order = "least margin" if any(np.isfinite(rank[2]) for rank in ranks) else "widest range"
+        table.note = f"{order.capitalize()} first."
+        if separating:
+            first = "separate" if all(rank[0] for rank in ranks) else "break a limit or separate"
+            table.note = f"Pipes that {first} come first, then those with the {order}."
         table.continues = len(rows) <= 10 * _MOST_PIPES
     return table.without_empty_columns()

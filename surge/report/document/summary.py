@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from surge.report.document.describing import events_of, protection_of, system_of
 from surge.report.document.model import Block, Heading, bullet, paragraph
 from surge.report.document.tables import EMPTY, Table, amount, figure, words
-from surge.report.document.verdict import badge, doubts_of, findings_of, headline_of
+from surge.report.document.verdict import badge, doubts_of, findings_of, headline_of, separation_of
 from surge.report.figures import pictures
 from surge.report.run import Run
 from surge.report.study import Study, counted, joined
@@ -22,6 +22,8 @@ def summary(study: Study) -> Iterator[Block]:
     status, headline = headline_of(study)
     yield paragraph(headline, status)
     yield from map(bullet, findings_of(study))
+    if separation := separation_of(study):
+        yield bullet(separation, "doubt", lead="Column separation.")
     doubts = doubts_of(study)
     for doubt in doubts[:MOST_DOUBTS]:
         yield bullet(doubt, "doubt", lead="Doubt.")

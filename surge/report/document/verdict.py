@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from surge.report.document.tables import EMPTY, Cell, Table, amount, figure, words
 from surge.report.run import PIPE_LIMITS, Run
-from surge.report.study import Study, counted
+from surge.report.study import Study, counted, joined
 from surge.results import Check
-from surge.results.limits import verdict_without_fatigue
+from surge.results.limits import largest_cavity, verdict_without_fatigue
 from surge.results.summary import extremes_of
 from surge.results.verdict import Status
 from surge.results.wording import LIMIT_NAMES, describe_check, describe_life, has_figures, kind_of
@@ -97,6 +99,24 @@ def findings_of(study: Study) -> Iterator[str]:
         yield f"The table of governing cases has {counted(len(broken) - _MOST_FINDINGS, 'more broken limit')}."
     for name, reason in list(study.missing.items())[:_MOST_FINDINGS]:
         yield f"“{name}” has no result: {reason}"
+
+
+def separation_of(study: Study) -> str:
+    """Where the column separates in the design cases, whether or not that breaks a limit. Empty if it does not."""
+    runs = [run for run in study.design if run.separates.any()]
+    if not runs:
+        return ""
+    pipes = dict.fromkeys(f"“{name}”" for run in runs for name in run["point_pipe"][run.separates].tolist())
+    text = f"The pressure falls to vapour pressure in {joined(list(pipes))}"
+    text += f", in {study.listed(runs)}." if len(study.runs) > 1 else "."
+    if cavities := [found for run in runs if (found := largest_cavity(run.result))]:
+        volume, pipe = max(cavities)
+        text += f" The largest cavity is {study.units.format(volume, 'volume')}, in “{pipe}”."
+    is_forbidden = any(
+        run.case.limits.allow_separation is False or np.isfinite(run.limit("min_pressure")[run.separates]).any()
+        for run in runs
+    )
+    return text + " No limit forbids separation there, so it does not count against the verdict." * (not is_forbidden)
 
 
 def _life(study: Study) -> str:

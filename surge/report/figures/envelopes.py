@@ -258,12 +258,19 @@ def _peak_in_words(sections: Sequence[Section], section: Section, at: int, end: 
     variable, units = f"pressure_{end}", run.units
     value, pipe = units.format(run[variable][point], "pressure"), str(run["point_pipe"][point])
     word, place = "Highest" if sign > 0 else "Lowest", ""
+    # A peak beyond a limit that is drawn for other pipes would seem to break it.
+    own, pressure = run.limit(f"{end}_pressure")[point], run[variable][point]
+    if sign > 0:
+        own = np.fmin(own, run.allowed("surge_pressure")[point])
+    drawn = np.concatenate([each.along(each.run.limit(f"{end}_pressure")) for each in sections])
+    seems_broken = np.any(sign * drawn < sign * pressure) and not sign * own < sign * pressure
     if run.case.links[pipe].length < _TOO_SHORT_TO_SEE * section.length:
         place = f" in {plain(pipe, 22)}"
-        # Its own class is not drawn, so the peak would seem to break that of the main.
-        allowed = np.fmin(run.allowed("max_pressure"), run.allowed("surge_pressure"))[point] if sign > 0 else np.nan
-        if np.isfinite(allowed) and np.any(section.along(run.limit("max_pressure")) < allowed):
-            place += f" (allowed {units.format(allowed, 'pressure')})"
+        # Its own limit cannot be seen either.
+        if np.isfinite(own) and (seems_broken or np.any(sign * drawn < sign * own)):
+            place += f" (allowed {units.format(own, 'pressure')})"
+    if seems_broken and np.isnan(own):
+        place = f" in {plain(pipe, 22)} (no {'upper' if sign > 0 else 'lower'} limit there)"
     worst = max((each.run for each in sections), key=lambda each: (sign * each[variable]).max())
     there = int((sign * worst[variable]).argmax())
     elsewhere = units.format(worst[variable][there], "pressure")

@@ -94,7 +94,11 @@ def explain_failure(trials: Trials, largest: Choice) -> str:
     sizes += [f"the largest air valves at {len(problem.stations)} sites"] * bool(problem.spec.air_valves)
     failure = trials.failure_in_full(largest if largest in trials.failures else next(reversed(trials.failures)))
     lead = f"With {', '.join(sizes)}" if largest in trials.failures else "In the last that was tried"
-    return f"no design that was tried meets the limits. {lead}:\n  {failure}\nList other sizes, or other protection."
+    advice = "List other sizes, or other protection."
+    if failure and failure.check and failure.check.limit == "separation":
+        advice += " If that pipe may separate, set `min_pressure` only on the pipes that need it"
+        advice += ", and leave out `allow_separation`." if problem.case.limits.allow_separation is False else "."
+    return f"no design that was tried meets the limits. {lead}:\n  {failure}\n{advice}"
 
 
 def _some(items: Collection[str], most: int = 12) -> str:
