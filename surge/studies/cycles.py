@@ -19,7 +19,7 @@ from surge.physics.fatigue import FatigueCurve, Floats, count_cycles
 from surge.results.fatigue import YEAR, curve_of, scale_for_rating
 from surge.results.record import case_data_of, load_case_of
 from surge.solver import Array, Findings
-from surge.studies.proof.refinement import SMOOTH_ERROR
+from surge.studies.proof.allowances import SMOOTH_ERROR
 
 if TYPE_CHECKING:
     from surge.solver import Run

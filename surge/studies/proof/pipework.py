@@ -85,13 +85,15 @@ def close_up(run: Run, blunted: NDArray[np.float64], solve: Callable[[Resolution
         return None
 
 
-def take_extremes(run: Run, closer: Run, blunted: NDArray[np.float64]) -> None:
-    """Widen the envelopes of the short pipes to those of the close-up."""
-    found, own = run.found.variables, blunted[run.transient.places.stretch] > 0.0
+def take_extremes(run: Run, closer: Run) -> None:
+    """Widen the envelopes to those of the close-up. A pulse from the short pipes shows in the long ones too."""
+    found = run.found.variables
     weight = run.found.attrs["density"] * run.found.attrs["gravity"]
+    vapour = (run.found.attrs["vapour_pressure"] - run.found.attrs["atmospheric_pressure"]) / weight
     for side, sign in (("max", 1.0), ("min", -1.0)):
         heads, times = (heads_at(run.found, closer.found, f"head_{side}{end}") for end in ("", "_time"))
-        further = own & (sign * (heads - found[f"head_{side}"].values) > 0.0)
+        heads = np.maximum(heads, np.minimum(found["head_min"].values, found["elevation"].values + vapour))
+        further = sign * (heads - found[f"head_{side}"].values) > 0.0
         found[f"head_{side}"].values[further], found[f"head_{side}_time"].values[further] = (
             heads[further],
             times[further],

@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from surge.errors import CaseError, warning
 from surge.results import warnings_of
@@ -17,9 +16,17 @@ from surge.results.limits import checks_of
 from surge.results.record import Variables
 from surge.results.summary import has_cavities
 from surge.solver import Findings, Resolution, Run
-from surge.solver.setup.short_pipes import GOOD_FIT
-from surge.solver.setup.time_step import LEAST_REACHES
 from surge.solver.setup.topology import some_of
+from surge.studies.proof.allowances import (
+    AGREED_ERROR,
+    SMOOTH_ERROR,
+    UNMEASURED_ERROR,
+    has_short_pipework,
+    least_error_of_suction,
+    least_fitful_error,
+    missed_slam,
+    usual_error,
+)
 from surge.studies.proof.band import extreme_pressure, largest_surge, margin_losses, swings, widened, with_band
 from surge.studies.proof.mending import (
     BUDGET,
@@ -32,7 +39,6 @@ from surge.studies.proof.mending import (
     mend,
     near_vapour,
     short_pipes_of,
-    shutting_rates_of,
     with_short_pipes,
 )
 from surge.studies.proof.pipework import blunted_heads, close_up, shared_peaks, take_extremes
@@ -41,16 +47,8 @@ from surge.studies.proof.slams import heads_past_slam_tables
 if TYPE_CHECKING:
     from surge.case import Case
 
-# Until it is measured, the error of a run with no cavities is taken as this share of each swing, on the automatic grid.
-SMOOTH_ERROR = 0.03
-# Waves in a pipe of fewer reaches than this converge by fits and starts. The error is then taken as the first share
-# until it is measured, and never as less than the second plus the share by which their wave speeds were changed.
-_FEW_REACHES, _FITFUL_ERROR, _LEAST_FITFUL_ERROR = 20, 0.08, 0.01
-# After separation: grids agree if their peaks are within the first share of each other. The band is at least the
-# second share of the rise if they do, and the third if there was no work left to compare any.
-AGREEMENT, AGREED_ERROR, UNMEASURED_ERROR = 0.02, 0.03, 0.25
-# The band of a suction is likewise at least the second share of the fall, up to this share of the suction itself.
-_SUCTION_ERROR = 0.1
+# After separation, grids agree if their peaks are within this share of each other.
+AGREEMENT = 0.02
 # The error may be this many times the difference between the two finest grids.
 _STILL_TO_COME = 1.5
 # So many grids are compared, and the finest has at least so many reaches along the longest way through the pipes.
@@ -115,7 +113,7 @@ class Refinement:
         else:
             self._measure_narrow_margins()
         self._allow_for_pulse(lost_pulse(self.run))
-        if slam := _missed_slam(self.run):
+        if slam := missed_slam(self.run):
             self._rivals.append(slam)
         if (harder := heads_past_slam_tables(self.run)).any():
             self._rivals.append((widened(self.run.found, metres=harder, peaks_only=True), 1.0))
@@ -128,7 +126,7 @@ class Refinement:
     def _mended(self, run: Run) -> Run:
         """A trial of a search finds the very peak of a slam only if a check depends on it."""
         self.run = mend(run, self.solve, short_pipes=not self._is_typed, slams=not self._verdict_only)
-        if self._verdict_only and (slam := _missed_slam(self.run)) and self._is_in_reach(slam):
+        if self._verdict_only and (slam := missed_slam(self.run)) and self._is_in_reach(slam):
             return mend(self.run, self.solve, short_pipes=not self._is_typed)
         return self.run
 
@@ -217,7 +215,7 @@ class Refinement:
             share = max(share, _COARSE_CAVITY_ERROR)
         self._rivals += [(widened(run.found, share, peaks_only=True), 1.0) for run in runs]
         self._rivals.append((widened(self.run.found, -share, peaks_only=True), 1.0))
-        self._rivals.append((widened(self.run.found, lower_by=_least_error_of_suction(self.run.found)), 1.0))
+        self._rivals.append((widened(self.run.found, lower_by=least_error_of_suction(self.run.found)), 1.0))
         return True
 
     def _look_into_pipework(self) -> None:
@@ -228,7 +226,8 @@ class Refinement:
         stretch, unseen = run.transient.places.stretch, blunted
         may_look = not (self._verdict_only or self._is_typed or self.case.settings.cavitation == "vapour")
         if may_look and (closer := close_up(run, blunted, self.solve)):
-            take_extremes(run, closer, blunted)
+            take_extremes(run, closer)
+            self._rivals.append((widened(closer.found, AGREED_ERROR, peaks_only=True), 1.0))
             unseen, self._grids = blunted_heads(closer), self._grids + 1
         own = blunted[stretch] > 0.0
         higher = shared_peaks(run, blunted) + own * _COARSE_CAVITY_ERROR * swings(run.found)
@@ -245,8 +244,9 @@ class Refinement:
 
         The scheme is of first order, so halving the step removes half of it: the whole is twice the shift.
         """
-        rival: tuple[Variables, float] = widened(self.run.found, 0.5 * _usual_error(self.run)), 2.0
-        is_fitful = _is_fitful(self.run)
+        is_fitful = has_short_pipework(self.run)
+        # A search would pay for the wider error with a larger size, and its answer is proven in full afterwards.
+        rival = usual_error(self.run, fitful=is_fitful and not self._verdict_only)
         if not self._is_in_reach(rival):
             return
         for _ in range(1 if self._is_typed else _MOST_HALVINGS):
@@ -261,8 +261,7 @@ class Refinement:
                 break
         self._rivals.append(rival)
         if is_fitful:
-            least = (_LEAST_FITFUL_ERROR + _wave_speed_changes(self.run).max()) * swings(self.run.found)
-            self._rivals.append((widened(self.run.found, metres=least), 1.0))
+            self._rivals.append((widened(self.run.found, metres=least_fitful_error(self.run)), 1.0))
 
     def _is_in_reach(self, rival: tuple[Variables, float]) -> bool:
         """Whether the error that a rival stands for is greater than some margin, met or broken."""
@@ -297,38 +296,6 @@ class Refinement:
             if factor > 1.0 or self._is_typed:
                 return None
             raise
-
-
-def _least_error_of_suction(found: Findings) -> NDArray[np.float64]:
-    """The trough after a slam of air is as uncertain as a peak. But a slight suction is held by an air valve."""
-    steady, lowest, elevation = (found.variables[name].values for name in ("head_steady", "head_min", "elevation"))
-    return np.asarray(np.minimum(AGREED_ERROR * (steady - lowest), _SUCTION_ERROR * (elevation - lowest).clip(0.0)))
-
-
-def _missed_slam(run: Run) -> tuple[Variables, float] | None:
-    """The rival that has the tips of the ramps beside the check valves, and Joukowsky's head at the true wave speed."""
-    if not (missed := (shutting_rates_of(run) * run.grid.time_steps)[run.transient.places.stretch]).any():
-        return None
-    missed += (missed > 0.0) * _wave_speed_changes(run)[run.transient.places.stretch] * swings(run.found)
-    return widened(run.found, metres=missed), 1.0
-
-
-def _wave_speed_changes(run: Run) -> NDArray[np.float64]:
-    """The share by which each stretch's was changed to fit the grid. A large change counts as a hidden head instead."""
-    return np.minimum(np.nan_to_num(np.abs(run.grid.wave_speed_used / run.grid.wave_speed - 1.0)), GOOD_FIT)
-
-
-def _usual_error(run: Run) -> float:
-    """The share of each swing by which a run with no cavities may be out."""
-    smooth = SMOOTH_ERROR * max(1.0, LEAST_REACHES / max(int(run.grid.reaches.sum()), 1))
-    return min(max(smooth, _FITFUL_ERROR * _is_fitful(run)), 0.5)
-
-
-def _is_fitful(run: Run) -> bool:
-    """Whether there is short pipework with waves of its own: it was made elastic, or has a few of many reaches."""
-    reaches = run.grid.pipe_reaches
-    is_short = (reaches > 0) & (reaches < min(_FEW_REACHES, _FEW_REACHES / LEAST_REACHES * reaches.sum()))
-    return bool(run.resolution.short_pipes) or bool(is_short.any())
 
 
 def _is_fine(run: Run) -> bool:
