@@ -58,7 +58,7 @@ def trial(seed: int) -> Trial | None:
 
     # The reference is the dear part, so it stops two round trips after the peak, or after a suction that counts.
     finest = max(REFERENCE_REACHES, 1.5 * reaches) if separates else 8 * reaches
-    sucks = separates and not has_cavities(result) and result["pressure_min"].min() < 0.0
+    sucks = separates and not has_cavities(result) and float(result["pressure_min"].min()) < 0.0
     last = max(_peak_time(result), sucks * float(result["head_min_time"][int(result["pressure_min"].values.argmin())]))
     fine = _run(case, model | {"duration": last + 4.0 * crossing}, crossing / int(finest))
     reference, band = _peak(fine), band_of(result)
