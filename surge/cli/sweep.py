@@ -160,7 +160,7 @@ def _runs(count: int) -> str:
 
 def _show_runs(swept: xr.Dataset, units: DisplayUnits) -> None:
     from surge.results.wording import LIMIT_NAMES
-    from surge.studies.sweeps.dataset import parameters_of, table_of
+    from surge.studies.sweeps.dataset import FACTOR, parameters_of, table_of
 
     parameters, table = parameters_of(swept), table_of(swept)
     rows = []
@@ -225,7 +225,7 @@ def _write(swept: xr.Dataset, folder: Path, units: DisplayUnits) -> list[str]:
     table = table_of(swept)
     unit_of = {name: swept[name].attrs["units"] for name in table}
     unit_of |= {name: parameter.unit for name, parameter in parameters_of(swept).items()}
-    header = [name if unit in ("", "1") else f"{name} ({unit})" for name, unit in unit_of.items()]
+    header = [name if unit in ("", "1", FACTOR) else f"{name} ({unit})" for name, unit in unit_of.items()]
     write_csv(folder / TABLE, header, zip(*table.values(), strict=True))
     charts = sweep_charts(swept, units)
     for name, chart in charts.items():
