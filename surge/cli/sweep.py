@@ -160,7 +160,7 @@ def _runs(count: int) -> str:
 
 def _show_runs(swept: xr.Dataset, units: DisplayUnits) -> None:
     from surge.results.wording import LIMIT_NAMES
-    from surge.studies.sweeps.dataset import FACTOR, parameters_of, table_of
+    from surge.studies.sweeps.dataset import parameters_of, table_of
 
     parameters, table = parameters_of(swept), table_of(swept)
     rows = []
@@ -219,7 +219,7 @@ def _write(swept: xr.Dataset, folder: Path, units: DisplayUnits) -> list[str]:
     from surge.report.style import save_figure
     from surge.report.sweep_charts import sweep_charts
     from surge.results import save_result, write_csv
-    from surge.studies.sweeps.dataset import parameters_of, table_of
+    from surge.studies.sweeps.dataset import FACTOR, parameters_of, table_of
 
     save_result(swept, folder / DATASET)
     table = table_of(swept)

@@ -58,9 +58,11 @@ class Recorder:
         self._selection = selection
         case, topology, count = system.case, system.topology, len(system.nodes)
         self.watched_groups: set[int] = set()
-        self.taps = allocate(Tap, len(case.probes))
+        read = {*selection.axes["node"], *(each.node for each in (*case.triggers.values(), *case.controllers.values()))}
+        probes = {name: probe for name, probe in case.probes.items() if name in read}
+        self.taps = allocate(Tap, len(probes))
         self.elevations = {name: topology.elevations[number] for name, number in topology.numbers.items()}
-        for index, (name, probe) in enumerate(case.probes.items()):
+        for index, (name, probe) in enumerate(probes.items()):
             self.elevations[name] = self._place_tap(Tap.from_address(address(self.taps, index)), probe)
 
         every_node, every_tap = np.arange(count), np.arange(len(self.taps))
@@ -68,7 +70,7 @@ class Recorder:
         sources += [address(self.taps[field], every_tap) for field in ("cavity_volume", "head")]
         self._sources: list[int] = np.concatenate(sources).tolist()
         self._head_channels = {name: count + number for name, number in topology.numbers.items()}
-        self._head_channels |= {name: number for number, name in enumerate(case.probes, 2 * count + len(self.taps))}
+        self._head_channels |= {name: number for number, name in enumerate(probes, 2 * count + len(self.taps))}
         heads = np.array([self._head_channels[name] for name in selection.axes["node"]], dtype=np.intp)
         self.flow_sources = self._flow_sources()
         wanted = {
