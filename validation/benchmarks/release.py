@@ -1,7 +1,6 @@
 """Against release 0.1, which is taken from the repository's history."""
 
 import shutil
-import statistics
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -28,11 +27,10 @@ surge.sweep(case, samples=1000, workers=1)
 print(time.perf_counter() - start, file=sys.stderr)
 """
 _LONG_MAIN = """
-import sys, surge
-from functools import partial
+import sys, timeit, surge
 from validation.benchmarks.rates import LONG
-from validation.benchmarks.timing import medians
-print(*medians(partial(surge.simulate, LONG.case()), rounds=15), file=sys.stderr)
+case = LONG.case()
+print(min(timeit.repeat(lambda: surge.simulate(case), number=1, repeat=40)), file=sys.stderr)
 """
 _WORKS = {
     "The long main": _LONG_MAIN,
@@ -41,7 +39,7 @@ _WORKS = {
 
 
 def against_release() -> Iterator[Row]:
-    """Both run that release's own cases, and take turns."""
+    """Both run that release's own cases, and take turns. Each is a process of its own, so the best time counts."""
     root = RISING_MAIN.parents[1]
     with tempfile.TemporaryDirectory() as scratch:
         archive = Path(scratch) / "release.zip"
@@ -55,7 +53,7 @@ def against_release() -> Iterator[Row]:
         for work, script in _WORKS.items():
             folders = 3 * (Path(scratch), root)
             times = [float(python(folder, 0, "-c", script, str(case)).split()[-1]) for folder in folders]
-            then, now = statistics.median(times[::2]), statistics.median(times[1::2])
+            then, now = min(times[::2]), min(times[1::2])
             yield ratio(f"{work}, against release 0.1", then / now, against(now, then))
         yield _time_loop(surge.load(case))
 

@@ -24,6 +24,8 @@ from surge.studies.proof.band import heads_at, largest_surge
 _FRONT_STEPS, _ENOUGH_REACHES = 3.0, 4.0
 # Nominal seconds of work for the close-up: for its pipes, and for its nodes.
 _BUDGET = 4.0
+# An extreme keeps its place and time unless the close-up passes it by this many metres.
+_LEAST_GAIN = 0.1
 
 
 def blunted_heads(run: Run) -> NDArray[np.float64]:
@@ -93,7 +95,7 @@ def take_extremes(run: Run, closer: Run) -> None:
     for side, sign in (("max", 1.0), ("min", -1.0)):
         heads, times = (heads_at(run.found, closer.found, f"head_{side}{end}") for end in ("", "_time"))
         heads = np.maximum(heads, np.minimum(found["head_min"].values, found["elevation"].values + vapour))
-        further = sign * (heads - found[f"head_{side}"].values) > 0.0
+        further = sign * (heads - found[f"head_{side}"].values) > _LEAST_GAIN
         found[f"head_{side}"].values[further], found[f"head_{side}_time"].values[further] = (
             heads[further],
             times[further],
