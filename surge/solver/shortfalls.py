@@ -33,7 +33,7 @@ def hidden_heads(run: Transient, swing: NDArray[np.float64], *, slams: bool) -> 
     """
     system, grid, places, channels = run.system, run.grid, run.places, run.recorder.channels
     rigid = grid.reaches == 0
-    hidden = np.where(rigid, 0.0, np.abs(grid.wave_speed_used / grid.wave_speed - 1.0) * swing)
+    hidden = np.where(rigid, 0.0, np.abs(grid.wave_speed_changes) * swing)
     if not rigid.any():
         return hidden
     columns = system.columns[grid.stretches]
@@ -45,9 +45,12 @@ def hidden_heads(run: Transient, swing: NDArray[np.float64], *, slams: bool) -> 
     chain = np.array(components(len(system.nodes), ends))[places.sources]
     in_steps = np.bincount(chain, rigid * places.lengths / grid.wave_speed / grid.time_steps)[chain]
     share = np.maximum(sudden, np.minimum(in_steps, np.sqrt(in_steps)))
-    # In a pipe no longer than its bore there is no wave along it to speak of.
-    is_pipe = places.lengths > np.sqrt(4.0 * columns["area"] / np.pi)
-    return np.where(rigid, is_pipe * share * jump, hidden)
+    return np.where(rigid, carries_waves(run) * share * jump, hidden)
+
+
+def carries_waves(run: Transient) -> NDArray[np.bool_]:
+    """For each stretch, whether it is longer than its bore. In a shorter one there is no wave to speak of."""
+    return np.asarray(run.places.lengths > np.sqrt(4.0 * run.system.columns["area"][run.grid.stretches] / np.pi))
 
 
 def shutting_rates(run: Transient, swing: NDArray[np.float64], known: frozenset[int]) -> NDArray[np.float64]:
@@ -73,9 +76,9 @@ def shutting_rates(run: Transient, swing: NDArray[np.float64], known: frozenset[
     pairs = [(one, other) for one, other in ends[passable].tolist()]
     conductance = system.context.gravity * system.columns["area"][grid.stretches] / grid.wave_speed
     for valve, fall in shut:
+        with_valve_shut = np.where((ends == (valve.source, valve.target)).all(axis=1), np.inf, lengths)[passable]
         for node in (node for node in (valve.source, valve.target) if not fixed[node]):
-            others = lengths + np.where((ends == (valve.source, valve.target)).all(axis=1), np.inf, 0.0)
-            reached = distances(count, pairs, others[passable], [node])
+            reached = distances(count, pairs, with_valve_shut, [node])
             near = np.minimum(reached[places.sources], reached[places.targets])
             if (at_valve := near < 0.5 * times.min()).any():
                 rate = np.minimum(_STEPS_MISSED * fall / conductance[at_valve].sum(), swing / (near + times))

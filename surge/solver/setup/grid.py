@@ -56,6 +56,11 @@ class Grid:
         return self.time_steps < self.time_step
 
     @property
+    def wave_speed_changes(self) -> NDArray[np.float64]:
+        """The share by which each stretch's was changed to fit the grid. NaN for a rigid column."""
+        return self.wave_speed_used / self.wave_speed - 1.0
+
+    @property
     def points(self) -> int:
         return int(np.maximum(self.reaches, 1).sum()) + len(self.reaches)
 
@@ -206,7 +211,7 @@ def _warn_of_coarseness(
     system: System, grid: Grid, travel_times: NDArray[np.float64], event: tuple[float, str]
 ) -> None:
     names, warn = list(grid.pipes), system.context.warn
-    changes = (grid.wave_speed_used / grid.wave_speed - 1.0)[grid.first_stretches]
+    changes = grid.wave_speed_changes[grid.first_stretches]
     advice = "A shorter `time_step` would mend that."
     # On the automatic grid, a pipe that fits badly is refitted if it turns out to matter.
     if system.case.settings.time_step and len(large := np.flatnonzero(np.abs(changes) > LARGE_ADJUSTMENT)):

@@ -10,14 +10,12 @@ from surge.solver import Findings, Run
 from surge.solver.setup.short_pipes import GOOD_FIT
 from surge.solver.setup.time_step import LEAST_REACHES
 from surge.studies.proof.band import swings, widened
-from surge.studies.proof.mending import (
-    shutting_rates_of,
-)
+from surge.studies.proof.mending import shutting_rates_of
 
 # Until it is measured, the error of a run with no cavities is taken as this share of each swing, on the automatic grid.
 SMOOTH_ERROR = 0.03
 # Waves in a pipe of fewer reaches than this converge by fits and starts. The error is then greater by the first share
-# until it is measured, and never as less than the second plus the share by which their wave speeds were changed.
+# until it is measured, and never less than the second plus the share by which their wave speeds were changed.
 _FEW_REACHES, _FITFUL_ERROR, _LEAST_FITFUL_ERROR = 20, 0.05, 0.01
 # After separation the band is at least the first share of the rise if grids agree, and the second if there was no work
 # left to compare any.
@@ -42,7 +40,7 @@ def missed_slam(run: Run) -> tuple[Variables, float] | None:
 
 def _wave_speed_changes(run: Run) -> NDArray[np.float64]:
     """The share by which each stretch's was changed to fit the grid. A large change counts as a hidden head instead."""
-    return np.minimum(np.nan_to_num(np.abs(run.grid.wave_speed_used / run.grid.wave_speed - 1.0)), GOOD_FIT)
+    return np.minimum(np.nan_to_num(np.abs(run.grid.wave_speed_changes)), GOOD_FIT)
 
 
 def usual_error(run: Run, *, fitful: bool) -> tuple[Variables, float]:

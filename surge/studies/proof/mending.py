@@ -68,8 +68,9 @@ def with_short_pipes(resolution: Resolution, run: Run, *, slams: bool = True) ->
     least = max(SHORT_PIPE_SHARE * largest_surge(run.found), _LEAST_HEAD)
     coarse = rates * run.grid.time_steps > least
     # Until those pipes are elastic, the surge is not known.
+    is_measured = run.grid.reaches[coarse].any()
     is_out_of_reach = run.grid.time_steps.min(initial=0.0) > 1.01 * step  # The last rerun could not afford its step.
-    if slams and not is_out_of_reach and coarse.any() and run.grid.reaches[coarse].any() and least / rates.max() < step:
+    if slams and is_measured and not is_out_of_reach and least / rates.max() < step:
         short, step = short | frozenset(run.grid.stretches[coarse].tolist()), 0.5 * least / float(rates.max())
     return replace(resolution, short_pipes=short, short_step=step)
 

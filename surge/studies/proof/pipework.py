@@ -17,8 +17,8 @@ from surge.errors import SurgeError
 from surge.solver import Resolution, Run
 from surge.solver.setup.graph import components
 from surge.solver.setup.resolution import seconds_of
-from surge.solver.shortfalls import SHORT_PIPE_SHARE
-from surge.studies.proof.band import heads_at, largest_surge
+from surge.solver.shortfalls import SHORT_PIPE_SHARE, carries_waves
+from surge.studies.proof.band import heads_at, largest_surge, widened
 
 # A front is this many steps wide, and a pipe feels all of it once it has so many reaches at the long pipes' step.
 _FRONT_STEPS, _ENOUGH_REACHES = 3.0, 4.0
@@ -48,12 +48,9 @@ def blunted_heads(run: Run) -> NDArray[np.float64]:
 
 
 def _lacking(run: Run) -> NDArray[np.float64]:
-    """The share of a front that each stretch does not feel. One no longer than its bore has no waves to speak of."""
-    grid, lengths = run.grid, run.transient.places.lengths
-    bores = np.sqrt(4.0 / np.pi * run.transient.system.columns["area"][grid.stretches])
-    return np.asarray(
-        (1.0 - lengths / grid.wave_speed / grid.time_step / _ENOUGH_REACHES).clip(0.0) * (lengths > bores)
-    )
+    """The share of a front that each stretch does not feel."""
+    reaches = run.transient.places.lengths / run.grid.wave_speed / run.grid.time_step
+    return np.asarray((1.0 - reaches / _ENOUGH_REACHES).clip(0.0) * carries_waves(run.transient))
 
 
 def _groups(run: Run, is_short: NDArray[np.bool_], *, through_pumps: bool) -> NDArray[np.intp]:
@@ -90,17 +87,14 @@ def close_up(run: Run, blunted: NDArray[np.float64], solve: Callable[[Resolution
 def take_extremes(run: Run, closer: Run) -> None:
     """Widen the envelopes to those of the close-up. A pulse from the short pipes shows in the long ones too."""
     found = run.found.variables
-    weight = run.found.attrs["density"] * run.found.attrs["gravity"]
-    vapour = (run.found.attrs["vapour_pressure"] - run.found.attrs["atmospheric_pressure"]) / weight
-    for side, sign in (("max", 1.0), ("min", -1.0)):
-        heads, times = (heads_at(run.found, closer.found, f"head_{side}{end}") for end in ("", "_time"))
-        heads = np.maximum(heads, np.minimum(found["head_min"].values, found["elevation"].values + vapour))
-        further = sign * (heads - found[f"head_{side}"].values) > _LEAST_GAIN
-        found[f"head_{side}"].values[further], found[f"head_{side}_time"].values[further] = (
-            heads[further],
-            times[further],
-        )
-        found[f"pressure_{side}"].values[further] = ((heads - found["elevation"].values) * weight)[further]
+    higher, lower = (heads_at(run.found, closer.found, name) - found[name].values for name in ("head_max", "head_min"))
+    wider = widened(run.found, metres=higher.clip(0.0), lower_by=(-lower).clip(0.0)).variables
+    for side in ("max", "min"):
+        head, pressure, time = f"head_{side}", f"pressure_{side}", f"head_{side}_time"
+        further = np.abs(wider[head].values - found[head].values) > _LEAST_GAIN
+        found[time].values[further] = heads_at(run.found, closer.found, time)[further]
+        for name in (head, pressure):
+            found[name].values[further] = wider[name].values[further]
 
 
 def shared_peaks(run: Run, blunted: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -18,11 +18,12 @@ def heads_past_slam_tables(run: Run) -> NDArray[np.float64]:
     A front that stops the flow in one step has no finite deceleration. So V is taken no further than twice the last
     row, or than the steady forward velocity if that is more.
     """
-    result, case, branches = run.found, run.case, run.transient.system.link_branches()
+    result, case = run.found, run.case
     pipes = result.variables["point_pipe"].values
     heads = np.zeros(len(pipes))
     if "event_deceleration" not in result.variables:
         return heads
+    branches = run.transient.system.link_branches()
     columns = ("element", "deceleration", "reverse_velocity", "joukowsky_head")
     for name, deceleration, velocity, head in zip(
         *(result.variables[f"event_{c}"].values for c in columns), strict=True
