@@ -16,7 +16,7 @@ from surge.case.reading.writing import with_bore_units
 from surge.case.route.profiles import check_water_level
 from surge.case.route.resolution import ResolvedCase
 from surge.case.route.resolving import Surveys, resolve
-from surge.case.schema.load_case import STUDY_KEYS
+from surge.case.schema.load_case import STUDY_KEYS, is_emergency
 from surge.case.schema.sections import (
     FORMAT,
     NAMED_SECTIONS,
@@ -196,7 +196,8 @@ def read_contents(data: Data, folder: Path, faults: list[InputProblem], earlier:
         reader.read_single("catalogue")
         surroundings.notes.clear()
         specified = contents.data
-        resolution = resolve(specified, _surveys(contents), contents.single("catalogue"), surroundings.display_units)
+        units, laid = surroundings.display_units, _same_pipework(contents, reader.earlier)
+        resolution = resolve(specified, _surveys(contents), contents.single("catalogue"), units, laid)
         faults += resolution.faults
         contents.notes += surroundings.notes if resolution.tables else ()
         contents.resolution, contents.data, unread = resolution, resolution.data, dict(resolution.data)
@@ -228,6 +229,18 @@ def _surveys(contents: Contents) -> Surveys:
     for name in contents.names("routes"):
         surveys[name] = contents.elements["routes"].get(name)
     return surveys
+
+
+def _same_pipework(contents: Contents, earlier: Contents | None) -> ResolvedCase | None:
+    """The earlier resolution, if nothing that it laid the pipes from has changed, as when only a device moves."""
+    if earlier is None or not earlier.resolution.lines or earlier.resolution.faults:
+        return None
+    for section in ("links", "nodes", "route", "routes", "catalogue", "settings"):
+        if contents.data.get(section) is not earlier.data.get(section):
+            return None
+    if is_emergency(contents.data) != is_emergency(earlier.resolution.data):
+        return None
+    return earlier.resolution
 
 
 def _as_specified(specified: Any, unread: Any, read: Any) -> Any:

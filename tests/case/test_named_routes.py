@@ -197,3 +197,14 @@ def test_a_chainage_equation_in_a_case_in_us_units_is_given_in_feet(tmp_path):
     survey.write_text("\n".join(["Station (ft),Invert (ft),Easting (ft),Northing (ft)", *rows]), encoding="utf-8")
     with pytest.raises(CaseError, match="the chainage moves by 500 ft, but the coordinates by 0 ft"):
         Case(**IN_FEET | {"route": str(survey)})
+
+
+@pytest.mark.parametrize(("example", "device"), [("transfer", "feed_tank"), ("irrigation", "av_a")])
+def test_moving_a_device_keeps_the_pipes_and_gives_the_case_that_a_new_reading_does(example, device):
+    case = surge.example(example)
+    change = {f"devices.{device}.at.chainage": "700 m"}
+    moved = case.with_changes(change)
+    assert all(moved.links[name] is link for name, link in case.links.items())
+    laid_again = case.with_changes(change | {"settings.display_units": "SI"})
+    assert moved == laid_again and moved.notes == laid_again.notes
+    assert moved.value_at(f"devices.{device}.at.chainage") == 700.0

@@ -5,7 +5,7 @@ one kind each. Its `product` gives its bore, wall and class. What the user gave 
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
@@ -37,8 +37,25 @@ Surveys = Mapping[str | None, Route | None]
 """Each route by name, and the section `route` under None. One that could not be read is None."""
 
 
-def resolve(data: Data, surveys: Surveys, catalogue: Catalogue | None, units: DisplayUnits) -> ResolvedCase:
-    """Resolve merged data. Entries that need nothing stay the very same objects."""
+def resolve(
+    data: Data, surveys: Surveys, catalogue: Catalogue | None, units: DisplayUnits, laid: ResolvedCase | None = None
+) -> ResolvedCase:
+    """Resolve merged data. Entries that need nothing stay the very same objects.
+
+    `laid` is the resolution of a case with the very same pipes and nodes, which are then not laid again.
+    """
+    result = _with_pipes_laid(data, surveys, catalogue, units) if laid is None else _with_pipes_of(laid, data)
+    place_all(result)
+    if result.parts:
+        name_parts(result)
+    if is_emergency(data):
+        result.data = _in_an_emergency(result.data)
+        if laid is None:
+            result.change("links", lambda path, link: _in_an_emergency(link))
+    return result
+
+
+def _with_pipes_laid(data: Data, surveys: Surveys, catalogue: Catalogue | None, units: DisplayUnits) -> ResolvedCase:
     result = ResolvedCase(dict(data), units=units)
     pipework = _Pipework(result, surveys, catalogue)
     described = [name for name, link in result.entries("links").items() if _is_described(link)]
@@ -52,13 +69,20 @@ def resolve(data: Data, surveys: Surveys, catalogue: Catalogue | None, units: Di
             result.faults.append(InputProblem(problem, ("route",)))
         else:
             result.notes.append(f"routes.{name}: has no effect, since no pipe has 'route: {name}'")
-    place_all(result)
-    if result.parts:
-        name_parts(result)
-    if is_emergency(data):
-        result.data = _in_an_emergency(result.data)
-        result.change("links", lambda path, link: _in_an_emergency(link))
     return result
+
+
+def _with_pipes_of(laid: ResolvedCase, data: Data) -> ResolvedCase:
+    sections = ("links", "nodes")
+    return replace(
+        laid,
+        data=data | {section: laid.data[section] for section in sections if section in laid.data},
+        derived={path: each for path, each in laid.derived.items() if path[0] in sections},
+        as_specified={path: each for path, each in laid.as_specified.items() if path[0] in sections},
+        notes=list(laid.notes),
+        faults=[],
+        unresolved=set(),
+    )
 
 
 def _in_an_emergency(holder: Data) -> Data:
