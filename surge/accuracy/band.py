@@ -76,10 +76,10 @@ def extreme_pressure(result: Variables, side: str) -> float:
 
 def largest_surge(result: Variables) -> float:
     """The greatest rise or fall of head from the steady state, in metres."""
-    return float(swings(result).max(initial=0.0))
+    return float(surge_amplitudes(result).max(initial=0.0))
 
 
-def swings(result: Variables) -> NDArray[np.float64]:
+def surge_amplitudes(result: Variables) -> NDArray[np.float64]:
     """At each point, the greater of the rise and the fall of head."""
     steady, highest, lowest = (result.variables[f"head_{name}"].values for name in ("steady", "max", "min"))
     return np.maximum(highest - steady, steady - lowest)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surge.accuracy.analysis import Analysis
-from surge.accuracy.band import Widened, extreme_pressure, margin_losses, swings, widened
+from surge.accuracy.band import Widened, extreme_pressure, margin_losses, surge_amplitudes, widened
 from surge.accuracy.constants import FINEST_TOLERANCE
 from surge.accuracy.estimate import GRID, SOURCES
 from surge.accuracy.slams import heads_past_slam_tables
@@ -39,11 +39,11 @@ def add_errors(analysis: Analysis) -> list[dict[str, Any]]:
 
     checks = checks_of(result, analysis.case_data)
     bands, from_input = np.zeros((2, len(checks)))
-    shares = np.zeros((len(_NAMES), len(checks)))
+    fractions = np.zeros((len(_NAMES), len(checks)))
     if checks:
         bands = margin_losses(checks, checks_of(worst, analysis.case_data))
         for index, check in enumerate(checks):
-            shares[:, index] = spread.fractions_of(check, contributions)
+            fractions[:, index] = spread.fractions_of(check, contributions)
         harder = heads_past_slam_tables(result, analysis.setup)
         if harder.any():
             with_slam = checks_of(widened(worst, metres=harder, lower_by=0.0), analysis.case_data)
@@ -62,7 +62,7 @@ def add_errors(analysis: Analysis) -> list[dict[str, Any]]:
         row = {
             "limit": check.identity[0],
             "key": check.identity[1],
-            "numerical": _named(bands[index] * shares[:, index]),
+            "numerical": _named(bands[index] * fractions[:, index]),
         }
         rows.append(row | {"input": {"slam_table": float(from_input[index])} if from_input[index] else {}})
         if check.passed and bands[index] <= check.margin < bands[index] + from_input[index]:
@@ -104,14 +104,14 @@ class _Spread:
         extremes = np.maximum.reduceat(pressures, places.first, axis=1)
         self.reported[:, self._gauges.segments] = extremes
         # The band of a segment is widest where its extreme is, and narrows towards a reservoir.
-        amplitudes = swings(analysis.found)
-        is_extreme = pressures == extremes[:, places.stretch]
-        at_extreme = np.maximum.reduceat(is_extreme * amplitudes, places.first, axis=1)[:, places.stretch]
+        amplitudes = surge_amplitudes(analysis.found)
+        is_extreme = pressures == extremes[:, places.segment]
+        at_extreme = np.maximum.reduceat(is_extreme * amplitudes, places.first, axis=1)[:, places.segment]
         self._taper = np.where(is_extreme, 1.0, np.minimum(amplitudes / (at_extreme + 1e-300), 1.0))
         self._pipes = np.array(list(analysis.grid.pipes), dtype=str)[analysis.grid.pipe_of]
 
     def along_pipes(self, errors: Floats) -> Floats:
-        return np.asarray(errors[:, self._places.stretch] * self._taper)
+        return np.asarray(errors[:, self._places.segment] * self._taper)
 
     def widened_by(self, errors: Floats) -> Widened:
         higher, lower = self.along_pipes(errors)
@@ -152,7 +152,7 @@ def _named(amounts: Floats) -> dict[str, float]:
 def _periods(analysis: Analysis) -> list[list[float]]:
     periods = []
     for last in periods_of([part.stage for part in analysis.reported]):
-        substep = last.time_step / max(last.transient.grid.inner_steps, 1)
+        substep = last.time_step / max(last.transient.grid.substeps, 1)
         periods.append([round(last.transient.start, 9), round(last.end, 9), last.time_step, substep])
     return periods
 

@@ -33,7 +33,7 @@ class Spacing(NamedTuple):
 
     time_step: float
     short_pipes: frozenset[int] = frozenset()
-    inner_steps: int = 0
+    substeps: int = 0
 
 
 @dataclass(eq=False)
@@ -58,7 +58,7 @@ class RunPart:
 
     @property
     def spacing(self) -> Spacing:
-        return Spacing(self.resolution.time_step or 0.0, self.resolution.short_pipes, self.resolution.inner_steps)
+        return Spacing(self.resolution.time_step or 0.0, self.resolution.short_pipes, self.resolution.substeps)
 
     @property
     def is_separated(self) -> bool:
@@ -124,7 +124,7 @@ class RunPart:
             return frozenset()
         hidden = sum(self._hidden_heads) + self.lost_pulses * (grid.reaches < constants.FRONT_REACHES)
         is_short = (hidden > constants.SHORT_PIPE_ERROR * surge) & (grid.reaches < constants.SHORT_PIPE_REACHES)
-        return frozenset(grid.stretches[is_short].tolist())
+        return frozenset(grid.segments[is_short].tolist())
 
     @cached_property
     def _hidden_heads(self) -> tuple[Floats, Floats]:
@@ -175,10 +175,10 @@ class RunPart:
         peaks = sharpness.missed_peaks(self.stage)
         errors[PEAK][:, places.first], errors[PEAK][:, places.last] = peaks[:, places.sources], peaks[:, places.targets]
         is_free = amplitude > 0.0
-        errors[SHORT_PIPES] = self._hidden_heads[0][places.stretch] * is_free
-        errors[WAVE_SPEED] = np.minimum(self._hidden_heads[1][places.stretch], amplitude)
-        lost = np.maximum(self.lost_pulses, self.stage.lost_pulse * ~transient.grid.inner)
-        errors[SHORT_WAVES] = np.minimum(lost[places.stretch], amplitude)
+        errors[SHORT_PIPES] = self._hidden_heads[0][places.segment] * is_free
+        errors[WAVE_SPEED] = np.minimum(self._hidden_heads[1][places.segment], amplitude)
+        lost = np.maximum(self.lost_pulses, self.stage.lost_pulse * ~transient.grid.substepped)
+        errors[SHORT_WAVES] = np.minimum(lost[places.segment], amplitude)
         # An extreme that is the steady head itself is exact. So is the pressure of a pipe that is open to the air.
         is_exact = np.abs(np.array([envelopes.head_max, envelopes.head_min]) - places.head) < 1e-6
         is_exact[1] |= np.abs(envelopes.head_min - places.elevation) < 1e-6
@@ -192,8 +192,8 @@ class RunPart:
             return True
         if 0.25 * grid.period / grid.time_step < constants.COLLAPSE_REACHES:
             return False
-        segments = places.stretch[self.stage.largest_cavities > 0.0]
+        segments = places.segment[self.stage.largest_cavities > 0.0]
         reaches = grid.pipe_reaches[np.unique(grid.pipe_of[segments])]
         # The mean is weighted by length. Short pipework is judged by the heads that it hides.
-        is_short = reaches.max(initial=0) < constants.FRONT_REACHES or grid.inner[segments].all()
+        is_short = reaches.max(initial=0) < constants.FRONT_REACHES or grid.substepped[segments].all()
         return bool(is_short or reaches @ reaches >= constants.CAVITY_PIPE_REACHES * reaches.sum())

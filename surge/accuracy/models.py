@@ -23,10 +23,10 @@ def models_needed(models: Resolution, part: RunPart) -> Resolution:
     """The models with free gas where cavities formed, and with friction that follows a flow that has grown."""
     stage = part.stage
     settings, grid, places = stage.transient.system.case.settings, stage.transient.grid, stage.transient.places
-    is_small = len(grid.stretches) <= _FEW_SEGMENTS
-    lacks_gas = stage.has_cavities and not grid.has_gas[places.stretch[stage.largest_cavities > 0.0]].all()
+    is_small = len(grid.segments) <= _FEW_SEGMENTS
+    lacks_gas = stage.has_cavities and not grid.has_gas[places.segment[stage.largest_cavities > 0.0]].all()
     if settings.cavitation == "auto" and lacks_gas:
-        near = grid.stretches if is_small else grid.stretches[places.stretch[stage.above_vapour < GAS_COUNTS]]
+        near = grid.segments if is_small else grid.segments[places.segment[stage.above_vapour < GAS_COUNTS]]
         models = replace(models, free_gas=models.free_gas | frozenset(near.tolist()))
     if settings.friction == "auto":
         outgrown = _outgrown_friction(stage, part.settling.surge)
@@ -48,8 +48,8 @@ def ringing_segments(setup: Setup, before: RunPart | None, part: RunPart, keeps_
     is_late = part.stage.start > settling.action + 2.0 * settling.period
     has_grown = (np.abs(settling.pressures - before.settling.pressures) > TOLERANCE * settling.surge).any()
     if is_late and has_grown and not (keeps_step or part.after_cavities):
-        chosen = chosen | (setup.system.columns["square"][layout.stretches] > 0.0)
-    return frozenset(layout.stretches[chosen].tolist())
+        chosen = chosen | (setup.system.columns["square"][layout.segments] > 0.0)
+    return frozenset(layout.segments[chosen].tolist())
 
 
 def _is_ringing(part: RunPart) -> bool:
@@ -73,20 +73,20 @@ def _outgrown_friction(stage: Stage, surge: float) -> frozenset[int]:
     """
     run = stage.transient
     system, grid, columns = run.system, run.grid, run.system.columns
-    flows = stage.channels[run.recorder.stretch_channels]
+    flows = stage.channels[run.recorder.segment_channels]
     greatest = np.maximum(flows["high"], -flows["low"])
-    steady = np.abs(run.steady.flows[system.first_column + grid.stretches])
-    has_law = (columns["darcy"] + columns["hazen_williams"])[grid.stretches] > 0.0
+    steady = np.abs(run.steady.flows[system.first_column + grid.segments])
+    has_law = (columns["darcy"] + columns["hazen_williams"])[grid.segments] > 0.0
     grown = np.flatnonzero(has_law & ~grid.follows_flow & (greatest > 1.01 * steady + 1e-9))
     if not len(grown):
         return frozenset()
     errors, measure, error = [], compiled(friction_error).run, ctypes.c_double()
-    for column, flow in zip(address(columns, grid.stretches[grown]).tolist(), greatest[grown].tolist(), strict=True):
+    for column, flow in zip(address(columns, grid.segments[grown]).tolist(), greatest[grown].tolist(), strict=True):
         measure(column, flow, ctypes.addressof(error))
         errors.append(error.value)
     ways = max(1.0, 4.0 * (run.places.lengths / grid.wave_speed).sum() / grid.period)
     order = np.argsort(errors)
     too_much = np.cumsum(np.array(errors)[order]) > FRICTION_ERROR * surge * ways
-    if too_much.any() and len(grid.stretches) <= _FEW_SEGMENTS:
-        return frozenset(grid.stretches[grown].tolist())
-    return frozenset(grid.stretches[grown[order[too_much]]].tolist())
+    if too_much.any() and len(grid.segments) <= _FEW_SEGMENTS:
+        return frozenset(grid.segments[grown].tolist())
+    return frozenset(grid.segments[grown[order[too_much]]].tolist())

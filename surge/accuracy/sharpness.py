@@ -20,7 +20,7 @@ def missed_peaks(stage: Stage) -> Floats:
     heads, grid = stage.node_heads, stage.transient.grid
     held = np.array([stage.traces["held_high"], stage.traces["held_low"]])
     at_nodes = held[:, : len(heads)]
-    at_nodes[:, grid.inner_nodes] = held[:, len(heads) + len(grid.reaches) :]
+    at_nodes[:, grid.substepped_nodes] = held[:, len(heads) + len(grid.reaches) :]
     return 0.5 * np.array([heads["high"] - at_nodes[0], at_nodes[1] - heads["low"]]).clip(0.0)
 
 
@@ -41,7 +41,7 @@ def hidden_by_rigid_columns(stage: Stage) -> Floats:
     rigid = stage.transient.grid.reaches == 0
     if not rigid.any():
         return np.zeros(len(rigid))
-    jumps, flows = _in_segments(stage, "jump"), stage.channels[stage.transient.recorder.stretch_channels]
+    jumps, flows = _in_segments(stage, "jump"), stage.channels[stage.transient.recorder.segment_channels]
     whole = np.maximum(_ranges(stage), _impedances(stage) * (flows["high"] - flows["low"]))
     is_sudden = (jumps > SUDDEN * whole) | (stage.has_slam or stage.has_cavities or stage.has_air_slam)
     sudden = is_sudden * np.minimum(jumps, _in_segments(stage, "bend"))
@@ -83,7 +83,7 @@ def _ranges(stage: Stage) -> Floats:
 
 
 def _areas(stage: Stage) -> Floats:
-    return np.asarray(stage.transient.system.columns["area"][stage.transient.grid.stretches])
+    return np.asarray(stage.transient.system.columns["area"][stage.transient.grid.segments])
 
 
 def _impedances(stage: Stage) -> Floats:

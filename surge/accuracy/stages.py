@@ -173,7 +173,7 @@ class Stages:
         grid = layout.grid(resolution, max(min(until, expected_end) - start, resolution.time_step or 0.0))
         has_rows = self.keeps_rows and not self.is_past_duration(before)
         if not has_rows:
-            grid = replace(grid, steps=grid.substeps)
+            grid = replace(grid, steps=grid.divisions)
         self._live = transient = Transient(*self.setup.lay_out(grid, resolution, expected_end), start)
         self.work.spend(cost_of_setting_up(grid))
         if before is None:
@@ -200,7 +200,7 @@ class Stages:
 
     def _last_step(self, run: Transient, end: float, until: float, is_lengthened: bool) -> int:
         """A stage ends at the step nearest to `until`, and at the duration. A lengthened step stops short of that."""
-        step = run.grid.time_step * run.grid.substeps
+        step = run.grid.time_step * run.grid.divisions
         is_within_duration = run.start < self.duration - 1e-9
         if until - end < 0.25 * (end - run.now):  # The rest is not worth a stage of its own.
             end = until if is_within_duration and until >= self.duration else until - 0.5 * step
@@ -211,8 +211,8 @@ class Stages:
     def _advance(self, transient: Transient, last_step: int, most_work: float) -> None:
         grid, done = transient.grid, transient.steps_done
         if most_work < math.inf:
-            affordable = math.ceil(most_work / self.cost_of_a_step(grid) / grid.substeps)
-            last_step = min(last_step, done + max(affordable, 1) * grid.substeps)
+            affordable = math.ceil(most_work / self.cost_of_a_step(grid) / grid.divisions)
+            last_step = min(last_step, done + max(affordable, 1) * grid.divisions)
 
         def count(_: float) -> None:
             nonlocal done

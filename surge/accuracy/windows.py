@@ -81,7 +81,7 @@ class WindowChoice:
             cost = grid.steps * self._stages.cost_of_a_step(grid)
             cost += cost_of_setting_up(grid) + (stop - first) * cost_of_a_look(grid)
             if cost <= room:
-                spacing = Spacing(step, resolution.short_pipes, grid.inner_steps)
+                spacing = Spacing(step, resolution.short_pipes, grid.substeps)
                 return Window(first, cause, stop, spacing, cost, decides, has_whole_history=first == beginning)
         return None
 
@@ -118,9 +118,9 @@ class WindowChoice:
         for part in parts:
             short |= part.spacing.short_pipes
             grid = part.stage.transient.grid
-            reaches = grid.reaches[grid.inner & (grid.reaches > 0)]
+            reaches = grid.reaches[grid.substepped & (grid.reaches > 0)]
             if len(reaches) and part.spacing.time_step < 2.02 * step:
                 factor = 0.5 if reaches.min() < constants.SUBSTEP_REACHES else 1.0
-                substep = min(substep, factor * grid.time_step / grid.inner_steps)
+                substep = min(substep, factor * grid.time_step / grid.substeps)
         work = constants.WORK_OF_SUBSTEPS * room
         return replace(self._stages.models, time_step=step, short_pipes=short, short_step=substep, substep_work=work)

@@ -21,8 +21,8 @@ from surge.solver.pockets.pipe_cavities import cover_dry_points
 from surge.solver.pockets.stage import move_surfaces
 from surge.solver.stepping.cluster import solve
 from surge.solver.stepping.control_law import adjust_output
-from surge.solver.stepping.inner_steps import take_inner_steps
 from surge.solver.stepping.loop import advance, advance_tiles
+from surge.solver.stepping.substeps import take_substeps
 
 _lock = threading.Lock()
 
@@ -33,7 +33,7 @@ def _functions() -> list[Callable[..., None]]:
     equations = [CAVITY, COLUMN, *(kind.equations for kind in kinds)]
     roles = [(each.begin, each.law, each.adjust, each.commit, each.follow) for each in equations]
     own = [function for functions in roles for function in functions if function]
-    loop: list[Callable[..., None]] = [solve, advance, advance_tiles, take_inner_steps, add_row]
+    loop: list[Callable[..., None]] = [solve, advance, advance_tiles, take_substeps, add_row]
     loop += [move_surfaces, cover_dry_points, adjust_output, undo_friction, select_rows]
     return [*loop, advance_detailed, tabulate_friction, freeze_friction, friction_error, *own]
 

@@ -70,8 +70,8 @@ def solve(main: Main, reservoir_head: float, outflow: Callable[[float], float], 
     head = reservoir_head - main.friction_loss(leaving) * np.arange(main.reaches + 1)
 
     # Each point stands for one reach of pipe, and the end for half of one. The reservoir has no cavity.
-    share = np.concatenate([[0.0], np.ones(main.reaches - 1), [0.5]])
-    gas = main.free_gas * main.area * main.reach * share
+    fraction = np.concatenate([[0.0], np.ones(main.reaches - 1), [0.5]])
+    gas = main.free_gas * main.area * main.reach * fraction
     cavity = gas / (head - main.vapour_head)
     unsteady, wall = _UnsteadyFriction(main, outflow(0.0)), _Creep(main)
     heads, cavities = [head], [cavity]
@@ -88,10 +88,10 @@ def solve(main: Main, reservoir_head: float, outflow: Callable[[float], float], 
 
         # (5) Continuity. Where H is above the free head, more water leaves than arrives, and the cavity grows by that.
         # It grows too by what the wall takes. So V = `lacking` + `stiffness`·(H − vapour head).
-        through_pipe = np.where(share == 1.0, 2.0, 1.0) * step / impedance
+        through_pipe = np.where(fraction == 1.0, 2.0, 1.0) * step / impedance
         stiffness = through_pipe + wall.storage
         lacking = cavity + through_pipe * (main.vapour_head - free_head) + wall.volume(main.vapour_head - head)
-        cavity = _cavity(lacking, gas * stiffness, cavity, is_inside=share == 1.0)
+        cavity = _cavity(lacking, gas * stiffness, cavity, is_inside=fraction == 1.0)
         new_head = main.vapour_head + (cavity - lacking) / stiffness
         wall.advance(new_head - head)
 

@@ -44,7 +44,7 @@ _AT_REST = 1e-7
 # A head that has risen by this many metres will never stop.
 RUNAWAY_HEAD = 3000.0
 # A loop of feedback may be unstable and yet start from next to nothing, so it is watched for longer.
-_FEEDBACK_PERIODS, _SWING_GROWTH, _LEAST_SWING = 10.0, 1.02, 1e-6
+_FEEDBACK_PERIODS, _AMPLITUDE_GROWTH, _LEAST_AMPLITUDE = 10.0, 1.02, 1e-6
 _EVENT = "the event was not over"
 
 
@@ -66,14 +66,14 @@ class Settling:
     # When a range last grew, a volume was last closing, and a swing under feedback last grew.
     grew: float = 0.0
     closing: float = 0.0
-    swung: float = 0.0
+    oscillated: float = 0.0
     had_closed: bool = False  # a cavity or a pocket did, in the last stage
     largest_cavity: float = 0.0
     cavities: Floats | float = 0.0  # in each segment
     most_air: Floats | float = 0.0
     air: Floats | None = None  # `Stage.air`
     commanded: Floats | float = 0.0  # the values under feedback, and how far they swung to and fro in the last stage
-    swings: Floats | float = math.inf
+    amplitudes: Floats | float = math.inf
 
     @property
     def action(self) -> float:
@@ -89,8 +89,8 @@ class Settling:
         """When the run will have settled if nothing more happens."""
         quiet = _QUIET_PERIODS * self.period
         after_growth = self.grew + max(quiet, self.grew - self.action)
-        after_swing = max(self.swung, self.action) + self.feedback_time
-        return max(after_growth, after_swing, self.closing + quiet, self.action + quiet)
+        after_oscillation = max(self.oscillated, self.action) + self.feedback_time
+        return max(after_growth, after_oscillation, self.closing + quiet, self.action + quiet)
 
     @property
     def is_settled(self) -> bool:
@@ -133,7 +133,7 @@ class Watch:
         levels = np.where(gas < 0, level, -1)[stores]
         groups = (
             np.arange(count, 2 * count),
-            run.recorder.stretch_channels,
+            run.recorder.segment_channels,
             water[stores],
             gas[gas >= 0],
             levels,
@@ -272,10 +272,10 @@ class Watch:
             return now
         own = stage.channels[self._commanded]
         values = values_of(own)
-        swings = own["high"] - own["low"] - np.abs(values - now.commanded)
-        if (swings > _SWING_GROWTH * now.swings + _LEAST_SWING * np.abs(own["high"])).any():
-            now = replace(now, swung=now.now, reason="the swing of a controller or a regulating valve was growing")
-        return replace(now, commanded=values, swings=swings)
+        amplitudes = own["high"] - own["low"] - np.abs(values - now.commanded)
+        if (amplitudes > _AMPLITUDE_GROWTH * now.amplitudes + _LEAST_AMPLITUDE * np.abs(own["high"])).any():
+            now = replace(now, oscillated=now.now, reason="the swing of a controller or a regulating valve was growing")
+        return replace(now, commanded=values, amplitudes=amplitudes)
 
 
 def _air_is_changing(air: Floats, earlier: Floats, most: Floats | float, shrinking: float) -> NDArray[np.bool_]:

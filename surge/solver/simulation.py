@@ -141,7 +141,7 @@ def plan(case: Case, resolution: Resolution | None = None) -> Plan:
     """Solve the steady state and lay out the grid."""
     system, steady, grid, _, selection = prepare(case, resolution)
     heads, flows = _by_name(system, steady)
-    first = grid.first_stretches
+    first = grid.first_segments
     rows = zip(
         grid.pipe_reaches.tolist(), grid.wave_speed[first].tolist(), grid.wave_speed_used[first].tolist(), strict=True
     )

@@ -43,7 +43,7 @@ def test_a_slow_change_leaves_the_short_pipe_rigid():
     assert result["reaches"].sel(pipe="spool") == 0
 
 
-def test_inner_steps_give_what_a_fine_grid_gives_everywhere():
+def test_substeps_give_what_a_fine_grid_gives_everywhere():
     case = spool_and_main(10.0, 4000.0, closing_time=0.3, duration=30)
     inner = Run(case, Resolution(time_step=0.04, short_pipes=frozenset({1}))).result
     fine = Run(case, Resolution(time_step=0.01)).result
@@ -53,7 +53,7 @@ def test_inner_steps_give_what_a_fine_grid_gives_everywhere():
 
 
 @pytest.mark.parametrize("beyond", ["a creeping hose", "a wide rigid stub"])
-def test_creep_and_storage_take_the_inner_step(beyond):
+def test_creep_and_storage_take_the_substep(beyond):
     wall = {"thickness": 0.02, "creep": [{"compliance": 3e-10, "retardation_time": 0.1}]}
     is_hose = beyond == "a creeping hose"
     tail = pipe("end", "cap", 30, diameter=NARROW, wall=wall) if is_hose else pipe("end", "cap", 4, diameter=1.0)
@@ -65,7 +65,7 @@ def test_creep_and_storage_take_the_inner_step(beyond):
     assert head_at(inner, "end") == approx(head_at(fine, "end")[::8], abs=0.5)
 
 
-def test_with_inner_steps_nothing_moves_at_rest_and_volume_is_kept():
+def test_with_substeps_nothing_moves_at_rest_and_volume_is_kept():
     nodes = {
         "lake": tank(DATUM + 60, DATUM),
         "a": joint(DATUM + 5),
@@ -126,7 +126,7 @@ def test_a_typed_step_that_hides_nothing_passes():
     assert surge.check_limits(surge.simulate(case)).status == "pass"
 
 
-def test_a_probe_in_a_short_pipe_sees_the_inner_steps():
+def test_a_probe_in_a_short_pipe_sees_the_substeps():
     case = spool_and_main(12.0).with_changes({"probes.middle": {"pipe": "spool", "chainage": 6}})
     result = Run(case, Resolution(time_step=0.2, short_pipes=frozenset({1}))).result
     assert np.ptp(result["head_extremes"].sel(node="middle").values) > 90

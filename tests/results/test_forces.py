@@ -58,7 +58,7 @@ def test_the_load_case_with_the_largest_force_governs_whatever_its_sign_and_its_
 
 
 def test_friction_and_slope_leave_a_leg_in_balance_and_its_impulse_is_the_momentum_lost():
-    """The leg spans a device, so it lies in two stretches. In the end, half of the flow is left."""
+    """The leg spans a device, so it lies in two segments. In the end, half of the flow is left."""
     changes = {
         "links.lower.friction_factor": 0.5,
         "links.upper.friction_factor": 0.5,
@@ -78,14 +78,14 @@ def test_a_rigid_spool_feels_the_deceleration_of_its_water():
     assert float(result["force"].sel(time=slice(2, 5)).median()) == approx(DENSITY * 3 * FLOW / 5, rel=0.02)
 
 
-def test_a_leg_in_a_short_pipe_is_followed_through_the_inner_steps():
+def test_a_leg_in_a_short_pipe_is_followed_through_the_substeps():
     """The flow stops in half of an outer step, which would show half the force."""
     changes = {"links.lower.length": 4, "links.upper.length": 20000, "settings": {"time_step": None, "duration": 300}}
     case = (
         surge.Case(**slam(supports={"spool": leg(0.5, 3.5)})).with_changes(stop_of(duration=0.05)).with_changes(changes)
     )
     done = Run(case.with_changes({"settings.duration": 3}), Resolution(time_step=0.1, short_pipes=frozenset({1})))
-    assert done.grid.inner_steps > 1
+    assert done.grid.substeps > 1
     assert forces_of(done.result)["spool"]["max"] == approx(DENSITY * 3 * FLOW / 0.05, rel=0.05)
 
 

@@ -106,7 +106,7 @@ def check_conservation(case, **resolution):
     run.run(None)
     result = findings_of(run).to_dataset()
     assert np.isfinite(result["head"]).all()
-    if case.nodes[outlet].type == "reservoir" and not run.grid.inner_steps:
+    if case.nodes[outlet].type == "reservoir" and not run.grid.substeps:
         admitted = np.nansum(result["air_flow"][2:]) * step
         change = pockets.spaces["free_air"].sum() - free_air
         assert abs(admitted - change) < 1e-6 + 1e-4 * np.nansum(result["air_admitted"][-1]), (admitted, change)

@@ -313,7 +313,7 @@ def packed_water(run, result):
     was_dry = result.get("air_duration", 0) > 0
     was_dry |= result["pressure_min"] < result.attrs["vapour_pressure"] - result.attrs["atmospheric_pressure"] + 1e4
     swing = ((result["head_max"] - result["head_min"]) * was_dry).values
-    return np.nansum(2 * swing * TIME_STEP / run.mesh.impedance[run.places.stretch])
+    return np.nansum(2 * swing * TIME_STEP / run.mesh.impedance[run.places.segment])
 
 
 def check_event(case):
@@ -326,7 +326,7 @@ def check_event(case):
         assert np.isfinite(result[name]).all(), name
     vapour = result.attrs["vapour_pressure"] - result.attrs["atmospheric_pressure"]
     assert min(result["pressure"].min(), result["pressure_min"].values.min(initial=0)) > vapour - 1e-3
-    if any(getattr(link, "wall", None) for link in case.links.values()) or run.grid.substeps > 1:
+    if any(getattr(link, "wall", None) for link in case.links.values()) or run.grid.divisions > 1:
         return result
 
     times, flows = result["time"].values, result["flow"]

@@ -25,7 +25,7 @@ class Node(Struct):
     """A place with one head. Its pipes deliver conductance·(free_head − head) to the branches that meet here."""
 
     head: float
-    mean_head: float  # over the inner steps of the last step, if it takes them
+    mean_head: float  # over the sub-steps of the last step, if it takes them
     free_head: float
     conductance: float  # m²/s; infinite at a reservoir
     impedance: float  # its inverse
@@ -39,7 +39,7 @@ class Node(Struct):
     cavity_volume: float
     role: int
     elastic: bool  # an elastic pipe ends here, or the head is fixed
-    inner: bool  # it takes the inner steps of the short pipes
+    substepped: bool  # it takes the sub-steps of the short pipes
     # Working space of the cluster solve.
     imbalance: float
     tolerance: float

@@ -29,7 +29,7 @@ class Context:
     gravity: float
     atmospheric_pressure: float
     units: DisplayUnits = DisplayUnits()  # in which messages give their figures
-    faults: list[InputProblem] = field(default_factory=list)
+    problems: list[InputProblem] = field(default_factory=list)
     warnings: list[dict[str, Any]] = field(default_factory=list)
     origins: dict[str | None, TimeOrigin] = field(default_factory=dict)
     kept: list[Any] = field(default_factory=list)
@@ -116,7 +116,7 @@ class Site:
 
     def refuse(self, key: str, message: str) -> None:
         """Report an input error in one of the element's keys. The run stops once every element has had its say."""
-        self.context.faults.append(InputProblem(message, (self.section, self.name, *filter(None, key.split(".")))))
+        self.context.problems.append(InputProblem(message, (self.section, self.name, *filter(None, key.split(".")))))
 
     def warn(self, kind: str, text: str, time: float | None = None, *, doubt: bool = False, **facts: Any) -> None:
         self.context.warn(kind, self.name, f"{self.name}: " + text, time, doubt=doubt, **facts)

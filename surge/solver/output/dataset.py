@@ -112,11 +112,11 @@ def findings_of_stages(stages: list[Stage], grid: Grid, places: Places, *, even:
     add("node_elevation", elevations)
     add("link_type", _text([case.links[name].type for name in axes["link"]]))
     add("device_type", _text([device.type for device in case.devices.values()]))
-    add("point_pipe", variables["pipe"].values[grid.pipe_of[places.stretch]])
+    add("point_pipe", variables["pipe"].values[grid.pipe_of[places.segment]])
     add("chainage", places.chainage)
     pipes = [run.system.case.links[name] for name in run.grid.pipes]
     if any(pipe.chainage for pipe in pipes):
-        owners = run.grid.pipe_of[places.stretch]
+        owners = run.grid.pipe_of[places.segment]
         along = [pipe.chainage_at(places.chainage[owners == number]) for number, pipe in enumerate(pipes)]
         add("route_chainage", np.concatenate(along))
     add("elevation", places.elevation)
@@ -151,15 +151,15 @@ def findings_of_stages(stages: list[Stage], grid: Grid, places: Places, *, even:
     if stages[-1].transient.pockets:
         warn_of_air(stages[-1].transient.pockets)
 
-    first = grid.first_stretches
+    first = grid.first_segments
     add("wave_speed", grid.wave_speed[first])
     add("wave_speed_used", grid.wave_speed_used[first])
     add("reaches", grid.pipe_reaches)
     last_grid = stages[-1].transient.grid
     for name, is_used in (("friction_varies", last_grid.follows_flow), ("friction_unsteady", last_grid.is_unsteady)):
         add(name, np.bincount(grid.pipe_of, is_used, len(grid.pipes)).astype(bool).astype(np.intp))
-    add("flow_steady", run.steady.flows[system.first_column + grid.stretches[first]])
-    add("friction_factor", run.steady.friction_factors[grid.stretches[first]])
+    add("flow_steady", run.steady.flows[system.first_column + grid.segments[first]])
+    add("friction_factor", run.steady.friction_factors[grid.segments[first]])
     for name, values in _facts_of(run).items():
         add(name, values, after=("curve_point",) * (values.ndim - 1))
     if events := _read_log(stages):
@@ -242,16 +242,16 @@ def _attributes(stages: list[Stage], grid: Grid, times: np.ndarray, even: bool) 
     steps = sum(last.last_step for last in periods)
     if even:
         every = min(run.selection.every, steps)
-        output_step, is_thinned = grid.time_step * every, every > grid.substeps
+        output_step, is_thinned = grid.time_step * every, every > grid.divisions
         if is_thinned and run.selection.is_automatic:
             text = message(
                 "To save room, the histories keep one step in {count}. Envelopes and extremes come from every step.",
-                count=str(every // grid.substeps),
+                count=str(every // grid.divisions),
             )
             context.warn("thinned", "settings", text)
     else:
         output_step, is_thinned = case.settings.output_step or float(np.diff(times).min()), len(times) <= steps
-    substep = min(last.time_step / max(last.transient.grid.inner_steps, 1) for last in periods)
+    substep = min(last.time_step / max(last.transient.grid.substeps, 1) for last in periods)
     return {
         "format": FORMAT,
         "surge_version": __version__,

@@ -56,7 +56,7 @@ def envelopes_of(run: Transient, air_duration: Floats) -> Envelopes:
     finite = np.isfinite(found.head_max + found.head_min)
     if not finite.all():
         point = int(finite.argmin())
-        pipe = run.system.topology.stretches[run.grid.stretches[places.stretch[point]]].name
+        pipe = run.system.topology.segments[run.grid.segments[places.segment[point]]].name
         raise SolverError(
             f"{pipe}: the head ran away by {found.head_max_time[point]:.6g} s. Try a shorter `time_step`."
         )
@@ -104,7 +104,7 @@ def on_other_points(envelopes: Envelopes, own: Places, places: Places, vapour_he
         moved = np.where(is_even, np.maximum(moved, along(pressures)), moved)
         moved = np.maximum(moved, min(vapour_head, pressures.min()))
         moved_times = times[nearest]
-        furthest = np.maximum.reduceat(sign * pressures, own.first)[own.stretch]
+        furthest = np.maximum.reduceat(sign * pressures, own.first)[own.segment]
         points = np.flatnonzero(sign * pressures == furthest)
         points = points[sign * pressures[points] > sign * moved[targets[points]]]
         moved[targets[points]], moved_times[targets[points]] = pressures[points], times[points]
@@ -132,13 +132,13 @@ def warn_of_cavities(system: System, grid: Grid, places: Places, found: Envelope
     names = list(grid.pipes)
 
     def warn(kind: str, point: int, text: Message) -> None:
-        name = names[grid.pipe_of[places.stretch[point]]]
+        name = names[grid.pipe_of[places.segment[point]]]
         chainage = Figure(float(system.case.links[name].chainage_at(places.chainage[point])), "chainage")
         text = message("{name}, at {chainage}: ", name=name, chainage=chainage) + text
         system.context.warn(kind, name, text, float(times[point]), doubt=kind == "below_vapour")
 
     points = np.flatnonzero(separated)
-    pipes = [names[pipe] for pipe in np.unique(grid.pipe_of[places.stretch[points]])]
+    pipes = [names[pipe] for pipe in np.unique(grid.pipe_of[places.segment[points]])]
     where = message(" (in {pipes})", pipes=some_of(pipes, 5)) if len(pipes) > 1 else ""
     if model == "none":
         text = message(

@@ -17,12 +17,12 @@ from surge.solver.output.structural import FlowSum, Force
 from surge.solver.setup.grid import Grid
 from surge.solver.setup.mesh import Mesh
 from surge.solver.setup.system import System
-from surge.solver.setup.topology import Stretch, some_of
+from surge.solver.setup.topology import PipeSegment, some_of
 from surge.values.messages import advice, message
 
 # A leg of fewer reaches than this cannot hold a front that passes in one step. Its force shows such a front by
-# keeping up less than this share of its peak for three steps.
-_LEAST_REACHES, _HELD_SHARE = 2.0, 0.7
+# keeping up less than this fraction of its peak for three steps.
+_LEAST_REACHES, _HELD_FRACTION = 2.0, 0.7
 
 
 class Forces:
@@ -43,13 +43,13 @@ class Forces:
         self.taps = allocate(Tap, len(tapped))
         self.sources: list[int] = []
         self._short_legs: dict[str, tuple[int, float]] = {}
-        self._stretches: dict[str, dict[int, Stretch]] = {}
-        for stretch, place in enumerate(grid.stretches.tolist() if supports else ()):
-            each = system.topology.stretches[place]
-            self._stretches.setdefault(each.name, {})[stretch] = each
+        self._segments: dict[str, dict[int, PipeSegment]] = {}
+        for segment, place in enumerate(grid.segments.tolist() if supports else ()):
+            each = system.topology.segments[place]
+            self._segments.setdefault(each.name, {})[segment] = each
         taps = iter(range(len(self.taps)))
         for index, (name, support) in enumerate(supports.items()):
-            force, own = self.records[index], self._stretches.get(support.pipe)
+            force, own = self.records[index], self._segments.get(support.pipe)
             if not own:
                 force["time_step"] = grid.time_step
             elif support.type == "leg":
@@ -66,9 +66,9 @@ class Forces:
 
     def _lay_fitting(self, force: np.void, fitting: Located) -> None:
         """A bend, a reducer or an end cap. Each has one pressure."""
-        own, context = self._stretches[fitting.pipe], self._system.context
-        stretch = next((stretch for stretch, each in own.items() if fitting.start <= each.end), max(own))
-        area = bore_area(own[stretch].pipe.diameter)
+        own, context = self._segments[fitting.pipe], self._system.context
+        segment = next((segment for segment, each in own.items() if fitting.start <= each.end), max(own))
+        area = bore_area(own[segment].pipe.diameter)
         if fitting.angle is not None:
             turning = 2.0 * math.sin(0.5 * fitting.angle)
             pressed_area, per_area = turning * area, turning / area
@@ -79,8 +79,8 @@ class Forces:
             pressed_area, per_area = area, 0.0
         force["per_head"] = context.specific_weight * pressed_area
         force["per_flow_squared"] = context.liquid.density * per_area
-        weights = np.maximum(1.0 - np.abs(self._reaches_past(stretch, own[stretch], fitting.start)), 0.0)
-        self._give_sums(force, {stretch: weights})
+        weights = np.maximum(1.0 - np.abs(self._reaches_past(segment, own[segment], fitting.start)), 0.0)
+        self._give_sums(force, {segment: weights})
 
     def _lay_valve(self, force: np.void, link: str, bores: tuple[float, float]) -> None:
         system, context = self._system, self._system.context
@@ -93,7 +93,7 @@ class Forces:
         flow = {
             "column_flow": address(system.pool["flow"], branch),
             "weights": address(context.keep(np.ones(1))),
-            "inner": self._grid.inner_nodes[[source, target]].any(),
+            "substepped": self._grid.substepped_nodes[[source, target]].any(),
         }
         force["sums"], force["sum_count"] = address(system.records(FlowSum, [flow])), 1
 
@@ -102,40 +102,40 @@ class Forces:
         grid, force, weights = self._grid, self.records[index], {}
         reaches = travel_time = 0.0
         for part in leg.parts:
-            for stretch, each in self._stretches.get(part.pipe, {}).items():
+            for segment, each in self._segments.get(part.pipe, {}).items():
                 if part.start < each.end and each.start < part.end:
-                    start, end = (_hat_integral(self._reaches_past(stretch, each, at)) for at in (part.start, part.end))
-                    reach = (each.end - each.start) / max(grid.reaches[stretch], 1)
-                    weights[stretch] = part.sign * self._system.context.liquid.density * reach * (end - start)
+                    start, end = (_hat_integral(self._reaches_past(segment, each, at)) for at in (part.start, part.end))
+                    reach = (each.end - each.start) / max(grid.reaches[segment], 1)
+                    weights[segment] = part.sign * self._system.context.liquid.density * reach * (end - start)
                     reaches += float((end - start).sum())
-                    travel_time += reach * float((end - start).sum()) / grid.wave_speed[stretch]
+                    travel_time += reach * float((end - start).sum()) / grid.wave_speed[segment]
         self._give_sums(force, weights)
-        force["inner"] = grid.inner[list(weights)].all()
+        force["substepped"] = grid.substepped[list(weights)].all()
         force["time_step"] = grid.time_steps[list(weights)].max()
         if reaches < _LEAST_REACHES - 1e-6 or not grid.reaches[list(weights)].any():
             self._short_legs[name] = index, travel_time / _LEAST_REACHES
 
-    def _reaches_past(self, stretch: int, each: Stretch, distance: float) -> NDArray[np.float64]:
-        """How many reaches a place lies past each grid point of a stretch. Beyond it, the nearer end is taken."""
-        reaches = max(int(self._grid.reaches[stretch]), 1)
-        share = min(max((distance - each.start) / (each.end - each.start), 0.0), 1.0)
-        return share * reaches - np.arange(reaches + 1.0)
+    def _reaches_past(self, segment: int, each: PipeSegment, distance: float) -> NDArray[np.float64]:
+        """How many reaches a place lies past each grid point of a segment. Beyond it, the nearer end is taken."""
+        reaches = max(int(self._grid.reaches[segment]), 1)
+        fraction = min(max((distance - each.start) / (each.end - each.start), 0.0), 1.0)
+        return fraction * reaches - np.arange(reaches + 1.0)
 
-    def _give_sums(self, force: np.void, weights_by_stretch: Mapping[int, NDArray[np.float64]]) -> None:
+    def _give_sums(self, force: np.void, weights_by_segment: Mapping[int, NDArray[np.float64]]) -> None:
         system, grid, mesh = self._system, self._grid, self._mesh
-        sums = system.context.keep(allocate(FlowSum, len(weights_by_stretch)))
+        sums = system.context.keep(allocate(FlowSum, len(weights_by_segment)))
         force["sums"], force["sum_count"] = address(sums), len(sums)
-        for flows, (stretch, weights) in zip(sums, weights_by_stretch.items(), strict=True):
-            flows["inner"] = grid.inner[stretch]
-            if not grid.reaches[stretch]:
-                flows["column_flow"] = address(system.columns["flow"], int(grid.stretches[stretch]))
+        for flows, (segment, weights) in zip(sums, weights_by_segment.items(), strict=True):
+            flows["substepped"] = grid.substepped[segment]
+            if not grid.reaches[segment]:
+                flows["column_flow"] = address(system.columns["flow"], int(grid.segments[segment]))
                 flows["weights"] = address(system.context.keep(weights.sum(keepdims=True)))
             elif len(ranks := np.flatnonzero(weights)):
-                first, last = (int(mesh.first_cell[stretch] + rank) for rank in ranks[[0, -1]])
+                first, last = (int(mesh.first_cell[segment] + rank) for rank in ranks[[0, -1]])
                 self.watched_groups.update(range(first // WIDTH, last // WIDTH + 1))
-                flows["points"] = address(mesh.inner_points if grid.inner[stretch] else mesh.points)
+                flows["points"] = address(mesh.substep_points if grid.substepped[segment] else mesh.points)
                 flows["first"], flows["count"] = first, last - first + 1
-                flows["weights"] = address(system.context.keep(weights[ranks[0] :] / mesh.impedance[stretch]))
+                flows["weights"] = address(system.context.keep(weights[ranks[0] :] / mesh.impedance[segment]))
             else:  # A sliver of the leg, lost in rounding.
                 flows["weights"] = flows["column_flow"] = address(system.context.keep(np.zeros(1)))
 
@@ -144,7 +144,7 @@ class Forces:
         steep = {
             name: step
             for name, (index, step) in self._short_legs.items()
-            if peaks[index] > 1.0 and self.records["held"][index] < _HELD_SHARE * peaks[index]
+            if peaks[index] > 1.0 and self.records["held"][index] < _HELD_FRACTION * peaks[index]
         }
         if steep:
             text = message(

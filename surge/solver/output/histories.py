@@ -88,12 +88,12 @@ class Recorder:
         if self.forces:
             wanted["force"] = "support", self._add(self.forces.sources)
 
-        # The flow in every stretch is followed, whether or not its history is kept.
+        # The flow in every segment is followed, whether or not its history is kept.
         followed = {source: number for number, source in enumerate(self._sources)}
-        flows = self._stretch_flows.tolist()
+        flows = self._segment_flows.tolist()
         further = [source for source in flows if source not in followed]
         followed.update(zip(further, self._add(further).tolist(), strict=True))
-        self.stretch_channels = np.array([followed[source] for source in flows], dtype=np.intp)
+        self.segment_channels = np.array([followed[source] for source in flows], dtype=np.intp)
 
         self.channels = channels = allocate(Channel, len(self._sources))
         channels["source"] = self._sources
@@ -108,29 +108,29 @@ class Recorder:
             node_count=count,
             every=selection.every,
         )
-        self.recording.inner_steps = grid.inner_steps
+        self.recording.substeps = grid.substeps
         self._make_traces()
         self._follow_structure()
         self._make_tables(rows_for(grid.steps, selection.every), 1)
         self._make_frames()
 
     def _make_traces(self) -> None:
-        """Trace the head at each node, then the flow in each segment, and then the heads that take inner steps."""
+        """Trace the head at each node, then the flow in each segment, and then the heads that take sub-steps."""
         count = len(self._system.nodes)
         heads = self.channels["source"][count : 2 * count]
-        sources = np.concatenate([heads, self._stretch_flows, heads[self._grid.inner_nodes]])
-        outer = count + len(self._stretch_flows)
+        sources = np.concatenate([heads, self._segment_flows, heads[self._grid.substepped_nodes]])
+        outer = count + len(self._segment_flows)
         self.traces = allocate(Trace, len(sources))
         self.traces["source"] = sources
         self.recording.traces, self.recording.trace_count = address(self.traces), outer
-        self.recording.inner_traces, self.recording.inner_trace_count = (
+        self.recording.substep_traces, self.recording.substep_trace_count = (
             address(self.traces, outer),
             len(sources) - outer,
         )
 
     def start_from(self, heads: NDArray[np.float64], flows: NDArray[np.float64]) -> None:
         """Tell the traces the first head at each node, and the first flow in each segment."""
-        self.traces["last"] = self.traces["before"] = np.concatenate([heads, flows, heads[self._grid.inner_nodes]])
+        self.traces["last"] = self.traces["before"] = np.concatenate([heads, flows, heads[self._grid.substepped_nodes]])
         self.forget_extremes()
 
     def continue_traces(self, earlier: NDArray[np.void], ratio: float) -> None:
@@ -253,19 +253,19 @@ class Recorder:
         """The address of the flow at the `from` end of each link."""
         system, grid, mesh = self._system, self._grid, self._mesh
         sources = address(system.pool["flow"], np.arange(system.first_demand))
-        sources[system.first_column + grid.stretches[mesh.elastic]] = address(
-            mesh.segments["flow"], np.arange(len(mesh.elastic))
+        sources[system.first_column + grid.segments[mesh.elastic]] = address(
+            mesh.elastic_segments["flow"], np.arange(len(mesh.elastic))
         )
-        self._stretch_flows, addresses = sources[system.first_column + grid.stretches], sources.tolist()
+        self._segment_flows, addresses = sources[system.first_column + grid.segments], sources.tolist()
         return {name: addresses[branch] for name, branch in system.link_branches().items()}
 
     def _place_tap(self, tap: Any, probe: Probe) -> float:
         """Point a tap at the grid points either side of a probe, and return the probe's elevation."""
         system, grid, mesh = self._system, self._grid, self._mesh
-        own = [(place, each) for place, each in enumerate(system.topology.stretches) if each.name == probe.pipe]
+        own = [(place, each) for place, each in enumerate(system.topology.segments) if each.name == probe.pipe]
         place, each = next((pair for pair in own if probe.chainage <= pair[1].end), own[-1])
-        stretch = int(np.searchsorted(grid.stretches, place))
-        reaches = 1 if system.dead[each.source] else max(1, int(grid.reaches[stretch]))
+        segment = int(np.searchsorted(grid.segments, place))
+        reaches = 1 if system.dead[each.source] else max(1, int(grid.reaches[segment]))
         position = min(1.0, (probe.chainage - each.start) / (each.end - each.start)) * reaches
         before = min(int(position + 1e-9), reaches - 1)
         tap.weight = position - before if position - before > 1e-9 else 0.0
@@ -274,7 +274,7 @@ class Recorder:
             if rank in (0, reaches):
                 node = each.target if rank else each.source
                 return address(system.nodes["head"], node), address(system.nodes["cavity_volume"], node), 1.0
-            cell = int(mesh.first_cell[stretch]) + rank
+            cell = int(mesh.first_cell[segment]) + rank
             self.watched_groups.add(cell // WIDTH)
             scale = float(mesh.volume_scale[cell])
             return address(mesh.arrays["head"], cell), address(mesh.arrays["cavity"], cell), scale

@@ -11,7 +11,7 @@ class Channel(Struct):
     source: Floats
     low: float
     high: float
-    low_step: float  # an inner step is a fraction
+    low_step: float  # a sub-step is a fraction
     high_step: float
     margin: float  # the least gain that moves the time of an extreme
     column: Floats  # of a history that starts as zeros
@@ -64,13 +64,13 @@ class Recording(Struct):
     force_channel_count: int
     traces: Trace
     trace_count: int
-    inner_traces: Trace  # of the heads at the nodes that take inner steps
-    inner_trace_count: int
+    substep_traces: Trace  # of the heads at the nodes that take sub-steps
+    substep_trace_count: int
     turns: Turns  # null unless fatigue is checked
     means: Mean
     mean_count: int
-    inner_steps: int  # within each step
-    inner_step: int  # how many have been taken
+    substeps: int  # within each step
+    substep: int  # how many have been taken
 
 
 @kernel
@@ -110,25 +110,25 @@ def follow(traces: Trace, count: int, step: int) -> None:
 
 
 @kernel
-def _read(recording: Recording, step: int, inner: bool) -> None:
-    """Work out what is recorded but is no part of the solution. `step` counts inner steps if `inner`."""
+def _read(recording: Recording, step: int, substepped: bool) -> None:
+    """Work out what is recorded but is no part of the solution. `step` counts sub-steps if `substepped`."""
     _interpolate(recording.taps, recording.tap_count)
     _interpolate(recording.bend_taps, recording.bend_count)
     for index in range(recording.force_count):
-        find_force(recording.forces[index], step, inner)
+        find_force(recording.forces[index], step, substepped)
     if recording.turns:
-        log_turns(recording.turns, step // recording.inner_steps if inner else step)
+        log_turns(recording.turns, step // recording.substeps if substepped else step)
 
 
 @kernel
 def read_taps(recording: Recording) -> None:
-    """Read the probes, forces and stations after an inner step. It must be called once for each."""
-    recording.inner_step += 1
-    _read(recording, recording.inner_step, True)
-    follow(recording.inner_traces, recording.inner_trace_count, recording.inner_step)
+    """Read the probes, forces and stations after a sub-step. It must be called once for each."""
+    recording.substep += 1
+    _read(recording, recording.substep, True)
+    follow(recording.substep_traces, recording.substep_trace_count, recording.substep)
     for index in range(recording.force_channel_count):
         channel = recording.force_channels[index]
-        widen(channel, channel.source[0], recording.inner_step / recording.inner_steps)
+        widen(channel, channel.source[0], recording.substep / recording.substeps)
 
 
 @kernel

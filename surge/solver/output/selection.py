@@ -56,12 +56,12 @@ class Selection:
         self.steps_in_all = max(grid.steps, math.ceil((duration or 0.0) / grid.time_step - 1e-6))
         output_step = settings.output_step if resolution.histories else math.inf
         self.is_automatic = output_step is None
-        stride = math.ceil(grid.steps / grid.substeps * self.row_bytes / USUAL_BYTES)
+        stride = math.ceil(grid.steps / grid.divisions * self.row_bytes / USUAL_BYTES)
         if output_step is not None:
             most = grid.steps if settings.duration and resolution.histories else MOST_STEPS
-            asked = max(1, math.floor(min(output_step / (grid.time_step * grid.substeps), most) + 1e-6))
+            asked = max(1, math.floor(min(output_step / (grid.time_step * grid.divisions), most) + 1e-6))
             stride = min(stride, asked) if resolution.every_step and resolution.histories else asked
-        self.every = stride * grid.substeps
+        self.every = stride * grid.divisions
         self.bytes = self.row_bytes * rows_for(grid.steps, self.every)
         if self.bytes > MOST_BYTES:
             message = f"the histories would take {self.bytes / 1e9:.3g} GB, past the limit of {MOST_BYTES / 1e9:g} GB"

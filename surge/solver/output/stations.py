@@ -16,25 +16,25 @@ from surge.solver.setup.system import System
 
 # The longest pipe is cut into this many parts, and the others into parts no longer than those, but two at least.
 _PARTS = 20
-# A swing of less than this share of the least range in the fatigue curve is not counted.
-_GATE_SHARE = 0.01
+# A swing of less than this fraction of the least range in the fatigue curve is not counted.
+_GATE_FRACTION = 0.01
 MOST_TURNS = 2_000_000
 
 
 def station_points(case: Case, grid: Grid, places: Places) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
     """The point that is nearest to each station, and the station's place as a fraction of its pipe's length."""
     assert case.checks and case.checks.fatigue
-    checked, points, shares = case.checks.fatigue.pipes, [], []
+    checked, points, fractions = case.checks.fatigue.pipes, [], []
     longest = max((link.length for link in case.links.values() if link.type == "pipe"), default=1.0)
-    starts = [*places.first[grid.first_stretches].tolist(), len(places.chainage)]
+    starts = [*places.first[grid.first_segments].tolist(), len(places.chainage)]
     for number, (name, pipe) in enumerate(grid.pipes.items()):
         if not checked or name in checked:
             own = np.linspace(0.0, 1.0, max(math.ceil(_PARTS * pipe.length / longest), 2) + 1)
             chainage = places.chainage[starts[number] : starts[number + 1]]
             nearest = np.rint(np.interp(own * pipe.length, chainage, np.arange(len(chainage))))
             points += (starts[number] + nearest.astype(int)).tolist()
-            shares += own.tolist()
-    return np.array(points, dtype=np.intp), np.array(shares)
+            fractions += own.tolist()
+    return np.array(points, dtype=np.intp), np.array(fractions)
 
 
 class Stations:
@@ -47,7 +47,7 @@ class Stations:
         case = system.case
         assert case.checks and case.checks.fatigue
         fatigue = case.checks.fatigue
-        self.points, self.shares = station_points(case, grid, places)
+        self.points, self.fractions = station_points(case, grid, places)
         points = self.points
 
         sources, cells = np.zeros(len(places.head), dtype=np.intp), np.full(len(places.head), -1)
@@ -62,7 +62,7 @@ class Stations:
         if fatigue.for_rating:
             least_range *= min((pipe.rating or math.inf for pipe in grid.pipes.values()), default=1.0)
             least_range /= fatigue.for_rating
-        stations["gate"] = _GATE_SHARE * least_range / system.context.specific_weight
+        stations["gate"] = _GATE_FRACTION * least_range / system.context.specific_weight
         self._log = np.empty(MOST_TURNS, allocate(Turn, 0).dtype)
         self.turns = Turns(
             stations=address(stations), station_count=len(stations), log=address(self._log), capacity=len(self._log)

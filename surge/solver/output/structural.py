@@ -6,14 +6,14 @@ from surge.solver.pipes.fast import Points, windows
 
 @struct
 class FlowSum(Struct):
-    """Σ weight·Q over some grid points of one stretch. With no `points`, it is weight·Q of a rigid column."""
+    """Σ weight·Q over some grid points of one segment. With no `points`, it is weight·Q of a rigid column."""
 
     points: Points
     first: int
     count: int
     weights: Floats  # at a grid point they include 1/B, since C⁺ − C⁻ = BQ
     column_flow: Floats
-    inner: bool  # the stretch takes the inner steps
+    substepped: bool  # the segment takes the sub-steps
     total: float
 
 
@@ -44,7 +44,7 @@ class Force(Struct):
     head_after: Floats  # null but for a valve
     elevation_after: float
     per_head_after: float
-    inner: bool  # the whole leg takes the inner steps
+    substepped: bool  # the whole leg takes the sub-steps
     time_step: float
     momentum: float
     previous: float  # the size of a leg's force one step ago,
@@ -53,12 +53,12 @@ class Force(Struct):
 
 
 @kernel
-def find_force(force: Force, step: int, inner: bool) -> None:
-    """On a fitting, F sums terms pA + ρQ²/A. Along a leg, F = −d/dt ∫ρQ dx. `step` counts inner steps if `inner`."""
+def find_force(force: Force, step: int, substepped: bool) -> None:
+    """On a fitting, F sums terms pA + ρQ²/A. Along a leg, F = −d/dt ∫ρQ dx. `step` counts sub-steps if `substepped`."""
     total = 0.0
     for index in range(force.sum_count):
         flows = force.sums[index]
-        if flows.inner == inner or step == 0:
+        if flows.substepped == substepped or step == 0:
             add_up(flows, step)
         total += flows.total
     if force.is_fitting:
@@ -67,7 +67,7 @@ def find_force(force: Force, step: int, inner: bool) -> None:
             force.force -= force.per_head_after * (force.head_after[0] - force.elevation_after)
     elif step == 0:
         force.momentum = total
-    elif force.inner == inner:
+    elif force.substepped == substepped:
         force.force, force.momentum = (force.momentum - total) / force.time_step, total
         size = abs(force.force)
         force.held = max(force.held, min(size, force.lesser))

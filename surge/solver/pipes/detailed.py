@@ -1,6 +1,6 @@
 """The pipe kernel with everything: friction that follows the flow, unsteady friction, creep and free gas.
 
-It works on the same invariants as the fast kernel, one stretch at a time. Unsteady friction and creep are both
+It works on the same invariants as the fast kernel, one segment at a time. Unsteady friction and creep are both
 convolutions with sums of exponentials, so each keeps one number a term for each point, however long the run.
 """
 
@@ -30,7 +30,7 @@ _SLOW_GROWTH = 1e-4
 # Keeps fading memories clear of subnormal numbers, which are slow.
 _TRACE = 1e-100
 
-# A stretch's friction: its table with that table's scale, and the two terms of its steady law.
+# A segment's friction: its table with that table's scale, and the two terms of its steady law.
 Law = tuple[Table, float, float, float]
 # Whether friction follows the flow, and whether there is unsteady friction, free gas and creep.
 Models = tuple[bool, bool, bool, bool]
@@ -38,7 +38,7 @@ Models = tuple[bool, bool, bool, bool]
 
 @struct
 class Detail(Struct):
-    """What one stretch needs beyond the fast kernel. Arrays of points start at its first point."""
+    """What one segment needs beyond the fast kernel. Arrays of points start at its first point."""
 
     start: int
     table: Floats  # half the loss in a reach divided by BQ; used if `table_scale` is not 0
@@ -53,8 +53,8 @@ class Detail(Struct):
     creep_weights: Floats  # decay and gain of each term
     creep_memory: Floats
     creep_pending: Floats  # the head that the wall will take in the next step on account of the past
-    creep_give: Floats  # the share of a change of head that is left once the wall has given within the step
-    creep_share: Floats  # half the reaches of wall that each point stands for
+    creep_give: Floats  # the fraction of a change of head that is left once the wall has given within the step
+    creep_fraction: Floats  # half the reaches of wall that each point stands for
     gas: Floats  # scaled volume × partial pressure head; used if `has_gas`
     has_gas: bool
 
@@ -96,7 +96,7 @@ def _creep(detail: Detail, own: int, rise: Lanes) -> None:
         value = add_product(rise, weights[2 * term], load(memory, term * WIDTH))
         store(memory, term * WIDTH, value)
         pending = add_product(pending, weights[2 * term + 1], value)
-    store(detail.creep_pending, own, pending * load(detail.creep_share, own))
+    store(detail.creep_pending, own, pending * load(detail.creep_fraction, own))
 
 
 @kernel

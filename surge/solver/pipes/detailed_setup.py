@@ -1,4 +1,4 @@
-"""Set up the stretches that need the detailed kernel."""
+"""Set up the segments that need the detailed kernel."""
 
 import numpy as np
 
@@ -22,26 +22,26 @@ LEAST_GAS_HEAD = 1e-6
 
 
 def pieces_of(system: System, grid: Grid, mesh: Mesh) -> list[Piece]:
-    """The groups of each elastic stretch, with its kernel."""
+    """The groups of each elastic segment, with its kernel."""
     pipes = list(grid.pipes.values())
     creeping = [pipe.wall is not None and bool(pipe.wall.creep) for pipe in pipes]
     pieces = []
     rows = zip(mesh.elastic.tolist(), mesh.first_group.tolist(), mesh.groups.tolist(), strict=True)
-    for stretch, first, groups in rows:
-        number = grid.pipe_of[stretch]
+    for segment, first, groups in rows:
+        number = grid.pipe_of[segment]
         pipe = pipes[number]
-        follows_flow = grid.follows_flow[stretch]
-        if not (follows_flow or creeping[number] or grid.is_unsteady[stretch] or grid.has_gas[stretch]):
+        follows_flow = grid.follows_flow[segment]
+        if not (follows_flow or creeping[number] or grid.is_unsteady[segment] or grid.has_gas[segment]):
             pieces.append(Piece(first, first + groups))
             continue
-        builder = _DetailBuilder(system, grid, mesh, stretch, groups * WIDTH)
+        builder = _DetailBuilder(system, grid, mesh, segment, groups * WIDTH)
         if follows_flow:
             builder.add_friction_table()
-        if grid.is_unsteady[stretch]:
+        if grid.is_unsteady[segment]:
             builder.add_unsteady_friction(pipe)
         if creeping[number]:
             builder.add_creep(pipe)
-        if grid.has_gas[stretch]:
+        if grid.has_gas[segment]:
             builder.add_gas()
         pieces.append(
             Piece(first, first + groups, kernel=compiled(advance_detailed).address, detail=address(builder.detail))
@@ -55,14 +55,14 @@ def pieces_of(system: System, grid: Grid, mesh: Mesh) -> list[Piece]:
 
 
 class _DetailBuilder:
-    def __init__(self, system: System, grid: Grid, mesh: Mesh, stretch: int, cells: int) -> None:
+    def __init__(self, system: System, grid: Grid, mesh: Mesh, segment: int, cells: int) -> None:
         self.system, self.mesh, self.cells = system, mesh, cells
-        self.time_step = float(grid.time_steps[stretch])
-        self.reaches, self.wave_speed = int(grid.reaches[stretch]), float(grid.wave_speed_used[stretch])
-        self.impedance, self.place = float(mesh.impedance[stretch]), int(grid.stretches[stretch])
+        self.time_step = float(grid.time_steps[segment])
+        self.reaches, self.wave_speed = int(grid.reaches[segment]), float(grid.wave_speed_used[segment])
+        self.impedance, self.place = float(mesh.impedance[segment]), int(grid.segments[segment])
         self.column = system.columns[self.place]
-        self.detail = system.context.keep(Detail(start=int(mesh.first_cell[stretch])))
-        self._arrays = mesh.details.setdefault(stretch, {})
+        self.detail = system.context.keep(Detail(start=int(mesh.first_cell[segment])))
+        self._arrays = mesh.details.setdefault(segment, {})
         self._set(table=np.zeros(TABLE_SIZE))
 
     def _set(self, **arrays: np.ndarray) -> None:
@@ -102,16 +102,16 @@ class _DetailBuilder:
         steps = self.time_step / np.array([term.retardation_time for term in wall.creep])
         relaxed = -np.expm1(-steps)
         # The wall of the two end half-reaches is lumped with the points next to them.
-        share = np.zeros(self.cells)
-        share[1 : self.reaches] = 0.5
-        np.add.at(share, [1, self.reaches - 1], 0.25)
+        fraction = np.zeros(self.cells)
+        fraction[1 : self.reaches] = 0.5
+        np.add.at(fraction, [1, self.reaches - 1], 0.25)
         self.detail.creep_terms = len(steps)
         self._set(
             creep_weights=np.column_stack([1.0 - relaxed, softness * relaxed * relaxed / steps]),
             creep_memory=np.zeros(self.cells * len(steps)),
             creep_pending=np.zeros(self.cells),
-            creep_give=1.0 / (1.0 + share * (softness @ (1.0 - relaxed / steps))),
-            creep_share=share,
+            creep_give=1.0 / (1.0 + fraction * (softness @ (1.0 - relaxed / steps))),
+            creep_fraction=fraction,
         )
 
     def add_gas(self) -> None:

@@ -18,7 +18,7 @@ _UNDOING_ROUNDS = 30
 
 
 def tabulate_friction(detail: Detail, column: ColumnState, reaches: int, impedance: float) -> None:
-    """Fill a stretch's table with half the loss in a reach divided by BQ, so that it is exact at the steady flow.
+    """Fill a segment's table with half the loss in a reach divided by BQ, so that it is exact at the steady flow.
 
     The last row is a straight line, since it has no end. It starts at a Reynolds number of 33 million.
     """

@@ -1,4 +1,4 @@
-"""What a finished run shows of its air: where the pipes were not full, and where the model was stretched."""
+"""What a finished run shows of its air: where the pipes were not full, and where the model may not hold."""
 
 import math
 
@@ -24,7 +24,7 @@ def marks_of(pockets: Pockets, frame_count: int) -> dict[str, NDArray[np.generic
     if not (pockets.durations.any() or lengths):
         return {}
     ends = [pockets.end_of(leg) for leg in range(len(pockets.legs))]
-    flows = pockets.legs["sign"] * np.repeat(system.air.flows[pockets.grid.stretches], 2)
+    flows = pockets.legs["sign"] * np.repeat(system.air.flows[pockets.grid.segments], 2)
     steady = np.array([lengths.get(end, 0.0) for end in ends]) * np.where(flows > TRICKLE, -1.0, 1.0)
     marks = {"air_steady": _states(pockets, steady[None])[0], "air_duration": air_durations(pockets)}
     return marks | ({"air_frames": _states(pockets, pockets.frames[:frame_count])} if frame_count else {})
@@ -59,11 +59,11 @@ def hide_sunk_levels(pockets: Pockets, head_max: NDArray[np.float64], head_min: 
 def _states(pockets: Pockets, lengths: NDArray[np.floating]) -> NDArray[np.int8]:
     """The state of each point, for rows of each leg's dry length. A length is negative where water runs down it."""
     places = pockets.places
-    along = places.rank / (places.last - places.first)[places.stretch]
+    along = places.rank / (places.last - places.first)[places.segment]
     states = np.zeros((len(lengths), len(along)), dtype=np.int8)
-    for side, share in enumerate((along, 1.0 - along)):
-        own = lengths[:, 2 * places.stretch + side]
-        dry = np.abs(own) > (1.0 - 1e-6) * share * places.lengths[places.stretch]
+    for side, fraction in enumerate((along, 1.0 - along)):
+        own = lengths[:, 2 * places.segment + side]
+        dry = np.abs(own) > (1.0 - 1e-6) * fraction * places.lengths[places.segment]
         states[dry & (own > 0.0) & (states == FULL)] = EMPTY
         states[dry & (own < 0.0)] = PART_FULL
     return states
@@ -76,16 +76,16 @@ def warn_of_air(pockets: Pockets) -> None:
     found: dict[str, list[tuple[float, str, str]]] = {"low": [], "met": [], "reservoir": [], "node": []}
     for number in np.flatnonzero(np.isfinite(np.minimum(legs["low_point_time"], legs["far_end_time"]))).tolist():
         leg, end, far = legs[number], pockets.end_of(number), int(pockets.leg_nodes[number ^ 1])
-        stretch = system.topology.stretches[end.stretch]
+        segment = system.topology.segments[end.segment]
         if 0.0 < leg["low_point_time"] < math.inf:
             chainage = chainage_of(system, end, leg["low_point"])
-            place = message("{pipe} at {chainage}", pipe=stretch.name, chainage=show(chainage, "length"))
-            found["low"].append((leg["low_point_time"], stretch.name, place))
+            place = message("{pipe} at {chainage}", pipe=segment.name, chainage=show(chainage, "length"))
+            found["low"].append((leg["low_point_time"], segment.name, place))
         if math.isfinite(time := leg["far_end_time"]):
             if far not in pockets.nodes:
                 found["reservoir"] += [(time, names[far], names[far])] * bool(time > 2.0 * pockets.grid.time_step)
             elif leg["met_air"] and not pockets.spaces["is_outfall"][pockets.nodes.index(far)]:
-                found["met"].append((time, stretch.name, stretch.name))
+                found["met"].append((time, segment.name, segment.name))
     pipes = np.bincount(pockets.leg_nodes, minlength=len(names))
     for node, space in zip(pockets.nodes, pockets.spaces, strict=True):
         if 0.0 < space["reached_time"] < math.inf:

@@ -26,7 +26,7 @@ def put_mask(mask: Mask, points: Points, cell: int, step: int, dry_head: float) 
 
 @kernel
 def lift_mask(mask: Mask, points: Points) -> None:
-    """Two surfaces can stand on one point until their cavities are joined, as between inner steps.
+    """Two surfaces can stand on one point until their cavities are joined, as between sub-steps.
 
     Only the first mask on a point has its true values, so only that one gives them back.
     """

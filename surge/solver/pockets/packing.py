@@ -21,21 +21,21 @@ from surge.solver.stepping.large_cavities import small_cavities
 # The area of a node that has no pipe, in m².
 _NO_PIPE_AREA = 0.01
 # What a forced flow draws from a node with no water is a warning from this fraction of the pipes that meet there.
-_LARGE_SHARE = 0.1
+_LARGE_FRACTION = 0.1
 # Any further cavities inside the pipes stay at their grid points until one of these has closed.
 _MOST_PIPE_CAVITIES = 64
 
 
 class Pockets:
-    """The records of `surge.solver.pockets`. There is a barrel for each stretch of the grid, in its order."""
+    """The records of `surge.solver.pockets`. There is a barrel for each segment of the grid, in its order."""
 
     def __init__(self, system: System, grid: Grid, places: Places, mesh: Mesh, tiers: tuple[int, int]) -> None:
-        """`tiers` has the addresses of the outer and the inner tier."""
+        """`tiers` has the addresses of the tier of the time step and that of the sub-steps."""
         self.system, self.grid, self.places = system, grid, places
         self.vents, stops = vents_of(system, with_inlets=True), set(np.flatnonzero(system.fixed).tolist())
         elevations = system.topology.elevations
         self.nodes = sorted(set(range(len(elevations))) - stops, key=lambda node: -elevations[node])
-        self.spaces, count = allocate(Space, len(self.nodes)), len(grid.stretches)
+        self.spaces, count = allocate(Space, len(self.nodes)), len(grid.segments)
         self._space_at = np.zeros(len(elevations), dtype=np.int64)
         self._space_at[self.nodes] = address(self.spaces, np.arange(len(self.nodes)))
         self._rank = {node: rank for rank, node in enumerate(self.nodes)}
@@ -85,16 +85,16 @@ class Pockets:
 
     def _pack_barrels(self, mesh: Mesh, tiers: tuple[int, int]) -> None:
         system, grid, places, barrels = self.system, self.grid, self.places, self.barrels
-        columns = system.columns[grid.stretches]
+        columns = system.columns[grid.segments]
         barrels["legs"] = address(self.legs, 2 * np.arange(len(barrels)))
-        barrels["column"] = address(system.columns, grid.stretches)
-        barrels["segment"][mesh.elastic] = address(mesh.segments, np.arange(len(mesh.elastic)))
-        barrels["tier"] = np.where(grid.inner, tiers[1], tiers[0])
-        barrels["steps"] = np.where(grid.inner, grid.inner_steps, 1)
+        barrels["column"] = address(system.columns, grid.segments)
+        barrels["segment"][mesh.elastic] = address(mesh.elastic_segments, np.arange(len(mesh.elastic)))
+        barrels["tier"] = np.where(grid.substepped, tiers[1], tiers[0])
+        barrels["steps"] = np.where(grid.substepped, grid.substeps, 1)
         barrels["first"], barrels["reaches"], barrels["length"] = mesh.first_cell, grid.reaches, places.lengths
         barrels["area"], barrels["inertance"] = columns["area"], columns["inertance"]
         barrels["conductance"] = 1.0 / mesh.impedance
-        barrels["is_tiled"][mesh.elastic] = (mesh.groups >= SHORTEST_TILED) & ~grid.inner[mesh.elastic]
+        barrels["is_tiled"][mesh.elastic] = (mesh.groups >= SHORTEST_TILED) & ~grid.substepped[mesh.elastic]
         barrels["elevation"] = address(places.elevation, places.first)
         touched = np.isin(places.sources, list(system.air.pressures)) | np.isin(
             places.targets, list(system.air.pressures)
@@ -116,29 +116,29 @@ class Pockets:
             if node not in self._rank:
                 continue
             space = self.spaces[self._rank[node]]
-            bore, far = system.topology.stretches[end.stretch].pipe.diameter, int(self.leg_nodes[number ^ 1])
+            bore, far = system.topology.segments[end.segment].pipe.diameter, int(self.leg_nodes[number ^ 1])
             leg["next"], space["legs"] = space["legs"], address(legs, number)
             # A climb of less than the bore does not seal the pipe, and may be no more than the survey's scatter.
             climb = level - np.minimum.accumulate(level) - bore
             rows = np.flatnonzero(climb > 0.0)[:1] + np.array([[-1], [0]])
             leg["low_point"] = np.interp(0.0, climb[rows[:, 0]], distance[rows[:, 0]]) if rows.size else math.inf
-            flow = leg["sign"] * system.columns["flow"][end.stretch]
-            runs_down = end.stretch in system.air.empty and flow > 1e-9
+            flow = leg["sign"] * system.columns["flow"][end.segment]
+            runs_down = end.segment in system.air.empty and flow > 1e-9
             falls = level[-1] < level[0] and level.max() <= level[0] + bore
             if self._rank.get(far, -1) > self._rank[node] and (falls or runs_down):
-                leg["is_chute"], leg["capacity"] = True, self._capacity(end.stretch, level[0] - level[-1])
+                leg["is_chute"], leg["capacity"] = True, self._capacity(end.segment, level[0] - level[-1])
 
-    def _capacity(self, stretch: int, fall: float) -> float:
+    def _capacity(self, segment: int, fall: float) -> float:
         """The flow whose friction in the full pipe takes the whole `fall`."""
-        flow = float(self.system.columns["area"][stretch])
+        flow = float(self.system.columns["area"][segment])
         for _ in range(20):
-            if (loss := self.system.friction_loss(stretch, flow)) == 0.0 or fall == 0.0:
+            if (loss := self.system.friction_loss(segment, flow)) == 0.0 or fall == 0.0:
                 return math.inf
             flow *= math.sqrt(fall / loss)
         return flow
 
     def end_of(self, leg: int) -> End:
-        return End(int(self.grid.stretches[leg // 2]), leg % 2 == 0)
+        return End(int(self.grid.segments[leg // 2]), leg % 2 == 0)
 
     def _pack_spaces(self) -> NDArray[np.void]:
         """Returns the passages between them."""
@@ -151,7 +151,7 @@ class Pockets:
         spaces["small_cavity"] = small_cavities(system, self.grid, self.places)[self.nodes]
         spaces["reached_time"] = spaces["large_time"] = spaces["recent_low"] = math.inf
         volumes = np.bincount(self.leg_nodes, np.repeat(self.barrels["area"] * self.barrels["length"], 2), len(nodes))
-        spaces["large_volume"] = _LARGE_SHARE * volumes[self.nodes]
+        spaces["large_volume"] = _LARGE_FRACTION * volumes[self.nodes]
         gases = system.records(VentState, [{"polytropic": 1.2}] * len(spaces))
         spaces["gas"] = address(gases, np.arange(len(spaces)))
         passages, drawn_on = [], set()
@@ -179,14 +179,14 @@ class Pockets:
     def _start(self, mesh: Mesh) -> None:
         """Put the air where the steady state has it."""
         system, steady, legs, spaces = self.system, self.system.air, self.legs, self.spaces
-        flows = legs["sign"] * np.repeat(system.columns["flow"][self.grid.stretches], 2)
+        flows = legs["sign"] * np.repeat(system.columns["flow"][self.grid.segments], 2)
         legs["flow"] = legs["spill"] = flows
         rooms: dict[int, float] = defaultdict(float)
         for number, node in enumerate(self.leg_nodes.tolist()):
             if node not in steady.pressures:
                 continue
             end, barrel, space = self.end_of(number), self.barrels[number // 2], spaces[self._rank[node]]
-            if end.stretch in steady.empty:
+            if end.segment in steady.empty:
                 barrel["is_empty"] = barrel["holds_air"] = True
                 rooms[node] += 0.5 * barrel["area"] * barrel["length"]
                 space["intake"] += flows[number]

@@ -35,7 +35,7 @@ def read_vents(space: Space) -> float:
 def read_intake(space: Space, step: float) -> None:
     """Find the water that entered a space in this step, and the air of one that its vents have solved."""
     if space.is_shared:
-        head = space.node.mean_head if space.node.inner else space.node.head
+        head = space.node.mean_head if space.node.substepped else space.node.head
         space.intake = space.expected + space.stiffness * (head - space.held_head)
     elif space.is_vapour:
         volume = read_vents(space)
@@ -190,8 +190,10 @@ def prepare_nodes(air: Air, clock: Clock) -> None:
         needs_sharing = pocket.members > 1 or pocket.vent_count == 0 or is_large
         space.is_shared = space.has_air and not space.is_vapour and needs_sharing
         if space.is_shared and space.members:
-            space.share = 0.5 * space.pocket_volume / max(space.pocket_intake * step, 0.5 * space.pocket_volume, 1e-300)
-            _balance(air, space, space.pocket_volume - space.share * space.pocket_intake * step, step)
+            space.room_fraction = (
+                0.5 * space.pocket_volume / max(space.pocket_intake * step, 0.5 * space.pocket_volume, 1e-300)
+            )
+            _balance(air, space, space.pocket_volume - space.room_fraction * space.pocket_intake * step, step)
     for index in range(air.space_count):
         space = air.spaces[index]
         node, pocket = space.node, space.pocket
@@ -202,7 +204,7 @@ def prepare_nodes(air: Air, clock: Clock) -> None:
         elif space.is_shared:
             give = pocket.members * air.atmospheric_head * math.exp(pocket.logarithm) * pocket.rise
             space.stiffness = 1.0 / (step * (give + 1.0 / (space.area * (1.0 if space.has_shaft else _OPEN_AIR))))
-            space.expected = space.intake * (1.0 if pocket.is_open else pocket.share)
+            space.expected = space.intake * (1.0 if pocket.is_open else pocket.room_fraction)
             space.held_head = node_level(space) + air.atmospheric_head * math.expm1(pocket.logarithm)
             if space.has_shaft:
                 space.held_head -= max(space.sinking, -space.beyond) / space.area

@@ -12,7 +12,7 @@ from surge.elements.base.signals import Curve
 from surge.elements.base.vent import VentState
 from surge.elements.links.column import ColumnState
 from surge.native import Floats, Singles, Struct, struct
-from surge.solver.stepping.boundaries import Segment, Tier
+from surge.solver.stepping.boundaries import ElasticSegment, Tier
 
 
 @struct
@@ -29,7 +29,7 @@ class Mask(Struct):
 
 @struct
 class Leg(Struct):
-    """One end of a stretch. Distances, grid points and flows count from that end."""
+    """One end of a segment. Distances, grid points and flows count from that end."""
 
     space: Space  # null at a reservoir
     barrel: Barrel
@@ -38,7 +38,7 @@ class Leg(Struct):
     sign: int  # +1 at the source, −1 at the target
     profile: Curve  # the pipe's level against distance
     low_point: float  # the distance past which the pipe climbs again
-    is_chute: bool  # water can run down from this end while the stretch is empty
+    is_chute: bool  # water can run down from this end while the segment is empty
     capacity: float  # the greatest flow that can do so
     dry: float  # m³
     front: int  # the grid point that stands for the surface
@@ -55,11 +55,11 @@ class Leg(Struct):
 
 @struct
 class Barrel(Struct):
-    """A stretch of pipe that air can reach."""
+    """A segment of pipe that air can reach."""
 
     legs: Leg  # two: at the source, and at the target
     column: ColumnState
-    segment: Segment  # null for a rigid column
+    segment: ElasticSegment  # null for a rigid column
     tier: Tier
     steps: int  # that it takes in each step of the run
     first: int
@@ -111,12 +111,12 @@ class Space(Struct):
     lumped: float
     last_cavity: float  # the node's cavity at the start of the step
     most_vapour_beyond: float
-    volume: float  # in its legs and `beyond`; empty stretches are left out
+    volume: float  # in its legs and `beyond`; empty segments are left out
     beyond: float  # what links and forced flows drew from the node while it had no water
     sinking: float  # the growth of that in the last step
     free_air: float
     intake: float  # the flow of water into it in the last step
-    arriving: float  # m³ that came down empty stretches in this step
+    arriving: float  # m³ that came down empty segments in this step
     # In a shared pocket the node leans on the air: intake = expected + stiffness·(head − held_head).
     is_shared: bool
     expected: float
@@ -134,7 +134,7 @@ class Space(Struct):
     pocket_intake: float
     logarithm: float  # of its absolute pressure, in atmospheres
     rise: float  # of that, for each m³ of water
-    share: float  # of the expected intake that the pocket has room for
+    room_fraction: float  # of the expected intake that the pocket has room for
     # For the warnings, and for telling when the run has settled.
     reached_time: float
     most_beyond: float

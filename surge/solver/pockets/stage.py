@@ -40,8 +40,8 @@ def move_surfaces(air: Air, model: Model, step: int) -> None:
     prepare_nodes(air, model.clock)
     if air.has_new_vapour or step == 0:
         _expect_cavities(model.tier)
-        if model.inner:
-            _expect_cavities(model.inner.tier)
+        if model.substepping:
+            _expect_cavities(model.substepping.tier)
 
     air.is_present, air.is_new, air.has_new_vapour = air.cavity_count > 0, False, False
     show_pipe_cavities(air)

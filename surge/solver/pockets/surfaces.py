@@ -124,7 +124,7 @@ def read_flows(barrel: Barrel, is_steady: bool) -> None:
 
 @kernel
 def wet_again(leg: Leg, water: float, flow: float, step: int) -> None:
-    """Put `water` into one end of an empty stretch, moving into it at `flow`. The rest stays dry from the other end."""
+    """Put `water` into one end of an empty segment, moving into it at `flow`. The rest stays dry from the other end."""
     barrel, other = leg.barrel, leg.other
     barrel.is_empty, leg.dry, other.dry = False, 0.0, max(barrel.area * barrel.length - water, 0.0)
     other.space.volume += other.dry
@@ -170,7 +170,7 @@ def _fall(leg: Leg) -> float:
 
 @kernel
 def set_ends(barrel: Barrel) -> None:
-    """Tell the solver where the water of a stretch ends, for the next step."""
+    """Tell the solver where the water of a segment ends, for the next step."""
     source, target, column = barrel.legs[0], barrel.legs[1], barrel.column
     source_fall, target_fall = (0.0, 0.0) if barrel.is_empty else (_fall(source), _fall(target))
     if barrel.reaches:

@@ -18,7 +18,7 @@ _OVERLOAD = 1.001
 
 @kernel
 def room_of(space: Space) -> float:
-    """The volume of air that a space stands for, with half of each empty stretch."""
+    """The volume of air that a space stands for, with half of each empty segment."""
     room, leg = space.volume, space.legs
     while leg:
         if leg.barrel.is_empty:
@@ -81,21 +81,21 @@ def spill(space: Space, step: float, number: int) -> None:
             space.volume += leg.dry
         leg = leg.next
     if water > LEAST_VOLUME and not space.spills:
-        # The node is full, so the empty stretches start to fill. They take over the flow that the air took, which
-        # leaves the other flows here as they are. What ran down a stretch has only piled up at its foot, and a
+        # The node is full, so the empty segments start to fill. They take over the flow that the air took, which
+        # leaves the other flows here as they are. What ran down a segment has only piled up at its foot, and a
         # gush of one step, as from a vessel, has no momentum behind it.
         flow = min(max(space.intake, min(space.expected, 0.0)), max(space.expected, 0.0))
         space.has_air, leg = False, space.legs
         while leg:
             if leg.barrel.is_empty:
-                share = leg.barrel.area / area
-                wet_again(leg, share * water, share * flow, number)
-                leg.spill = share * flow
+                fraction = leg.barrel.area / area
+                wet_again(leg, fraction * water, fraction * flow, number)
+                leg.spill = fraction * flow
             leg = leg.next
     leg = space.legs
     while leg:
         if leg.barrel.is_empty and leg.spill > _OVERLOAD * leg.capacity:
-            # More than gravity can carry: the stretch backs up from its lower end.
+            # More than gravity can carry: the segment backs up from its lower end.
             held = (leg.spill - leg.capacity) * step
             leg.other.space.arriving -= held
             wet_again(leg.other, held, -leg.capacity, number)
@@ -104,7 +104,7 @@ def spill(space: Space, step: float, number: int) -> None:
 
 @kernel
 def empty_if_dry(air: Air, barrel: Barrel, time: float) -> None:
-    """When no water is left in a stretch, the air reaches its far node. A reservoir stops it."""
+    """When no water is left in a segment, the air reaches its far node. A reservoir stops it."""
     near = barrel.legs[0 if barrel.legs[0].dry >= barrel.legs[1].dry else 1]
     far, volume = near.other, barrel.area * barrel.length
     overrun = near.dry + far.dry - volume
@@ -115,7 +115,7 @@ def empty_if_dry(air: Air, barrel: Barrel, time: float) -> None:
     if far.space:
         if near.space.is_vapour and not far.space.has_air:
             start_vapour(far.space, air)
-        # The air of the stretch stays with its pocket, which is about to take in both nodes.
+        # The air of the segment stays with its pocket, which is about to take in both nodes.
         near.space.volume -= near.dry
         far.space.volume += overrun - far.dry
         far.space.beyond += overrun

@@ -10,8 +10,8 @@ from surge.elements import Element
 from surge.solver.setup.graph import longest_path
 from surge.solver.setup.system import System
 
-# Up to this many stretches, they are simply taken to lie end to end.
-_FEW_STRETCHES = 12
+# Up to this many segments, they are simply taken to lie end to end.
+_FEW_SEGMENTS = 12
 # The period of a system with no pipes, in seconds.
 _NO_PIPES = 1.0
 
@@ -65,14 +65,14 @@ def fastest_change_at(system: System, time: float) -> float:
 
 def wave_period(system: System) -> float:
     """4L/a along the longest way through the pipes."""
-    stretches = system.topology.stretches
-    live = [place for place, each in enumerate(stretches) if not system.dead[each.source]]
+    segments = system.topology.segments
+    live = [place for place, each in enumerate(segments) if not system.dead[each.source]]
     if not live:
         return _NO_PIPES
-    times = np.array([stretches[place].end - stretches[place].start for place in live]) / system.wave_speeds[live]
-    if len(live) <= _FEW_STRETCHES:
+    times = np.array([segments[place].end - segments[place].start for place in live]) / system.wave_speeds[live]
+    if len(live) <= _FEW_SEGMENTS:
         return 4.0 * float(times.sum())
-    pairs = [(stretches[place].source, stretches[place].target) for place in live]
+    pairs = [(segments[place].source, segments[place].target) for place in live]
     links = [(each.source, each.target) for each in system.topology.placed if each.section != "devices" and each.target]
     lengths = np.concatenate([times, np.full(len(links), 1e-9)])
     return 4.0 * longest_path(len(system.nodes), pairs + links, lengths)

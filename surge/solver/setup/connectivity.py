@@ -20,7 +20,7 @@ class Supply(NamedTuple):
 def check_supply(system: System) -> Supply:
     """Refuse parts with no source, and freeze those behind links that never open."""
     topology, count = system.topology, len(system.fixed)
-    pipes = [(each.source, each.target) for each in topology.stretches]
+    pipes = [(each.source, each.target) for each in topology.segments]
     links = [(each, state) for each, state in zip(topology.placed, system.states, strict=True) if each.target != DATUM]
     outfalls = {
         each.source: each.element.brim(site)
@@ -44,9 +44,9 @@ def check_supply(system: System) -> Supply:
     tops: dict[int, float] = defaultdict(lambda: -math.inf)
     for label, elevation in zip(now, topology.elevations, strict=True):
         tops[label] = max(tops[label], elevation)
-    for stretch in topology.stretches:
-        if stretch.pipe.profile is not None:
-            tops[now[stretch.source]] = max(tops[now[stretch.source]], stretch.pipe.profile["elevation"].max())
+    for segment in topology.segments:
+        if segment.pipe.profile is not None:
+            tops[now[segment.source]] = max(tops[now[segment.source]], segment.pipe.profile["elevation"].max())
     for node, brim in outfalls.items():
         tops[now[node]] = max(tops[now[node]], brim)
     for each in topology.placed:
@@ -62,10 +62,10 @@ def check_supply(system: System) -> Supply:
     for nodes in unsupplied(components(count, pipes + every_link + [(e.source, e.target) for e, _ in links])).values():
         if nodes[0] not in topology.out_of_service:
             text = f"no reservoir is connected to {some_of([topology.names[node] for node in nodes])}"
-            system.context.faults.append(
+            system.context.problems.append(
                 InputProblem(f"{text}, so nothing sets the head", ("nodes", topology.names[nodes[0]]))
             )
-    system.raise_faults()
+    system.raise_problems()
 
     for nodes in unsupplied(ever).values():
         head = max(resting[node] for node in nodes)

@@ -163,10 +163,10 @@ def _excess(system: System, controller: Controller) -> float:
         head, elevation = steady.heads[system.topology.numbers[name]], node.elevation
     else:
         probe = case.probes[name]
-        stretches = [each for each in system.topology.stretches if each.name == probe.pipe]
-        stretch = next(each for each in stretches if each.end >= probe.chainage)
-        head = np.interp(probe.chainage, [stretch.start, stretch.end], steady.heads[[stretch.source, stretch.target]])
-        elevation = np.interp(probe.chainage, *profile_of(case, stretch.pipe))
+        segments = [each for each in system.topology.segments if each.name == probe.pipe]
+        segment = next(each for each in segments if each.end >= probe.chainage)
+        head = np.interp(probe.chainage, [segment.start, segment.end], steady.heads[[segment.source, segment.target]])
+        elevation = np.interp(probe.chainage, *profile_of(case, segment.pipe))
     if controller.quantity == "level":
         return float(head - wanted)
     return float((head - elevation) * system.context.specific_weight - wanted)

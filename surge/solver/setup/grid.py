@@ -1,4 +1,4 @@
-"""The grid: the time step, and the reaches of each stretch at Courant number 1."""
+"""The grid: the time step, and the reaches of each segment at Courant number 1."""
 
 import math
 from dataclasses import dataclass
@@ -11,18 +11,18 @@ from surge.elements import Pipe
 from surge.errors import CaseError, InputProblem
 from surge.solver.setup.actions import fastest_event, last_action, wave_period
 from surge.solver.setup.resolution import Resolution, seconds_of
-from surge.solver.setup.short_pipes import GOOD_FIT, MOST_INNER_STEPS, Inner, inner_grid, misfit
+from surge.solver.setup.short_pipes import GOOD_FIT, MOST_SUBSTEPS, SubstepGrid, misfit, substep_grid
 from surge.solver.setup.system import System
 from surge.solver.setup.time_step import STEPS_PER_EVENT, choose_time_step, fitted_step, pipes_that_matter
 from surge.solver.setup.topology import profile_of, some_of
 from surge.values.messages import Figure, advice, message
 
 MOST_POINTS, MOST_STEPS, MOST_WORK = 2e7, 2e8, 2e13
-# A wave speed changed by more than this share is a warning.
+# A wave speed changed by more than this fraction is a warning.
 LARGE_ADJUSTMENT = 0.05
 # A crest or a dip of a profile that the grid misses by more than this, in metres, is a warning.
 MISSED_RELIEF = 0.5
-# Friction may take at most this share of the flow in one step: at the steady flow, and at the greatest likely flow.
+# Friction may take at most this fraction of the flow in one step: at the steady flow, and at the greatest likely flow.
 # The explicit scheme rings from 0.5 and is unstable from 1.
 _STEADY_DRAG, _EXTREME_DRAG = 0.2, 0.8
 # Until a run has shown otherwise, it is expected to end this many wave periods after the last action.
@@ -33,34 +33,34 @@ _FEWEST_REACHES = 16
 
 @dataclass(frozen=True)
 class Grid:
-    """`pipes` are those in service. The other arrays have an entry for each of their stretches, in order."""
+    """`pipes` are those in service. The other arrays have an entry for each of their segments, in order."""
 
     time_step: float
-    steps: int  # with no typed duration, the number that is expected
-    substeps: int  # steps within the step that the case asked for
+    steps: int  # if the case gives no duration, the number that is expected
+    divisions: int  # steps within the step that the case asked for
     period: float  # of a wave that crosses the whole system
     seconds_per_step: float  # nominal
-    inner_steps: int  # that the short pipes take within each step; 0 if there are none
-    inner_nodes: NDArray[np.bool_]  # for each node of the system
+    substeps: int  # that the short pipes take within each step; 0 if there are none
+    substepped_nodes: NDArray[np.bool_]  # for each node of the system
     pipes: dict[str, Pipe]
-    stretches: NDArray[np.intp]  # places in the topology
+    segments: NDArray[np.intp]  # places in the topology
     pipe_of: NDArray[np.intp]
     reaches: NDArray[np.intp]
     wave_speed: NDArray[np.float64]
     wave_speed_used: NDArray[np.float64]
-    time_steps: NDArray[np.float64]  # the step or the inner step
+    time_steps: NDArray[np.float64]  # the step or the sub-step
     follows_flow: NDArray[np.bool_]  # whether its friction factor does
     is_unsteady: NDArray[np.bool_]  # whether it has unsteady friction
     has_gas: NDArray[np.bool_]
 
     @property
-    def inner(self) -> NDArray[np.bool_]:
-        """The stretches that take the inner steps."""
+    def substepped(self) -> NDArray[np.bool_]:
+        """The segments that take the sub-steps."""
         return self.time_steps < self.time_step
 
     @property
     def wave_speed_changes(self) -> NDArray[np.float64]:
-        """The share by which each stretch's was changed to fit the grid. NaN for a rigid column."""
+        """The fraction by which each segment's was changed to fit the grid. NaN for a rigid column."""
         return self.wave_speed_used / self.wave_speed - 1.0
 
     @property
@@ -68,8 +68,8 @@ class Grid:
         return int(np.maximum(self.reaches, 1).sum()) + len(self.reaches)
 
     @property
-    def first_stretches(self) -> NDArray[np.intp]:
-        """For each pipe, the place of its first stretch in the arrays."""
+    def first_segments(self) -> NDArray[np.intp]:
+        """For each pipe, the place of its first segment in the arrays."""
         return np.searchsorted(self.pipe_of, np.arange(len(self.pipes)))
 
     @property
@@ -82,20 +82,20 @@ class Layout:
 
     def __init__(self, system: System) -> None:
         self.system = system
-        live = {place: each for place, each in enumerate(system.topology.stretches) if not system.dead[each.source]}
+        live = {place: each for place, each in enumerate(system.topology.segments) if not system.dead[each.source]}
         self.pipes = {each.name: each.pipe for each in live.values()}
         numbers = {name: number for number, name in enumerate(self.pipes)}
-        self.stretches = np.array(list(live), dtype=np.intp)
+        self.segments = np.array(list(live), dtype=np.intp)
         self.pipe_of = np.array([numbers[each.name] for each in live.values()], dtype=np.intp)
         self.ends = np.array([(each.source, each.target) for each in live.values()], dtype=np.intp).reshape(-1, 2)
         self._chainages = np.array([(each.start, each.end) for each in live.values()]).reshape(-1, 2)
-        self._speeds = system.wave_speeds[self.stretches]
+        self._speeds = system.wave_speeds[self.segments]
         self._lengths = np.array([pipe.length for pipe in self.pipes.values()])
         self._pipe_speeds = self._speeds[np.searchsorted(self.pipe_of, np.arange(len(self.pipes)))]
         self.pipe_times = self._lengths / self._pipe_speeds
         self.segment_times = (self._chainages[:, 1] - self._chainages[:, 0]) / self._speeds
-        self.has_friction_law = (system.columns["darcy"] + system.columns["hazen_williams"])[self.stretches] > 0.0
-        self._stable = _stable_steps(system, self.stretches, self._speeds)
+        self.has_friction_law = (system.columns["darcy"] + system.columns["hazen_williams"])[self.segments] > 0.0
+        self._stable = _stable_steps(system, self.segments, self._speeds)
         self._stable_step = math.inf
         if self.pipes:
             self._stable_step = float(self._stable[pipes_that_matter(self.pipe_times)[self.pipe_of]].min())
@@ -126,9 +126,9 @@ class Layout:
         """The grid of a resolution, for a run that is expected to last for `duration`."""
         system, settings, pipe_of = self.system, self.system.case.settings, self.pipe_of
         asked = resolution.time_step or settings.time_step or self.automatic_step
-        substeps = self._parts_of(asked)
-        time_step = asked / substeps
-        steps = max(1.0, np.ceil((duration or self.expected_duration) / asked - 1e-9)) * substeps
+        divisions = self._parts_of(asked)
+        time_step = asked / divisions
+        steps = max(1.0, np.ceil((duration or self.expected_duration) / asked - 1e-9)) * divisions
         _refuse_too_large(system, self.pipe_times.sum() / time_step + len(self.pipes), steps)
 
         pipe_reaches = np.floor(self.pipe_times / time_step + 0.5)
@@ -140,19 +140,19 @@ class Layout:
         follows_flow = varies & self.has_friction_law
         has_gas = self._among(resolution.free_gas) | (settings.cavitation == "gas")
 
-        inner = Inner(0, np.zeros(len(system.nodes), dtype=bool), np.zeros_like(reaches), 0.0)
+        fine = SubstepGrid(0, np.zeros(len(system.nodes), dtype=bool), np.zeros_like(reaches), 0.0)
         time_steps, in_steps = np.full(len(reaches), time_step), self.segment_times / time_step
-        fewest = resolution.inner_steps or min(math.ceil(time_step / resolution.short_step - 1e-9), MOST_INNER_STEPS)
+        fewest = resolution.substeps or min(math.ceil(time_step / resolution.short_step - 1e-9), MOST_SUBSTEPS)
         wanted = self._among(resolution.short_pipes)
         if wanted.any() and fewest <= 1:
             wanted &= misfit(in_steps) > GOOD_FIT
         if wanted.any():
             stable, affordable = self._stable / time_step, max(resolution.substep_work, 0.0) / steps
-            counts = range(max(fewest, 2), fewest + 1 if resolution.inner_steps else MOST_INNER_STEPS + 1)
-            inner = inner_grid(system, self.ends, in_steps, stable, wanted, reaches == 0, affordable, counts, has_gas)
-            elastic = inner.reaches > 0
-            reaches = np.where(wanted | elastic, inner.reaches, reaches)
-            time_steps[elastic | ((reaches == 0) & inner.nodes[self.ends].any(axis=1))] /= inner.steps
+            counts = range(max(fewest, 2), fewest + 1 if resolution.substeps else MOST_SUBSTEPS + 1)
+            fine = substep_grid(system, self.ends, in_steps, stable, wanted, reaches == 0, affordable, counts, has_gas)
+            elastic = fine.reaches > 0
+            reaches = np.where(wanted | elastic, fine.reaches, reaches)
+            time_steps[elastic | ((reaches == 0) & fine.nodes[self.ends].any(axis=1))] /= fine.steps
             used[elastic] = (self._speeds * self.segment_times / time_steps)[elastic] / reaches[elastic]
 
         branches = system.first_column + int((in_steps < 0.5).sum()) + 2 * len(set(self.ends[has_gas].flat))
@@ -161,13 +161,13 @@ class Layout:
         return Grid(
             time_step=time_step,
             steps=int(steps),
-            substeps=substeps,
+            divisions=divisions,
             period=self.period,
-            seconds_per_step=float(seconds + inner.steps * inner.seconds),
-            inner_steps=inner.steps,
-            inner_nodes=inner.nodes,
+            seconds_per_step=float(seconds + fine.steps * fine.seconds),
+            substeps=fine.steps,
+            substepped_nodes=fine.nodes,
             pipes=self.pipes,
-            stretches=self.stretches,
+            segments=self.segments,
             pipe_of=pipe_of,
             reaches=reaches,
             wave_speed=self._speeds,
@@ -180,9 +180,9 @@ class Layout:
 
     def _among(self, places: frozenset[int]) -> NDArray[np.bool_]:
         """For each segment, whether its place in the topology is one of these."""
-        chosen = np.zeros(len(self.system.topology.stretches), dtype=bool)
+        chosen = np.zeros(len(self.system.topology.segments), dtype=bool)
         chosen[list(places)] = True
-        return chosen[self.stretches]
+        return chosen[self.segments]
 
     def _too_much_friction(self, step: float, parts: int) -> NDArray[np.bool_]:
         is_elastic = self.pipe_times[self.pipe_of] * parts >= 0.5 * step
@@ -198,15 +198,15 @@ class Layout:
     def warn_of_coarseness(self, grid: Grid) -> None:
         """Say what a grid does not resolve."""
         names, warn = list(grid.pipes), self.system.context.warn
-        changes = grid.wave_speed_changes[grid.first_stretches]
+        changes = grid.wave_speed_changes[grid.first_segments]
         remedy = advice("A shorter `time_step` would fix that.")
-        if grid.substeps > 1:
+        if grid.divisions > 1:
             name = names[self.pipe_of[np.where(grid.reaches > 0, self._stable, np.inf).argmin()]]
             text = message(
                 "{name}: friction is too strong for a step of {step}, so each is solved in {parts} parts.",
                 name=name,
-                step=Figure(grid.time_step * grid.substeps, "time"),
-                parts=str(grid.substeps),
+                step=Figure(grid.time_step * grid.divisions, "time"),
+                parts=str(grid.divisions),
             )
             warn("time_step", name, text)
         # On an automatic grid, a pipe that fits badly is fitted again if it turns out to matter.
@@ -231,15 +231,15 @@ class Layout:
             warn("time_step", name, text + remedy)
 
 
-def _stable_steps(system: System, stretches: NDArray[np.intp], speeds: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The longest step at which each stretch's friction is safe, up to the flow that the span of heads drives."""
+def _stable_steps(system: System, segments: NDArray[np.intp], speeds: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The longest step at which each segment's friction is safe, up to the flow that the span of heads drives."""
     columns = system.columns
-    viscous, square, inertance = (columns[field][stretches] for field in ("viscous", "forward", "inertance"))
+    viscous, square, inertance = (columns[field][segments] for field in ("viscous", "forward", "inertance"))
     heads = [system.nodes["head"][1:].max(), system.nodes["elevation"][1:].min()]
     heads += [bound for reservoir in system.reservoirs.values() for bound in reservoir.head.bounds]
     span = max(heads) - min(heads)
-    in_a_wave = span * system.context.gravity * columns["area"][stretches] / speeds
-    steady = (viscous + square * np.abs(columns["flow"][stretches])) / _STEADY_DRAG
+    in_a_wave = span * system.context.gravity * columns["area"][segments] / speeds
+    steady = (viscous + square * np.abs(columns["flow"][segments])) / _STEADY_DRAG
     extreme = (viscous + np.maximum(np.sqrt(square * span), square * in_a_wave)) / _EXTREME_DRAG
     return inertance / np.maximum(np.maximum(steady, extreme), 1e-300 + 1e-12 * inertance)
 

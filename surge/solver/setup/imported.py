@@ -10,8 +10,8 @@ from surge.values.words import listed
 
 # A head has moved if it differs by more than this (m).
 _HEAD_MOVE = 0.3
-# A flow has moved if it differs by more than this share, and by more than this velocity (m/s) or flow (m³/s).
-_FLOW_SHARE, _LEAST_VELOCITY, _LEAST_FLOW = 0.02, 0.02, 1e-4
+# A flow has moved if it differs by more than this fraction, and by more than this velocity (m/s) or flow (m³/s).
+_FLOW_FRACTION, _LEAST_VELOCITY, _LEAST_FLOW = 0.02, 0.02, 1e-4
 
 
 def compare_with_import(system: System, steady: Steady) -> None:
@@ -41,7 +41,7 @@ def _moved_flow(system: System, steady: Steady, baseline: Baseline) -> tuple[str
         if name in branches:
             link, now = system.case.links[name], float(steady.flows[branches[name]])
             least = _LEAST_VELOCITY * bore_area(link.diameter) if isinstance(link, Pipe) else 0.0
-            if abs(now - before) > max(_FLOW_SHARE * abs(before), least, _LEAST_FLOW) + baseline.cut_off_flow:
+            if abs(now - before) > max(_FLOW_FRACTION * abs(before), least, _LEAST_FLOW) + baseline.cut_off_flow:
                 moved.append((abs(now - before), name, now, before))
     if not moved:
         return None

@@ -19,10 +19,10 @@ from surge.solver.stepping.cluster import Cluster
 
 
 def join(system: System, grid: Grid, places: Places, mesh: Mesh) -> tuple[NDArray[np.void], NDArray[np.void]]:
-    """Give each node its pipes, and return the clusters of the time step and those of the inner step."""
+    """Give each node its pipes, and return the clusters of the time step and those of the sub-step."""
     nodes, pool, settings = system.nodes, system.pool, system.case.settings
     free, rigid = nodes["role"] != FIXED, grid.reaches == 0
-    volumes = system.columns["area"][grid.stretches] * places.lengths
+    volumes = system.columns["area"][grid.segments] * places.lengths
     ends = np.concatenate([places.sources, places.targets])
 
     def at_nodes(at_each_end: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -37,9 +37,9 @@ def join(system: System, grid: Grid, places: Places, mesh: Mesh) -> tuple[NDArra
 
     branches = [branch for branch in range(system.first_column) if system.is_live(branch)]
     if rigid.any():
-        columns, stiff = system.columns, grid.stretches[rigid]
+        columns, stiff = system.columns, grid.segments[rigid]
         columns["begin"][stiff] = entries_of(COLUMN)["begin"]
-        frozen, following = (grid.stretches[rigid & (grid.follows_flow == follows)] for follows in (False, True))
+        frozen, following = (grid.segments[rigid & (grid.follows_flow == follows)] for follows in (False, True))
         columns["law"][frozen] = 0
         columns["viscous"][following] = columns["forward"][following] = columns["reverse"][following] = 0.0
         branches += (system.first_column + stiff).tolist()
@@ -51,8 +51,8 @@ def join(system: System, grid: Grid, places: Places, mesh: Mesh) -> tuple[NDArra
     gassy = np.zeros(len(nodes), dtype=bool)
     if grid.has_gas.any():
         # Each node has the gas of the half reaches that meet there. Gas times its partial pressure head is constant.
-        shares = at_nodes(grid.has_gas * 0.5 * volumes / np.maximum(grid.reaches, 1))
-        gas = settings.free_gas_fraction * system.context.atmospheric_head * shares
+        fractions = at_nodes(grid.has_gas * 0.5 * volumes / np.maximum(grid.reaches, 1))
+        gas = settings.free_gas_fraction * system.context.atmospheric_head * fractions
         gas[nodes["vapour_head"][free] == NO_VAPOUR] = 0.0  # A node that starts below vapour pressure has no cavity.
         system.cavities["gas"][free], system.cavities["law"], gassy[free] = gas, entries["law"], gas > 0.0
         nodes["cavity_volume"][free] = gas / np.maximum((nodes["head"] - nodes["vapour_head"])[free], LEAST_GAS_HEAD)
@@ -72,10 +72,14 @@ def join(system: System, grid: Grid, places: Places, mesh: Mesh) -> tuple[NDArra
     # A node with free gas is in a cluster, so one with nothing else gets its idle demand to stand for it.
     listed = np.union1d(drawing, np.flatnonzero(gassy))
     branches += (system.first_demand + listed).tolist()
-    nodes["inner"], inner = grid.inner_nodes, grid.inner_nodes.tolist()
+    nodes["substepped"], substepped = grid.substepped_nodes, grid.substepped_nodes.tolist()
 
-    def clusters(of_inner: bool) -> NDArray[np.void]:
-        own = [each for each in branches if (inner[system.sources[each]] or inner[system.targets[each]]) == of_inner]
+    def clusters(of_substeps: bool) -> NDArray[np.void]:
+        own = [
+            each
+            for each in branches
+            if (substepped[system.sources[each]] or substepped[system.targets[each]]) == of_substeps
+        ]
         return link_clusters(system, own, cavities=True) if own else allocate(Cluster, 0)
 
     return clusters(False), clusters(True)

@@ -13,8 +13,8 @@ from surge.solver.setup.grid import MISSED_RELIEF, Grid
 from surge.solver.setup.open_air import leg_profile
 from surge.solver.setup.steady_checks import check_pipe_pressures
 from surge.solver.setup.system import NO_VAPOUR, End, System
-from surge.solver.setup.topology import Stretch, profile_of
-from surge.solver.stepping.boundaries import Segment
+from surge.solver.setup.topology import PipeSegment, profile_of
+from surge.solver.stepping.boundaries import ElasticSegment
 from surge.values.messages import Figure, advice, message
 
 _FIELDS = ("head_max", "head_min", "head_max_step", "head_min_step", "vapour", "cavity", "largest_cavity", "head")
@@ -24,45 +24,45 @@ _NOT_YET = 1e20
 
 
 class Places:
-    """The result's `point` axis: every grid point of every stretch, and the two ends of each rigid column."""
+    """The result's `point` axis: every grid point of every segment, and the two ends of each rigid column."""
 
     def __init__(self, system: System, grid: Grid) -> None:
         """The system must be in its steady state."""
-        stretches = [system.topology.stretches[place] for place in grid.stretches]
-        self.sources = np.array([each.source for each in stretches], dtype=np.intp)
-        self.targets = np.array([each.target for each in stretches], dtype=np.intp)
-        self.lengths = np.array([each.end - each.start for each in stretches])
+        segments = [system.topology.segments[place] for place in grid.segments]
+        self.sources = np.array([each.source for each in segments], dtype=np.intp)
+        self.targets = np.array([each.target for each in segments], dtype=np.intp)
+        self.lengths = np.array([each.end - each.start for each in segments])
         counts = np.maximum(grid.reaches, 1) + 1
         self.last = np.cumsum(counts) - 1
         self.first = self.last - counts + 1
-        self.stretch = np.repeat(np.arange(len(counts)), counts)
-        self.rank = np.arange(len(self.stretch)) - self.first[self.stretch]
-        self._share = self.rank / (counts - 1)[self.stretch]
+        self.segment = np.repeat(np.arange(len(counts)), counts)
+        self.rank = np.arange(len(self.segment)) - self.first[self.segment]
+        self._fraction = self.rank / (counts - 1)[self.segment]
         # The segments lie end to end on this scale, with gaps, so that one interpolation leads from grid to grid.
-        self.position = 2.0 * self.stretch + self._share
+        self.position = 2.0 * self.segment + self._fraction
 
-        self.chainage = self._between([each.start for each in stretches], [each.end for each in stretches])
+        self.chainage = self._between([each.start for each in segments], [each.end for each in segments])
         self.elevation, self.head = (
             self._between(system.nodes[field][self.sources], system.nodes[field][self.targets])
             for field in ("elevation", "head")
         )
         # How far the bends of the profile that are nearest to each point lie above it, and below it.
-        self.crest, self.dip = np.zeros((2, len(self.stretch)))
-        self._follow_profiles(system, stretches)
+        self.crest, self.dip = np.zeros((2, len(self.segment)))
+        self._follow_profiles(system, segments)
         self.grade = self.head.copy()
         if system.air.pressures:
             self._let_air_in(system, grid)
         pressure_head = self.head - self.elevation
         pressure_head[self.first] = pressure_head[self.last] = math.inf
-        check_pipe_pressures(system, list(grid.pipes), grid.pipe_of[self.stretch], self.chainage, pressure_head)
+        check_pipe_pressures(system, list(grid.pipes), grid.pipe_of[self.segment], self.chainage, pressure_head)
 
     def nearest(self, positions: NDArray[np.float64]) -> NDArray[np.intp]:
         """The point that is nearest to each of these values of `position`."""
         return np.searchsorted(0.5 * (self.position[1:] + self.position[:-1]), positions)
 
-    def _follow_profiles(self, system: System, stretches: list[Stretch]) -> None:
+    def _follow_profiles(self, system: System, segments: list[PipeSegment]) -> None:
         missed = []
-        for each, first, last in zip(stretches, self.first.tolist(), self.last.tolist(), strict=True):
+        for each, first, last in zip(segments, self.first.tolist(), self.last.tolist(), strict=True):
             if each.pipe.profile is None:
                 continue
             own, (chainage, elevation) = slice(first, last + 1), profile_of(system.case, each.pipe)
@@ -88,13 +88,13 @@ class Places:
     def _let_air_in(self, system: System, grid: Grid) -> None:
         """A dry point has the air's pressure. The `grade` line of the water beyond runs on through it."""
         air = system.air
-        for number, place in enumerate(grid.stretches.tolist()):
+        for number, place in enumerate(grid.segments.tolist()):
             nodes, own = (self.sources[number], self.targets[number]), slice(self.first[number], self.last[number] + 1)
             if not any(node in air.pressures for node in nodes):
                 continue
-            length, share = self.lengths[number], self._share[own]
+            length, fraction = self.lengths[number], self._fraction[own]
             loss = system.friction_loss(place, float(air.flows[place]))
-            sides = [(End(place, True), nodes[0], share, loss), (End(place, False), nodes[1], 1.0 - share, -loss)]
+            sides = [(End(place, True), nodes[0], fraction, loss), (End(place, False), nodes[1], 1.0 - fraction, -loss)]
             # The grade line is known at a full end, or else at a surface.
             end, node, along, fall = min(sides, key=lambda side: (side[1] in air.pressures, air.dry.get(side[0], 0.0)))
             head, dry = system.nodes["head"][node], air.dry.get(end, 0.0)
@@ -109,38 +109,38 @@ class Places:
 
     def _between(self, starts: Any, ends: Any) -> NDArray[np.float64]:
         starts, ends = np.asarray(starts, dtype=float), np.asarray(ends, dtype=float)
-        values = starts[self.stretch] + self._share * (ends - starts)[self.stretch]
+        values = starts[self.segment] + self._fraction * (ends - starts)[self.segment]
         values[self.last] = ends
         return values
 
 
 class Mesh:
-    """The arrays that the pipe kernels work on. A cell is a grid point of an elastic stretch, or padding.
+    """The arrays that the pipe kernels work on. A cell is a grid point of an elastic segment, or padding.
 
-    The stretches that take inner steps come first. They have invariants of their own, in `inner_points`.
+    The segments that take sub-steps come first. They have invariants of their own, in `substep_points`.
     """
 
     def __init__(self, system: System, grid: Grid, places: Places) -> None:
-        inner = np.flatnonzero(grid.reaches * grid.inner)
-        self.inner_count = len(inner)
-        self.elastic = elastic = np.concatenate([inner, np.flatnonzero(grid.reaches * ~grid.inner)])
-        reaches, columns = grid.reaches[elastic], system.columns[grid.stretches[elastic]]
+        substepped = np.flatnonzero(grid.reaches * grid.substepped)
+        self.substepped_count = len(substepped)
+        self.elastic = elastic = np.concatenate([substepped, np.flatnonzero(grid.reaches * ~grid.substepped)])
+        reaches, columns = grid.reaches[elastic], system.columns[grid.segments[elastic]]
         self.groups = reaches // WIDTH + 1
         self.first_group = np.cumsum(self.groups) - self.groups
         count = WIDTH * int(self.groups.sum())
-        # For each stretch of the grid, its first cell, and B = a/(gA); NaN for a rigid one.
+        # For each segment of the grid, its first cell, and B = a/(gA); NaN for a rigid one.
         self.first_cell = np.zeros(len(grid.reaches), dtype=np.intp)
         self.first_cell[elastic] = WIDTH * self.first_group
-        self.impedance = grid.wave_speed_used / (system.context.gravity * system.columns["area"][grid.stretches])
+        self.impedance = grid.wave_speed_used / (system.context.gravity * system.columns["area"][grid.segments])
         impedance = self.impedance[elastic]
 
         # `cells[i]` is the cell of the place `gridded[i]`.
-        self.gridded = np.flatnonzero(grid.reaches[places.stretch])
-        stretch = places.stretch[self.gridded]
-        self.cells = cells = self.first_cell[stretch] + places.rank[self.gridded]
+        self.gridded = np.flatnonzero(grid.reaches[places.segment])
+        segment = places.segment[self.gridded]
+        self.cells = cells = self.first_cell[segment] + places.rank[self.gridded]
         head, slack = places.head[self.gridded], min(max(count, 256), 4096)
         half_head = 0.5 * places.grade[self.gridded]
-        half_flow = 0.5 * (self.impedance * system.columns["flow"][grid.stretches])[stretch]
+        half_flow = 0.5 * (self.impedance * system.columns["flow"][grid.segments])[segment]
 
         self.arrays = arrays = dict(zip(_FIELDS, aligned(len(_FIELDS), count), strict=True))
         arrays["forward"], arrays["backward"] = aligned(2, count + slack)
@@ -158,26 +158,26 @@ class Mesh:
         arrays["friction"] = np.repeat(drag.T, self.groups, axis=0).ravel()
         addresses = {name: address(array) for name, array in arrays.items()}
         self.points = Points(slack=slack, count=count, fuses=MANY_REGISTERS, **addresses)
-        self._inner_invariants = arrays["forward"], arrays["backward"]
-        if self.inner_count:
-            count = WIDTH * int(self.groups[: self.inner_count].sum())
+        self._substep_invariants = arrays["forward"], arrays["backward"]
+        if self.substepped_count:
+            count = WIDTH * int(self.groups[: self.substepped_count].sum())
             forward, backward = system.context.keep(aligned(2, count + slack))
             forward[:], backward[:] = arrays["forward"][: count + slack], arrays["backward"][: count + slack]
             addresses |= {"forward": address(forward), "backward": address(backward)}
-            self._inner_invariants = forward, backward
-        self.inner_points = Points(slack=slack, count=count, **addresses)
+            self._substep_invariants = forward, backward
+        self.substep_points = Points(slack=slack, count=count, **addresses)
         # For each cell, the step, and the volume of cavity that one metre of `cavity` stands for.
         self.time_steps = np.repeat(grid.time_steps[elastic], WIDTH * self.groups)
         self.volume_scale = 2.0 * self.time_steps / np.repeat(impedance, WIDTH * self.groups)
 
-        self.segments = segments = allocate(Segment, len(elastic))
+        self.elastic_segments = segments = allocate(ElasticSegment, len(elastic))
         segments["first"], segments["last"] = first, last
         segments["source"] = address(system.nodes, places.sources[elastic])
         segments["target"] = address(system.nodes, places.targets[elastic])
         segments["conductance"], segments["flow"] = 1.0 / impedance, columns["flow"]
         # For each segment of the detailed kernel, its arrays by the fields of `Detail`.
         self.details: dict[int, dict[str, NDArray[np.float64]]] = {}
-        self._inner_steps = grid.inner_steps
+        self._substeps = grid.substeps
 
     def lowest_heads(self) -> NDArray[np.float64]:
         """The lower envelope of each cell."""
@@ -185,10 +185,10 @@ class Mesh:
 
     def invariants(self, step: int) -> list[tuple[slice, NDArray[np.float64], NDArray[np.float64]]]:
         """For the short pipes and for the long ones: their cells, and views of the two invariants after a step."""
-        short = WIDTH * int(self.groups[: self.inner_count].sum())
+        short = WIDTH * int(self.groups[: self.substepped_count].sum())
         long_invariants = self.arrays["forward"], self.arrays["backward"]
         tiers = (
-            (slice(0, short), self.inner_points, self._inner_invariants, step * self._inner_steps),
+            (slice(0, short), self.substep_points, self._substep_invariants, step * self._substeps),
             (slice(short, self.points.count), self.points, long_invariants, step),
         )
         views = []

@@ -56,20 +56,20 @@ def stops_of(system: System) -> set[int]:
 
 
 def leg_profile(system: System, end: End) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The distances from one end of a stretch to its bends, and their levels."""
-    stretch = system.topology.stretches[end.stretch]
-    chainage, elevation = profile_of(system.case, stretch.pipe)
-    inside = (chainage > stretch.start) & (chainage < stretch.end)
-    distance = np.concatenate([[stretch.start], chainage[inside], [stretch.end]]) - stretch.start
+    """The distances from one end of a segment to its bends, and their levels."""
+    segment = system.topology.segments[end.segment]
+    chainage, elevation = profile_of(system.case, segment.pipe)
+    inside = (chainage > segment.start) & (chainage < segment.end)
+    distance = np.concatenate([[segment.start], chainage[inside], [segment.end]]) - segment.start
     levels = system.topology.elevations
-    level = np.concatenate([[levels[stretch.source]], elevation[inside], [levels[stretch.target]]])
+    level = np.concatenate([[levels[segment.source]], elevation[inside], [levels[segment.target]]])
     return (distance, level) if end.is_source else (distance[-1] - distance[::-1], level[::-1])
 
 
 def chainage_of(system: System, end: End, distance: float) -> float:
-    """The project's chainage at a distance from one end of a stretch."""
-    stretch = system.topology.stretches[end.stretch]
-    return float(stretch.pipe.chainage_at(stretch.start + distance if end.is_source else stretch.end - distance))
+    """The project's chainage at a distance from one end of a segment."""
+    segment = system.topology.segments[end.segment]
+    return float(segment.pipe.chainage_at(segment.start + distance if end.is_source else segment.end - distance))
 
 
 class OpenAir:
@@ -129,8 +129,8 @@ class OpenAir:
 
     def _starved(self, node: int) -> list[_Way]:
         """The ways from an open node that take their whole share."""
-        share = self.velocities[node]
-        return [way for way in self.ways[node] if self._outflow(way) >= share * self._area(way) - _BALANCE]
+        velocity = self.velocities[node]
+        return [way for way in self.ways[node] if self._outflow(way) >= velocity * self._area(way) - _BALANCE]
 
     def _fastest(self, node: int) -> float:
         return max([0.0, *(self._outflow(way) / self._area(way) for way in self.ways[node])])
@@ -200,8 +200,8 @@ class OpenAir:
     def _lets_air_by(self, way: _Way) -> bool:
         if way.branch < self.system.first_column:
             return bool(self.bounds[1][way.branch] > 0.0 if way.sign > 0.0 else self.bounds[0][way.branch] < 0.0)
-        stretch = self.system.topology.stretches[way.branch - self.system.first_column]
-        return self._dry_length(way) >= stretch.end - stretch.start
+        segment = self.system.topology.segments[way.branch - self.system.first_column]
+        return self._dry_length(way) >= segment.end - segment.start
 
     def _loss(self, way: _Way) -> float:
         """The head that a way takes from its outflow, if it runs full."""
@@ -294,10 +294,10 @@ class OpenAir:
         for node in self.trapped:
             air.pressures[node] = float(heads[node] - system.nodes["elevation"][node])
         for end, length in list(air.dry.items()):
-            stretch = system.topology.stretches[end.stretch]
-            far = stretch.target if end.is_source else stretch.source
-            if length >= stretch.end - stretch.start and far not in self.stops:
-                air.empty.add(end.stretch)
+            segment = system.topology.segments[end.segment]
+            far = segment.target if end.is_source else segment.source
+            if length >= segment.end - segment.start and far not in self.stops:
+                air.empty.add(end.segment)
                 air.pressures.setdefault(far, 0.0)
             elif length <= 0.0:
                 del air.dry[end]

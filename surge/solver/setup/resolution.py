@@ -12,7 +12,7 @@ class Resolution:
     short_pipes: frozenset[int] = frozenset()  # segments that must keep their water hammer, however short
     short_step: float = math.inf  # the longest sub-step that those may take
     substep_work: float = 4.0  # nominal seconds for all their sub-steps
-    inner_steps: int = 0  # the number of sub-steps in a step, if it has been chosen already
+    substeps: int = 0  # the number of sub-steps in a step, if it has been chosen already
     varying_friction: frozenset[int] = frozenset()  # segments whose friction factor follows the flow
     unsteady_friction: frozenset[int] = frozenset()
     free_gas: frozenset[int] = frozenset()  # segments that take the gas model

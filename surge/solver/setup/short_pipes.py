@@ -1,7 +1,7 @@
-"""Inner steps: short pipes keep their water hammer, while the long ones keep their long step.
+"""Sub-steps: short pipes keep their water hammer, while the long ones keep their long step.
 
 The short pipes that must be elastic, with every node that they reach through valves, pumps and other short pipes, take
-a whole number of inner steps within each step of the rest.
+a whole number of sub-steps within each step of the rest.
 """
 
 import math
@@ -14,29 +14,29 @@ from surge.solver.setup.graph import components
 from surge.solver.setup.resolution import seconds_of
 from surge.solver.setup.system import System
 
-# A short pipe fits the inner step when its wave speed need change by no more than this share.
+# A short pipe fits the sub-step when its wave speed need change by no more than this fraction.
 GOOD_FIT = 0.02
-# To come nearer to the first of these fits, it takes up to so many times as many inner steps, if they cost no more
+# To come nearer to the first of these fits, it takes up to so many times as many sub-steps, if they cost no more
 # than this fraction of what is affordable.
 _CLOSE_FIT, _MORE_FOR_FIT, _WORK_FOR_FIT = 0.005, 2.5, 0.1
 _FEW = 8
-MOST_INNER_STEPS = 2000
+MOST_SUBSTEPS = 2000
 
 
-class Inner(NamedTuple):
+class SubstepGrid(NamedTuple):
     steps: int  # within each step
     nodes: NDArray[np.bool_]
-    reaches: NDArray[np.intp]  # of each stretch of the grid; 0 if it is not elastic at the inner step
-    seconds: float  # the nominal cost of one inner step
+    reaches: NDArray[np.intp]  # of each segment of the grid; 0 if it is not elastic at the sub-step
+    seconds: float  # the nominal cost of one sub-step
 
 
 def misfit(reaches: NDArray[np.float64]) -> NDArray[np.float64]:
-    """By what share a wave speed changes when `reaches` is rounded. It is 1 where that leaves a rigid column."""
+    """By what fraction a wave speed changes when `reaches` is rounded. It is 1 where that leaves a rigid column."""
     whole = np.floor(reaches + 0.5)
     return np.where(whole > 0, np.abs(reaches / np.maximum(whole, 1.0) - 1.0), 1.0)
 
 
-def inner_grid(
+def substep_grid(
     system: System,
     ends: NDArray[np.intp],
     in_steps: NDArray[np.float64],
@@ -46,11 +46,11 @@ def inner_grid(
     affordable: float,
     choices: range,
     has_gas: NDArray[np.bool_],
-) -> Inner:
-    """The fewest inner steps among the `choices` that fit the `wanted` stretches, or else the best that is affordable.
+) -> SubstepGrid:
+    """The fewest sub-steps among the `choices` that fit the `wanted` segments, or else the best that is affordable.
 
-    For each stretch, `ends` has its two nodes, `in_steps` its travel time and `stable` the longest step that its
-    friction allows, both in steps. `rigid` marks those that have no reach at the long step. The inner steps
+    For each segment, `ends` has its two nodes, `in_steps` its travel time and `stable` the longest step that its
+    friction allows, both in steps. `rigid` marks those that have no reach at the long step. The sub-steps
     within one step may take `affordable` nominal seconds.
     """
     fixed, short = np.array(system.fixed), wanted | rigid
@@ -79,4 +79,4 @@ def inner_grid(
     if len(nearby):
         best = int(nearby[np.maximum(errors[nearby].mean(axis=1), _CLOSE_FIT).argmin()])
     reaches = np.floor(counts[best] * in_steps + 0.5) * (members & (counts[best] * stable >= 1.0))
-    return Inner(int(counts[best]), nodes, reaches.astype(np.intp), float(at_nodes + counts[best] * in_pipes))
+    return SubstepGrid(int(counts[best]), nodes, reaches.astype(np.intp), float(at_nodes + counts[best] * in_pipes))

@@ -39,7 +39,7 @@ class Steady:
 
     heads: NDArray[np.float64]  # of each node
     flows: NDArray[np.float64]  # of each branch of the pool
-    friction_factors: NDArray[np.float64]  # of each stretch
+    friction_factors: NDArray[np.float64]  # of each segment
     facts: list[dict[str, Any]]  # of each element
 
 
@@ -68,7 +68,7 @@ def solve_steady(system: System) -> Steady:
     for number, (element, state, site) in enumerate(elements):
         if system.is_live(number):
             element.settle(state, site)
-    system.raise_faults()
+    system.raise_problems()
     check_standstill(system)
     check_walls(system)
     facts = [element.facts(state, site) for element, state, site in elements]

@@ -16,7 +16,7 @@ from surge.values.messages import Message, advice, message
 # Less suction than this, in metres, is rounding at a node, and the coarseness of a survey inside a pipe.
 _ROUNDING, _SURVEY_ERROR = 1e-6, 0.05
 _NO_FLOW = 1e-9
-# A wall is thick where the thin-wall formula overstates the wave speed by this share.
+# A wall is thick where the thin-wall formula overstates the wave speed by this fraction.
 _THICK_WALL = 0.03
 
 
@@ -56,25 +56,25 @@ def check_part_full(system: System) -> None:
     """
     show, air = system.context.show, system.air
     for end, length in air.dry.items():
-        stretch, flow = system.topology.stretches[end.stretch], float(air.flows[end.stretch])
+        segment, flow = system.topology.segments[end.segment], float(air.flows[end.segment])
         if (flow := flow if end.is_source else -flow) < _NO_FLOW:
             continue
         distance, level = leg_profile(system, end)
-        needed = (level + system.friction_loss(end.stretch, flow) * distance / distance[-1])[distance <= length]
+        needed = (level + system.friction_loss(end.segment, flow) * distance / distance[-1])[distance <= length]
         surcharge = np.maximum.accumulate(needed[::-1])[::-1] - needed
-        if surcharge.max() > stretch.pipe.diameter:
-            backs_up = bool(surcharge[0] > stretch.pipe.diameter)
+        if surcharge.max() > segment.pipe.diameter:
+            backs_up = bool(surcharge[0] > segment.pipe.diameter)
             place = distance[0 if backs_up else surcharge.argmax()]
             text = message(
                 "{pipe}: at {chainage} it cannot carry {flow} part full. It would run full there, under {head} of head",
-                pipe=stretch.name,
+                pipe=segment.name,
                 chainage=show(chainage_of(system, end, place), "length"),
                 flow=show(flow, "flow"),
                 head=show(surcharge[0] if backs_up else surcharge.max(), "head"),
             )
             text += ", which the steady state leaves out." if backs_up else "."
             text += advice("Put an air valve on the high point or the brow that follows.")
-            system.context.warn("part_full", stretch.name, text, doubt=backs_up)
+            system.context.warn("part_full", segment.name, text, doubt=backs_up)
     for each, site in zip(system.topology.placed, system.sites, strict=True):
         if (given := getattr(each.element, "initial_level", None)) is not None:
             levels = [system.nodes["head"][each.source]]
@@ -150,7 +150,7 @@ def check_standstill(system: System) -> None:
     vessels = [(each, state, site) for each, state, site in placed if type(each.element) is AirVessel]
     if not vessels or not any(isinstance(each.element, Pump) for each in topology.placed):
         return
-    pairs = [(each.source, each.target) for each in topology.stretches]
+    pairs = [(each.source, each.target) for each in topology.segments]
     pairs += [
         (each.source, each.target)
         for each, state, _ in placed

@@ -34,9 +34,9 @@ _FRICTION_LAWS = {"colebrook": friction.COLEBROOK, "swamee_jain": friction.SWAME
 
 
 class End(NamedTuple):
-    """One end of a stretch, by its place in the topology."""
+    """One end of a segment, by its place in the topology."""
 
-    stretch: int
+    segment: int
     is_source: bool
 
 
@@ -50,8 +50,8 @@ class SteadyAir:
     vacuums: set[int] = dataclasses.field(default_factory=set)  # those nodes that hold vapour
     vapour_ends: set[End] = dataclasses.field(default_factory=set)  # and the ends that meet them
     dry: dict[End, float] = dataclasses.field(default_factory=dict)  # the length from an end to the water's surface
-    empty: set[int] = dataclasses.field(default_factory=set)  # the stretches that have no surface
-    flows: NDArray[np.float64] = dataclasses.field(default_factory=lambda: np.zeros(0))  # of each stretch
+    empty: set[int] = dataclasses.field(default_factory=set)  # the segments that have no surface
+    flows: NDArray[np.float64] = dataclasses.field(default_factory=lambda: np.zeros(0))  # of each segment
 
     @property
     def lengths_of_air(self) -> dict[End, float]:
@@ -60,7 +60,7 @@ class SteadyAir:
 
 
 class System:
-    """The pool holds the elements, then a column for each stretch, then a demand and a cavity for each node.
+    """The pool holds the elements, then a column for each segment, then a demand and a cavity for each node.
 
     A branch's `number` is its place in the pool.
     """
@@ -71,12 +71,12 @@ class System:
         self.context = Context(
             case.liquid, settings.gravity, settings.atmospheric_pressure, DisplayUnits(settings.display_units)
         )
-        placed, stretches, count = self.topology.placed, self.topology.stretches, len(self.topology.names)
+        placed, segments, count = self.topology.placed, self.topology.segments, len(self.topology.names)
         self.first_column = len(placed)
-        self.first_demand = self.first_column + len(stretches)
+        self.first_demand = self.first_column + len(segments)
         self.first_cavity = self.first_demand + count
-        self.sources = [each.source for each in placed] + [each.source for each in stretches] + 2 * list(range(count))
-        self.targets = [each.target for each in placed] + [each.target for each in stretches] + 2 * count * [DATUM]
+        self.sources = [each.source for each in placed] + [each.source for each in segments] + 2 * list(range(count))
+        self.targets = [each.target for each in placed] + [each.target for each in segments] + 2 * count * [DATUM]
 
         self.nodes = allocate(Node, count)
         self.reservoirs = {
@@ -104,9 +104,9 @@ class System:
 
         start, elevations = address(self.pool), self.topology.elevations
         ends = [side[self.first_column : self.first_demand] for side in (self.sources, self.targets)]
-        held = self.columns["area"] * [each.end - each.start for each in stretches]
+        held = self.columns["area"] * [each.end - each.start for each in segments]
         volumes = np.bincount(np.array(ends, dtype=np.intp).ravel(), np.concatenate([held, held]), count)
-        speeds = [each.pipe.wave_speed_in(case.liquid) or settings.wave_speed or 0.0 for each in stretches]
+        speeds = [each.pipe.wave_speed_in(case.liquid) or settings.wave_speed or 0.0 for each in segments]
         self.wave_speeds, fastest = np.array(speeds, dtype=float), np.zeros(count)
         for side in ends:
             np.maximum.at(fastest, side, self.wave_speeds)
@@ -128,7 +128,7 @@ class System:
         for inlet, owner in self.topology.air_inlets.items():
             AirInlet.follow(self.states[inlet], self.states[owner])
         self.commands = self._hand_to_controllers()
-        self.raise_faults()
+        self.raise_problems()
 
     def fix(self, node: int, head: float) -> None:
         """Give a node its head."""
@@ -143,16 +143,16 @@ class System:
             return False
         return not self.dead[self.sources[branch]]
 
-    def friction_loss(self, stretch: int, flow: float) -> float:
-        """The head that a full stretch takes from a flow. It has the sign of the flow."""
-        return loss_per_flow(ColumnState.from_address(address(self.columns, stretch)), abs(flow)) * flow
+    def friction_loss(self, segment: int, flow: float) -> float:
+        """The head that a full segment takes from a flow. It has the sign of the flow."""
+        return loss_per_flow(ColumnState.from_address(address(self.columns, segment)), abs(flow)) * flow
 
     def name_of(self, branch: int) -> str:
         """The element that a branch stands for."""
         if branch < self.first_column:
             return self.topology.placed[branch].name
         if branch < self.first_demand:
-            return self.topology.stretches[branch - self.first_column].name
+            return self.topology.segments[branch - self.first_column].name
         return self.topology.names[self.sources[branch]]
 
     def place_of(self, section: str, name: str) -> int:
@@ -162,7 +162,7 @@ class System:
     def link_branches(self) -> dict[str, int]:
         """The branch at the `from` end of each link."""
         branches = {
-            each.name: number for number, each in reversed(list(enumerate(self.topology.stretches, self.first_column)))
+            each.name: number for number, each in reversed(list(enumerate(self.topology.segments, self.first_column)))
         }
         placed = enumerate(self.topology.placed)
         return branches | {each.name: number for number, each in placed if each.section in ("links", "pipes")}
@@ -174,10 +174,10 @@ class System:
             records[field] = [row[field] for row in rows]
         return self.context.keep(records)
 
-    def raise_faults(self) -> None:
+    def raise_problems(self) -> None:
         """Stop if anything has been refused."""
-        if self.context.faults:
-            raise CaseError([self.case.locate(fault) for fault in self.context.faults])
+        if self.context.problems:
+            raise CaseError([self.case.locate(problem) for problem in self.context.problems])
 
     def _hand_to_controllers(self) -> dict[int, int]:
         """Give each link that a controller sets a constant `Signal` for its schedule. Returns those, by branch."""
@@ -208,9 +208,9 @@ class System:
             self.fix(number, reservoir.head.initial)
 
     def _pack_columns(self) -> None:
-        columns, stretches = self.columns, self.topology.stretches
+        columns, segments = self.columns, self.topology.segments
         columns["low"], columns["high"], columns["law"] = -math.inf, math.inf, entries_of(COLUMN)["law"]
-        rows = [self._friction_of(each.pipe, each.end - each.start) for each in stretches]
+        rows = [self._friction_of(each.pipe, each.end - each.start) for each in segments]
         for field in rows[0] if rows else ():
             columns[field] = [row[field] for row in rows]
 

@@ -11,8 +11,8 @@ LEAST_STEPS = 200
 AFFORDABLE_WORK, AFFORDABLE_STEPS = 3e10, 2e6
 
 _FINE_FIT, _FIT = 0.001, 0.01
-# A pipe with this share of the whole travel time must fit by itself, and so must each of a few pipes.
-_DECISIVE_SHARE, _FEW_PIPES = 0.02, 20
+# A pipe with this fraction of the whole travel time must fit by itself, and so must each of a few pipes.
+_DECISIVE_FRACTION, _FEW_PIPES = 0.02, 20
 _CANDIDATES = 500
 
 
@@ -66,5 +66,5 @@ def _misfits(counts: NDArray[np.floating], times: NDArray[np.float64], total: fl
     misfits = np.abs(reaches / np.maximum(np.round(reaches), 1.0) - 1.0)
     # In a network no one pipe decides much, so there the mean counts, weighted by travel time.
     mean = np.sqrt(misfits**2 @ times / times.sum())
-    must_fit = (times >= _DECISIVE_SHARE * total) | (len(times) <= _FEW_PIPES)
+    must_fit = (times >= _DECISIVE_FRACTION * total) | (len(times) <= _FEW_PIPES)
     return np.asarray(np.maximum(mean, misfits[:, must_fit].max(axis=1, initial=0.0)))

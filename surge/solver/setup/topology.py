@@ -31,7 +31,7 @@ class Placed(NamedTuple):
     target: int
 
 
-class Stretch(NamedTuple):
+class PipeSegment(NamedTuple):
     """A pipe, or the part of one between devices."""
 
     name: str
@@ -49,7 +49,7 @@ class Topology:
     names: list[str]
     elevations: list[float]
     numbers: dict[str, int]
-    stretches: list[Stretch] = field(default_factory=list)
+    segments: list[PipeSegment] = field(default_factory=list)
     placed: list[Placed] = field(default_factory=list)
     out_of_service: set[int] = field(default_factory=set)
     air_inlets: dict[int, int] = field(default_factory=dict)  # for the branch of each, that of its tank or hole
@@ -71,7 +71,7 @@ def profile_of(case: Case, pipe: Pipe) -> tuple[NDArray[np.float64], NDArray[np.
 
 
 def topology_of(case: Case, starts: Starts) -> Topology:
-    """The nodes, stretches and branches of a case."""
+    """The nodes, segments and branches of a case."""
     outputs, levels = {}, {}
     for name, start in starts.controllers.items():
         controller = case.controllers[name]
@@ -119,7 +119,7 @@ def topology_of(case: Case, starts: Starts) -> Topology:
 def _add_air_inlets(topology: Topology) -> None:
     """Each open tank and each hole that admits air gets a second branch, for that air."""
     widest: dict[int, float] = {}  # the bore at each node
-    for pipe in topology.stretches:
+    for pipe in topology.segments:
         for node in (pipe.source, pipe.target):
             widest[node] = max(widest.get(node, 0.0), pipe.pipe.diameter)
     for number, each in enumerate(list(topology.placed)):
@@ -132,7 +132,7 @@ def _add_air_inlets(topology: Topology) -> None:
 
 
 def _lay_pipe(case: Case, topology: Topology, name: str, pipe: Pipe, stops: dict[float, int]) -> None:
-    """Add the stretches of a pipe, and fill in the node at each chainage of `stops`."""
+    """Add the segments of a pipe, and fill in the node at each chainage of `stops`."""
     node, last = topology.numbers[pipe.source], topology.numbers[pipe.target]
     if pipe.closed and pipe.shut_end and (pipe.wave_speed_in(case.liquid) or case.settings.wave_speed):
         if pipe.shut_end == "from":
@@ -156,10 +156,10 @@ def _lay_pipe(case: Case, topology: Topology, name: str, pipe: Pipe, stops: dict
             stop = topology.add_node(
                 f"{name} at {pipe.chainage_at(chainage):g} m", float(np.interp(chainage, *profile_of(case, pipe)))
             )
-            topology.stretches.append(Stretch(name, pipe, start, chainage, node, stop))
+            topology.segments.append(PipeSegment(name, pipe, start, chainage, node, stop))
             start, node = chainage, stop
         stops[chainage] = node
-    topology.stretches.append(Stretch(name, pipe, start, pipe.length, node, last))
+    topology.segments.append(PipeSegment(name, pipe, start, pipe.length, node, last))
 
 
 def some_of(names: Sequence[str], most: int = 8) -> Message:

@@ -48,8 +48,8 @@ def hold_vacuums(system: System) -> None:
         return
 
     air, vapour_head = system.air, system.context.vapour_pressure_head + _ROUNDING
-    for number, stretch in enumerate(topology.stretches):
-        for end, node in ((End(number, True), stretch.source), (End(number, False), stretch.target)):
+    for number, segment in enumerate(topology.segments):
+        for end, node in ((End(number, True), segment.source), (End(number, False), segment.target)):
             if node in vacuums:
                 _lay_vapour(system, end, nodes["head"][node] - vapour_head)
     for node in vacuums:
@@ -58,7 +58,7 @@ def hold_vacuums(system: System) -> None:
     air.vacuums = set(vacuums)
     volume = 0.0
     for end in air.vapour_ends:
-        volume += air.dry[end] * system.columns["area"][end.stretch] * (0.5 if end.stretch in air.empty else 1.0)
+        volume += air.dry[end] * system.columns["area"][end.segment] * (0.5 if end.segment in air.empty else 1.0)
     names = [topology.names[node] for node in vacuums]
     text = message(
         "The water at rest cannot stand as high as {nodes}, so the run starts with a vapour cavity of {volume} there.",
@@ -78,4 +78,4 @@ def _lay_vapour(system: System, end: End, surface_level: float) -> None:
         air.dry[end] = float(np.interp(surface_level, level[rows], distance[rows]))
     else:
         air.dry[end] = float(distance[-1])
-        air.empty.add(end.stretch)
+        air.empty.add(end.segment)

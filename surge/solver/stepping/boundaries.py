@@ -15,8 +15,8 @@ from surge.solver.stepping.cluster import Cluster, solve_directly
 
 
 @struct
-class Segment(Struct):
-    """An elastic stretch of pipe between two nodes."""
+class ElasticSegment(Struct):
+    """An elastic segment of pipe between two nodes."""
 
     first: int
     last: int
@@ -46,7 +46,7 @@ class Tier(Struct):
     start: float  # the time of step 0
     time_step: float
     points: Points
-    segments: Segment
+    segments: ElasticSegment
     segment_count: int
     clusters: Cluster
     cluster_count: int

@@ -145,14 +145,14 @@ def _eliminate(cluster: Cluster) -> None:
         for place in range(row.count):
             pivot += row.edges[place].conductance
         for place in range(row.count):
-            neighbour, share = row.edges[place].node, row.edges[place].conductance / pivot
-            neighbour.ground += share * node.ground
-            neighbour.load += share * node.load
+            neighbour, fraction = row.edges[place].node, row.edges[place].conductance / pivot
+            neighbour.ground += fraction * node.ground
+            neighbour.load += fraction * node.load
             mesh = row.edges[place].onward
             for later in range(place + 1, row.count):
                 while not same(mesh.node, row.edges[later].node):
                     mesh = mesh[1]
-                mesh.conductance += share * row.edges[later].conductance
+                mesh.conductance += fraction * row.edges[later].conductance
         node.ground = 1.0 / pivot
     for index in range(cluster.size - 1, -1, -1):
         row = cluster.rows[index]
@@ -171,16 +171,16 @@ def _room(branch: Branch) -> float:
 
 
 @kernel
-def _flow_after(branch: Branch, share: float) -> float:
-    if share >= _room(branch):
+def _flow_after(branch: Branch, fraction: float) -> float:
+    if fraction >= _room(branch):
         return branch.high if branch.change > 0.0 else branch.low
-    return min(max(branch.flow + share * branch.change, branch.low), branch.high)
+    return min(max(branch.flow + fraction * branch.change, branch.low), branch.high)
 
 
 @kernel
 def _take_step(cluster: Cluster, first: Branch, clock: Clock, strict: bool) -> None:
     """Move the heads all the way, and the flows until one meets a bound or the energy stops falling."""
-    share, descent, noise, storage = 1.0, 0.0, 0.0, 0.0
+    fraction, descent, noise, storage = 1.0, 0.0, 0.0, 0.0
     branch = first
     while branch:
         if not branch.held:
@@ -188,7 +188,7 @@ def _take_step(cluster: Cluster, first: Branch, clock: Clock, strict: bool) -> N
             branch.change *= drive
             descent += branch.change * drive
             noise += abs(branch.change) * _tolerance(branch)
-            share = min(share, _room(branch))
+            fraction = min(fraction, _room(branch))
         branch = branch.next
     for index in range(cluster.size):
         node = cluster.rows[index].node
@@ -198,23 +198,23 @@ def _take_step(cluster: Cluster, first: Branch, clock: Clock, strict: bool) -> N
     descent += storage
 
     # `rate` is the energy's derivative along the step, which is −descent at its start.
-    short, long = 0.0, share
+    short, long = 0.0, fraction
     for _ in range(_SEARCH_TRIALS):
-        rate = (share - 1.0) * storage
+        rate = (fraction - 1.0) * storage
         branch = first
         while branch:
             if not branch.held:
-                _evaluate(branch, _flow_after(branch, share), clock)
+                _evaluate(branch, _flow_after(branch, fraction), clock)
                 rate -= _excess(branch) * branch.change
             branch = branch.next
-        tried = share
+        tried = fraction
         if not rate <= noise + (0.0 if strict else 0.5 * descent):
-            long = share
-        elif share < long and rate < -0.5 * descent:
-            short = share
+            long = fraction
+        elif fraction < long and rate < -0.5 * descent:
+            short = fraction
         else:
             break
-        share = 0.5 * (short + long) if short > 0.0 else 0.25 * long
+        fraction = 0.5 * (short + long) if short > 0.0 else 0.25 * long
 
     branch = first
     while branch:

@@ -34,10 +34,10 @@ from surge.solver.setup.steady import Steady
 from surge.solver.setup.system import System
 from surge.solver.stepping.boundaries import Level, Tier
 from surge.solver.stepping.cluster import solve
-from surge.solver.stepping.inner_steps import InnerSteps, Member, Port, take_inner_steps
 from surge.solver.stepping.large_cavities import cavity_watches
 from surge.solver.stepping.loop import BLOCK, Model, advance, advance_tiles
 from surge.solver.stepping.open_ends import OpenEnd, open_ends
+from surge.solver.stepping.substeps import Member, Port, Substepping, take_substeps
 from surge.solver.stepping.watchers import pack_controllers, pack_triggers
 
 # Threads pay for themselves from about this many points each.
@@ -60,10 +60,10 @@ class Transient:
         self._kept, self.warnings = system.context.kept, system.context.warnings
         self.system, self.steady, self.grid, self.places, self.selection = system, steady, grid, places, selection
         self.mesh = mesh = Mesh(system, grid, places)
-        pieces, short = pieces_of(system, grid, mesh), mesh.inner_count
-        self.clusters = clusters, inner_clusters = join(system, grid, places, mesh)
+        pieces, short = pieces_of(system, grid, mesh), mesh.substepped_count
+        self.clusters = clusters, substep_clusters = join(system, grid, places, mesh)
         self.recorder = recorder = Recorder(system, grid, places, mesh, selection)
-        recorder.start_from(steady.heads, system.columns["flow"][grid.stretches])
+        recorder.start_from(steady.heads, system.columns["flow"][grid.segments])
         varying = [(node, each.head) for node, each in system.reservoirs.items() if not each.head.is_constant]
         levels = [
             {"node": address(system.nodes, node), "schedule": system.context.signal(head)} for node, head in varying
@@ -71,9 +71,9 @@ class Transient:
         self._levels = system.records(Level, levels)
         self.triggers, self.controllers = pack_triggers(system, recorder), pack_controllers(system, recorder)
         self.open_ends = system.records(OpenEnd, open_ends(system, grid, mesh))
-        system.raise_faults()
+        system.raise_problems()
 
-        ports = self._ports() if grid.inner_steps else []
+        ports = self._ports() if grid.substeps else []
         watched = recorder.watched_groups | {port.pop("next_cell") // WIDTH for port in ports}
         self.ports = system.records(Port, ports)
         self._watched = sorted(group for group in watched if group >= mesh.groups[:short].sum())
@@ -81,7 +81,7 @@ class Transient:
 
         self.log = np.empty(EVENT_CAPACITY + 64 * system.first_column, allocate(LogEntry, 0).dtype)
         self.clock = Clock(time=start, step=grid.time_step, log=address(self.log))
-        self.tier = self._tier(grid.time_step, mesh.points, mesh.segments[short:], clusters, [])
+        self.tier = self._tier(grid.time_step, mesh.points, mesh.elastic_segments[short:], clusters, [])
         self.model = Model(
             clock=address(self.clock),
             tier=address(self.tier),
@@ -90,10 +90,13 @@ class Transient:
             **_arrays(node=system.nodes, trigger=self.triggers, controller=self.controllers, open_end=self.open_ends),
         )
         self._tiers = tiers = [self.tier]
-        if grid.inner_steps:
-            inner = self._inner_steps(inner_clusters, pieces[:short])
-            tiers.append(Tier.from_address(cast(int, inner.tier)))
-            self.model.inner, self.model.take_inner_steps = address(inner), Function(compiled(take_inner_steps).address)
+        if grid.substeps:
+            substepping = self._substeps(substep_clusters, pieces[:short])
+            tiers.append(Tier.from_address(cast(int, substepping.tier)))
+            self.model.substepping, self.model.take_substeps = (
+                address(substepping),
+                Function(compiled(take_substeps).address),
+            )
         self.pockets: Pockets | None = None
         if vents_of(system) or system.air.vacuums:
             self.add_pockets()
@@ -118,15 +121,15 @@ class Transient:
         system, pieces, watched, whole = self.system, dict(self._pieces), self._watched, []
         if self.pockets:
             barrels = self.pockets.barrels
-            for stretch in [each for each in pieces if not barrels["is_tiled"][each]]:
-                if (piece := pieces[stretch]).stop - piece.first >= SHORTEST_TILED:
+            for segment in [each for each in pieces if not barrels["is_tiled"][each]]:
+                if (piece := pieces[segment]).stop - piece.first >= SHORTEST_TILED:
                     outside = [group for group in watched if not piece.first <= group < piece.stop]
-                    whole.append(pieces.pop(stretch)._replace(watched=outside != watched))
+                    whole.append(pieces.pop(segment)._replace(watched=outside != watched))
                     watched = outside
         threads = system.case.settings.threads or max(1, min(available_cores(), self.grid.points // POINTS_PER_THREAD))
-        spans, shares = tile(list(pieces.values()), watched, threads)
-        self._share_ends = list(accumulate((len(share) for share in shares if share), initial=0))
-        tiles = system.records(Span, [piece._asdict() for share in shares for piece in share])
+        spans, workloads = tile(list(pieces.values()), watched, threads)
+        self._workload_ends = list(accumulate((len(workload) for workload in workloads if workload), initial=0))
+        tiles = system.records(Span, [piece._asdict() for workload in workloads for piece in workload])
         stepped = system.records(Span, [span._asdict() for span in spans + whole])
         self._tiles = tiles
         self.tier.spans, self.tier.span_count = address(stepped), len(stepped)
@@ -150,7 +153,7 @@ class Transient:
 
     def step_at(self, time: float) -> int:
         """The first whole step that reaches a time, and that is still to be taken."""
-        parts = self.grid.substeps
+        parts = self.grid.divisions
         return max(math.ceil((time - self.start) / self.grid.time_step / parts - 1e-6) * parts, self.steps_done + parts)
 
     @property
@@ -171,12 +174,12 @@ class Transient:
         return self.system.context.keep(tier)
 
     def _ports(self) -> list[dict[str, Any]]:
-        """Wherever a long pipe meets an inner node, give it a stand-in for that node."""
+        """Wherever a long pipe meets a sub-stepped node, give it a stand-in for that node."""
         system, mesh, ports = self.system, self.mesh, []
         for end, nodes, is_source in (("source", self.places.sources, True), ("target", self.places.targets, False)):
-            meeting = np.flatnonzero(self.grid.inner_nodes[nodes[mesh.elastic]])
-            for place in meeting[meeting >= mesh.inner_count].tolist():
-                segment, node = mesh.segments[place], nodes[mesh.elastic[place]]
+            meeting = np.flatnonzero(self.grid.substepped_nodes[nodes[mesh.elastic]])
+            for place in meeting[meeting >= mesh.substepped_count].tolist():
+                segment, node = mesh.elastic_segments[place], nodes[mesh.elastic[place]]
                 stand_in = system.context.keep(Node(role=FIXED))
                 segment[end] = address(stand_in)
                 next_cell = segment["first"] + 1 if is_source else segment["last"] - 1
@@ -185,7 +188,7 @@ class Transient:
                     {
                         "node": address(system.nodes, node),
                         "stand_in": address(stand_in),
-                        "segment": address(mesh.segments, place),
+                        "segment": address(mesh.elastic_segments, place),
                         "next_cell": int(next_cell),
                         "is_source": is_source,
                         "supply": segment["conductance"] * system.nodes["head"][node] + inflow,
@@ -193,11 +196,14 @@ class Transient:
                 )
         return ports
 
-    def _inner_steps(self, clusters: NDArray[np.void], pieces: list[Piece]) -> InnerSteps:
+    def _substeps(self, clusters: NDArray[np.void], pieces: list[Piece]) -> Substepping:
         system, grid, mesh, recorder = self.system, self.grid, self.mesh, self.recorder
-        spans, segments = [piece._replace(watched=True) for piece in pieces], mesh.segments[: mesh.inner_count]
-        tier = self._tier(grid.time_step / grid.inner_steps, mesh.inner_points, segments, clusters, spans)
-        nodes, count = np.flatnonzero(grid.inner_nodes), len(system.nodes)
+        spans, segments = (
+            [piece._replace(watched=True) for piece in pieces],
+            mesh.elastic_segments[: mesh.substepped_count],
+        )
+        tier = self._tier(grid.time_step / grid.substeps, mesh.substep_points, segments, clusters, spans)
+        nodes, count = np.flatnonzero(grid.substepped_nodes), len(system.nodes)
         channels = np.concatenate([nodes, count + nodes, 2 * count + np.arange(2 * len(recorder.taps))])
         arrays = _arrays(
             port=self.ports,
@@ -205,8 +211,10 @@ class Transient:
             channel=system.records(Member, [{"channel": each} for each in address(recorder.channels, channels)]),
             trigger=self.triggers,
         )
-        inner = InnerSteps(tier=address(tier), count=grid.inner_steps, recording=address(recorder.recording), **arrays)
-        return system.context.keep(inner)
+        substepping = Substepping(
+            tier=address(tier), count=grid.substeps, recording=address(recorder.recording), **arrays
+        )
+        return system.context.keep(substepping)
 
     def run(self, progress: Progress | None, last_step: int | None = None) -> None:
         """Advance to the grid's last step or to a given one, returning to Python often enough for Ctrl-C.
@@ -222,7 +230,7 @@ class Transient:
         if self.pockets and frames.every:
             self.pockets.keep_frames(len(self.recorder.head_frames), frames.every)
         while model.block:
-            with closing(self._in_threads() if len(self._share_ends) > 2 else self._in_one_thread()) as chunks:
+            with closing(self._in_threads() if len(self._workload_ends) > 2 else self._in_one_thread()) as chunks:
                 for _ in chunks:
                     self._check()
                     if progress is not None:
@@ -241,10 +249,10 @@ class Transient:
 
     def _in_threads(self) -> Generator[None, None, None]:
         run_tiles, model = compiled(advance_tiles).run, address(self.model)
-        own, *shares = pairwise(self._share_ends)
-        with ThreadPoolExecutor(len(shares)) as pool:
+        own, *workloads = pairwise(self._workload_ends)
+        with ThreadPoolExecutor(len(workloads)) as pool:
             while self.model.block:
-                others = [pool.submit(run_tiles, model, *share) for share in shares]
+                others = [pool.submit(run_tiles, model, *workload) for workload in workloads]
                 run_tiles(model, *own)
                 for other in others:
                     other.result()
@@ -259,8 +267,8 @@ class Transient:
         if not (finite := np.isfinite(system.nodes["head"])).all():
             raise SolverError(f"{system.topology.names[finite.argmin()]}: the head ran away by {when}. {advice}")
         # Between two reservoirs no node would show it.
-        if not (finite := np.isfinite(self.mesh.segments["flow"])).all():
-            pipe = system.topology.stretches[self.grid.stretches[self.mesh.elastic[finite.argmin()]]].name
+        if not (finite := np.isfinite(self.mesh.elastic_segments["flow"])).all():
+            pipe = system.topology.segments[self.grid.segments[self.mesh.elastic[finite.argmin()]]].name
             raise SolverError(f"{pipe}: the flow ran away by {when}. {advice}")
 
 

@@ -36,7 +36,7 @@ def is_any_large(watches: CavityWatch, count: int) -> bool:
 
 def small_cavities(system: System, grid: Grid, places: Places) -> NDArray[np.float64]:
     """For each node, the volume of one bore's length of its widest pipe. It is infinite where there is no pipe."""
-    areas, widest = system.columns["area"][grid.stretches], np.zeros(len(system.nodes))
+    areas, widest = system.columns["area"][grid.segments], np.zeros(len(system.nodes))
     np.maximum.at(widest, places.sources, areas)
     np.maximum.at(widest, places.targets, areas)
     return np.where(widest > 0.0, widest * np.sqrt(4.0 * widest / np.pi), np.inf)
@@ -52,7 +52,7 @@ def cavity_watches(system: System, grid: Grid, places: Places, mesh: Mesh) -> ND
     nodes["volumes"] = address(system.nodes["cavity_volume"], np.arange(count))
     nodes["limit"] = small_cavities(system, grid, places)
     areas, reaches, cells = (
-        system.columns["area"][grid.stretches[elastic]],
+        system.columns["area"][grid.segments[elastic]],
         grid.reaches[elastic],
         mesh.first_cell[elastic],
     )

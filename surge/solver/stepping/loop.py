@@ -13,9 +13,9 @@ from surge.solver.pipes.fast import Span, advance_span, rewind
 from surge.solver.pipes.speed.calm import advance_calm, is_calm
 from surge.solver.stepping.boundaries import Tier, gather, scatter, set_levels, solve_clusters, solve_node
 from surge.solver.stepping.control_law import regulate
-from surge.solver.stepping.inner_steps import InnerSteps
 from surge.solver.stepping.large_cavities import LOOK_EVERY, CavityWatch, is_any_large
 from surge.solver.stepping.open_ends import OpenEnd, count_backflow
+from surge.solver.stepping.substeps import Substepping
 
 # The insides of long pipes are advanced this many steps at a time, a tile at a time, while each is in the cache.
 BLOCK = 16
@@ -25,8 +25,8 @@ BLOCK = 16
 class Model(Struct):
     clock: Clock
     tier: Tier
-    inner: InnerSteps
-    take_inner_steps: Function  # null if no pipe needs them
+    substepping: Substepping
+    take_substeps: Function  # null if no pipe needs them
     move_surfaces: Function  # null while there is neither air nor a large cavity
     cavity_watches: CavityWatch
     cavity_watch_count: int
@@ -55,12 +55,12 @@ def _solve_boundaries(model: Model, step: int) -> bool:
     tier, clock = model.tier, model.clock
     gather(tier, step)
     cavitating = False
-    if model.take_inner_steps:
-        call(model.take_inner_steps, model.inner, tier, clock, step)
+    if model.take_substeps:
+        call(model.take_substeps, model.substepping, tier, clock, step)
         cavitating = True
     set_levels(tier, clock.time)
     for index in range(1, model.node_count):
-        if not model.nodes[index].inner:
+        if not model.nodes[index].substepped:
             cavitating |= solve_node(model.nodes[index], clock.step)
     cavitating |= solve_clusters(tier, clock)
     scatter(tier, step)
@@ -68,7 +68,7 @@ def _solve_boundaries(model: Model, step: int) -> bool:
 
 
 def advance_tiles(model: Model, first: int, stop: int) -> None:
-    """Advance some tiles through the whole block. Tiles of different shares may run in different threads."""
+    """Advance some tiles through the whole block. Tiles of different workloads may run in different threads."""
     points, step, block = model.tier.points, model.step, model.block
     whole = block == BLOCK and not step <= points.watched_step < step + block
     for index in range(first, stop):

@@ -79,13 +79,13 @@ def move(saved: SavedState, transient: Transient) -> Floats:
     lost = np.zeros(len(grid.reaches))
     if len(lost):
         # Beside air, the first wet point stands for all the water up to the surface.
-        wet = _nearest_wet(old.is_wet, old_places.stretch)
+        wet = _nearest_wet(old.is_wet, old_places.segment)
         head = np.interp(places.position, old_places.position, old.head[wet])
         flow = np.interp(places.position, old_places.position, old.flow[wet])
         rigid = grid.reaches == 0
         mean_flows = np.add.reduceat(old.flow[wet], old_places.first) / (old_places.last - old_places.first + 1)
-        flow = np.where(rigid[places.stretch], mean_flows[places.stretch], flow)
-        system.columns["flow"][grid.stretches[rigid]] = mean_flows[rigid]
+        flow = np.where(rigid[places.segment], mean_flows[places.segment], flow)
+        system.columns["flow"][grid.segments[rigid]] = mean_flows[rigid]
         lost = _lost_pulses(saved.transient, old, transient, head, flow)
     if transient.pockets:
         _place_surfaces(transient, head)
@@ -93,9 +93,16 @@ def move(saved: SavedState, transient: Transient) -> Floats:
     _move_cavities(saved, old, transient)
     _move_memories(saved, transient)
 
-    mesh.segments["flow"], mesh.segments["end_flow"] = flow[places.first[mesh.elastic]], flow[places.last[mesh.elastic]]
-    still_heads = nodes["head"][places.sources[mesh.elastic]] - mesh.segments["flow"] / mesh.segments["conductance"]
-    mesh.segments["still_head"] = still_heads
+    elastic = mesh.elastic_segments
+    elastic["flow"], elastic["end_flow"] = (
+        flow[places.first[mesh.elastic]],
+        flow[places.last[mesh.elastic]],
+    )
+    still_heads = (
+        nodes["head"][places.sources[mesh.elastic]]
+        - mesh.elastic_segments["flow"] / mesh.elastic_segments["conductance"]
+    )
+    mesh.elastic_segments["still_head"] = still_heads
     transient.lay_tiles()
     transient.forget_extremes(envelopes=True)
     transient.recorder.start_from(nodes["head"], flow[places.first])
@@ -136,19 +143,19 @@ def _water_of(saved: SavedState) -> _Water:
         reaches = int(grid.reaches[segment])
         if segment in mesh.details:
             heads[first : first + reaches + 1] = saved.heads[first : first + reaches + 1]
-        table = address(system.columns, int(grid.stretches[segment])) if grid.follows_flow[segment] else 0
+        table = address(system.columns, int(grid.segments[segment])) if grid.follows_flow[segment] else 0
         undo(address(flows, first), reaches, float(mesh.impedance[segment]), table, address(drag, 2 * first // WIDTH))
 
     head = np.zeros(len(places.head))
     head[places.first], head[places.last] = (
         saved.memory.nodes["head"][end] for end in (places.sources, places.targets)
     )
-    flow = saved.memory.pool["flow"][system.first_column + grid.stretches][places.stretch]
+    flow = saved.memory.pool["flow"][system.first_column + grid.segments][places.segment]
     head[mesh.gridded], flow[mesh.gridded] = heads[mesh.cells], flows[mesh.cells]
     is_wet = np.ones(len(head), dtype=bool)
     if Leg in saved.records:
-        fronts = saved.records[Leg]["front"].reshape(-1, 2)[places.stretch]
-        from_end = places.last[places.stretch] - np.arange(len(head))
+        fronts = saved.records[Leg]["front"].reshape(-1, 2)[places.segment]
+        from_end = places.last[places.segment] - np.arange(len(head))
         is_wet = (places.rank >= fronts[:, 0]) & (from_end >= fronts[:, 1])
         # A rigid column has no point for its surface. The head at its full end stands for that.
         dry = saved.records[Leg]["dry"].reshape(-1, 2) > 0.0
@@ -170,9 +177,9 @@ def _nearest_wet(is_wet: NDArray[np.bool_], segments: NDArray[np.intp]) -> NDArr
 def _lost_pulses(old: Transient, water: _Water, new: Transient, head: Floats, flow: Floats) -> Floats:
     """How far each old invariant lies outside the range of the two new ones around it. A front loses nothing."""
     places, old_places = new.places, old.places
-    segment = old_places.stretch
+    segment = old_places.segment
     before = np.minimum(np.searchsorted(places.position, old_places.position, "right") - 1, places.last[segment] - 1)
-    area = new.system.columns["area"][new.grid.stretches]
+    area = new.system.columns["area"][new.grid.segments]
     impedance = (new.grid.wave_speed / (new.system.context.gravity * area))[segment]
     lost = np.zeros(len(segment))
     for sign in (1.0, -1.0):
@@ -202,7 +209,7 @@ def _place_surfaces(transient: Transient, head: Floats) -> None:
 
 
 def _fill_pipes(transient: Transient, head: Floats, flow: Floats) -> None:
-    mesh, segment = transient.mesh, transient.places.stretch[transient.mesh.gridded]
+    mesh, segment = transient.mesh, transient.places.segment[transient.mesh.gridded]
     heads, waves = mesh.arrays["head"], np.zeros(mesh.points.count)
     heads[mesh.cells] = np.maximum(head[mesh.gridded], mesh.arrays["vapour"][mesh.cells])
     waves[mesh.cells] = mesh.impedance[segment] * flow[mesh.gridded]

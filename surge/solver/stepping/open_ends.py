@@ -14,7 +14,7 @@ from surge.solver.setup.topology import DATUM
 # A reservoir is the open air if its head is no more than this above its elevation, in metres.
 _NO_DEPTH = 0.01
 # What comes back counts once it would empty this many bores of the widest pipe, and this fraction of all the pipes.
-_LEAST_BORES, _LEAST_SHARE = 10.0, 0.002
+_LEAST_BORES, _LEAST_FRACTION = 10.0, 0.002
 _NO_FLOW = 1e-9
 
 
@@ -42,13 +42,13 @@ def open_ends(system: System, grid: Grid, mesh: Mesh) -> list[dict[str, float]]:
     shallow = {n for n, each in system.reservoirs.items() if each.head.bounds[1] <= elevations[n] + _NO_DEPTH}
     if not shallow or system.case._built.baseline is not None:  # an EPANET file does not say where a mouth is
         return []
-    gridded = (system.first_column + grid.stretches[mesh.elastic]).tolist()
+    gridded = (system.first_column + grid.segments[mesh.elastic]).tolist()
     segments = {branch: number for number, branch in enumerate(gridded)}
     rows, sources = [], set()
     for branch in range(system.first_demand):
         for node, sign, field in ((system.sources[branch], 1.0, "flow"), (system.targets[branch], -1.0, "end_flow")):
             if node in shallow and system.targets[branch] != DATUM and system.is_live(branch):
-                own = (mesh.segments[field], segments[branch]) if branch in segments else (flows, branch)
+                own = (mesh.elastic_segments[field], segments[branch]) if branch in segments else (flows, branch)
                 rows.append({"flow": address(*own), "sign": sign, "node": node})
                 if sign * flows[branch] > -sign * _NO_FLOW:
                     sources.add(node)
@@ -57,9 +57,9 @@ def open_ends(system: System, grid: Grid, mesh: Mesh) -> list[dict[str, float]]:
 
 def warn_of_backflow(system: System, ends: NDArray[np.void]) -> None:
     """Name each outlet to the air through which enough water came in to matter."""
-    areas, lengths = system.columns["area"], [each.end - each.start for each in system.topology.stretches]
+    areas, lengths = system.columns["area"], [each.end - each.start for each in system.topology.segments]
     widest = areas.max(initial=0.0)
-    least = max(_LEAST_BORES * math.sqrt(4.0 * widest / math.pi) * widest, _LEAST_SHARE * float(areas @ lengths))
+    least = max(_LEAST_BORES * math.sqrt(4.0 * widest / math.pi) * widest, _LEAST_FRACTION * float(areas @ lengths))
     for node, volume in enumerate(np.bincount(ends["node"], ends["most_drawn"]).tolist()):
         if volume > least > 0.0:
             name = system.topology.names[node]

@@ -30,7 +30,7 @@ def _measurement(
         return {"watched": recorder.flow_sources[watcher.link], "datum": 0.0, "scale": 1.0}
     state, quantity = system.states[system.place_of("devices", watcher.device or "")], watcher.quantity
     if quantity not in state.formats:
-        system.context.faults.append(InputProblem(f"{watcher.device} has no {quantity}", (*path, "device")))
+        system.context.problems.append(InputProblem(f"{watcher.device} has no {quantity}", (*path, "device")))
         quantity = "flow"
     return {"watched": address(state) + state.offset_of(quantity), "datum": 0.0, "scale": 1.0}
 
@@ -66,7 +66,7 @@ def _reading(system: System, recorder: Recorder, name: str, controller: Controll
                 first=first, second=second, first_weight=scale * (1.0 - weight), second_weight=scale * weight, zero=zero
             )
     if controller.link is not None:
-        segments, branch = recorder._mesh.segments, system.link_branches()[controller.link]
+        segments, branch = recorder._mesh.elastic_segments, system.link_branches()[controller.link]
         for place in np.flatnonzero(address(segments["flow"], np.arange(len(segments))) == watched).tolist():
             node, conductance = system.sources[branch], float(segments["conductance"][place])
             segments["still_head"][place] = system.nodes["head"][node] - segments["flow"][place] / conductance

@@ -34,7 +34,7 @@ class Piece(NamedTuple):
 
 
 def tile(pipes: list[Piece], watched: list[int], threads: int) -> tuple[list[Piece], list[list[Piece]]]:
-    """The stepped spans, and the tiles of each thread, for these stretches and the sorted groups that probes read."""
+    """The stepped spans, and the tiles of each thread, for these segments and the sorted groups that probes read."""
     spans: list[Piece] = []
     insides: list[Piece] = []
 
@@ -52,7 +52,7 @@ def tile(pipes: list[Piece], watched: list[int], threads: int) -> tuple[list[Pie
                 spans.append(pipe._replace(first=pending.pop(), stop=stop + 1, watched=True))
             first = stop + 1
 
-    shares: list[list[Piece]] = [[] for _ in range(threads)]
+    workloads: list[list[Piece]] = [[] for _ in range(threads)]
     loads = [0] * threads
     for inside in insides:
         parts = max(1, min(threads, (inside.stop - inside.first) // SHORTEST_TILED))
@@ -67,11 +67,11 @@ def tile(pipes: list[Piece], watched: list[int], threads: int) -> tuple[list[Pie
             width = DETAILED_TILE if inside.kernel else TILE
             cuts = _cuts(first, stop, -((first - stop) // width))
             cuts = [first, *(cut for cut in cuts if cut >= first + 2 * BLOCK)]
-            shares[idlest] += [
+            workloads[idlest] += [
                 inside._replace(first=start, stop=end, first_drift=1 if start == first else -1, stop_drift=-1)
                 for start, end in pairwise(cuts)
             ]
-    return _merged(spans), shares
+    return _merged(spans), workloads
 
 
 def _cuts(first: int, stop: int, parts: int) -> list[int]:
