@@ -26,7 +26,9 @@ def logged(impedance_of, duration=30.0, noise=0.05, shift=0.0):
 
 def pipe(s, speed, length=LENGTH, upstream=0.0):
     """The impedance at the end of a pipe, given that at its start."""
-    own, tanh = speed / (GRAVITY * AREA), np.tanh(s * length / speed)
+    own = speed / (GRAVITY * AREA)
+    round_trip = np.exp(-2 * s * length / speed)
+    tanh = (1 - round_trip) / (1 + round_trip)  # Some C libraries have no tanh of a complex number.
     return own * (upstream + own * tanh) / (own + upstream * tanh)
 
 

@@ -1,6 +1,5 @@
 """The cache of compiled code notices a change in any source that the code reaches, and outlives a bad disk."""
 
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +9,7 @@ import pytest
 import surge
 from surge.elements.base.branch import Node
 from surge.native import address, cache, compiler
+from tests.processes import copy_package, run_script
 
 SCRIPT = """
 from surge.elements.links.column import ColumnState, freeze_friction
@@ -27,14 +27,12 @@ print(column.viscous)
 
 def laminar_factor(folder):
     """Whether the function was cached, and 64/Re at Re = 100, which it gets from a callee in another file."""
-    done = subprocess.run([sys.executable, "-c", SCRIPT], cwd=folder, capture_output=True, text=True, check=True)
-    return done.stdout.strip()
+    return run_script(SCRIPT, first=folder)
 
 
 def test_a_change_in_a_callee_is_noticed(tmp_path, monkeypatch):
     monkeypatch.setenv("SURGE_CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
-    shutil.copytree(Path(surge.__file__).parent, tmp_path / "surge", ignore=shutil.ignore_patterns("__pycache__"))
+    copy_package(tmp_path)
     assert [laminar_factor(tmp_path), laminar_factor(tmp_path)] == ["False 0.64", "True 0.64"]
     assert not list((tmp_path / "surge").rglob("*.nb?")) + list((tmp_path / "surge").rglob("*.code"))
     callee = tmp_path / "surge" / "physics" / "friction.py"

@@ -52,7 +52,7 @@ def test_one_made_with_other_inputs_says_so_and_one_of_another_case_is_left_out(
 
 
 def test_a_damaged_file_does_not_cost_the_report(folder, tmp_path):
-    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True, copy_function=shutil.copyfile)
     for name in ("sizing.json", "sweep.nc"):
         (tmp_path / name).write_text("[1", encoding="utf-8")
     assert said(tmp_path).count("is left out") == 2

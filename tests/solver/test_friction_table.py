@@ -1,10 +1,5 @@
 """The kernels' table of friction against the law itself, on this processor and on one with no wide vectors."""
 
-import os
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -14,6 +9,7 @@ from surge.native.compiler import compiled
 from surge.native.lanes import WIDTH, hold, load, look_up, store
 from surge.solver.pipes.detailed import Detail
 from surge.solver.pipes.friction_table import TABLE_SIZE, tabulate_friction
+from tests.processes import run_script
 
 BORE, AREA = 0.3, np.pi / 4 * 0.3**2
 LAWS = {
@@ -56,5 +52,4 @@ def test_the_same_holds_with_no_wide_vectors(tmp_path):
         "from surge.native.lanes import MANY_REGISTERS; import tests.solver.test_friction_table as own;"
         "assert not MANY_REGISTERS; own.test_the_table_follows_the_law_whether_or_not_neighbours_share_a_row('smooth')"
     )
-    environment = os.environ | {"NUMBA_CPU_NAME": "generic", "SURGE_CACHE_DIR": str(tmp_path)}
-    subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[2], env=environment, check=True)
+    run_script(script, NUMBA_CPU_NAME="generic", SURGE_CACHE_DIR=str(tmp_path))
