@@ -17,6 +17,7 @@ from typing import IO
 _PARTIAL = re.compile(r"\.[0-9a-f]{12}\.partial|\..+\.ya?ml\.\d+\.part")
 # Windows keeps readers from a byte that is locked, so the lock lies far beyond any content.
 _LOCKED_BYTE = 2**30
+_ERROR_LOCK_VIOLATION = 33
 
 
 def user_path(path: str | os.PathLike[str]) -> Path:
@@ -105,19 +106,22 @@ def try_lock(file: IO[bytes]) -> bool:
 
     On a disk that has no locks the answer is True, since the work must still be done.
     """
-    try:
-        if sys.platform == "win32":
-            import msvcrt
+    if sys.platform == "win32":
+        import ctypes
+        import msvcrt
 
-            file.seek(_LOCKED_BYTE)
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
+        # Windows itself is asked, since the C library's errno does not tell a held lock from other refusals.
+        handle = ctypes.c_void_p(msvcrt.get_osfhandle(file.fileno()))
+        is_locked = ctypes.WinDLL("kernel32", use_last_error=True).LockFile(handle, _LOCKED_BYTE, 0, 1, 0)
+        return bool(is_locked) or ctypes.get_last_error() != _ERROR_LOCK_VIOLATION
+    else:
+        import fcntl
 
+        try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        return error.errno not in (errno.EACCES, errno.EAGAIN, errno.EDEADLK)
-    return True
+        except OSError as error:
+            return error.errno not in (errno.EACCES, errno.EAGAIN, errno.EDEADLK)
+        return True
 
 
 @contextmanager
