@@ -44,6 +44,7 @@ class HeldFolder:
         self._claimed: dict[str, list[str]] = {}
         self._written: dict[str, str] = {}
         self._open_files: list[str] = []
+        self._home_is_whole = True
         self._register(self.home)
 
     @property
@@ -115,9 +116,13 @@ class HeldFolder:
         if self._files is self._home_files or not self._written:
             return
         verb = "is" if len(self._open_files) == 1 else "are"
+        if self._home_is_whole:
+            left = f"so {self.home} still has the earlier files"
+        else:
+            left = f"and what is left in {self.home} is only part of the earlier run"
         self._say(
-            f"{listed(self._open_files, 'and', 4)} {verb} open in another program, so {self.home} still has the "
-            f"earlier files. The new files are in {self.path}."
+            f"{listed(self._open_files, 'and', 4)} {verb} open in another program, {left}. "
+            f"The new files are in {self.path}."
         )
 
     def _open_in(self, files: FileList, groups: Iterable[str]) -> list[str]:
@@ -142,6 +147,8 @@ class HeldFolder:
             except OpenFileError as error:
                 self._divert([error.name])
                 withdrawn = self._files.replace(groups, new, stage, keep)
+            if self._files is self._home_files:
+                self._home_is_whole = False
             self._outdated.clear()
             self._written = {name: owner for name, owner in self._written.items() if name not in withdrawn} | new
             self.withdrawn += withdrawn

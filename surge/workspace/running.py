@@ -31,8 +31,12 @@ def run_and_save(
     verify: bool = False,
     workers: int | None = None,
     done: Mapping[str, xr.Dataset] | None = None,
+    after_search: bool = False,
 ) -> RunOutcome:
-    """Run some load `cases` of a case, and save and report them. Those that a search has `done` are only saved."""
+    """Run some load `cases` of a case, and save and report them. Those that are already `done` are only saved.
+
+    `after_search` says that a design or a fit has just saved its own files, which belong with these results.
+    """
     from surge.results.folder import SUMMARY_FILE, RunFolder, with_failures
     from surge.results.ownership import REPORT
     from surge.results.study import StudyResult, marks_of_study
@@ -54,9 +58,10 @@ def run_and_save(
     outcome = RunOutcome(list(cases), study, errors, excused, held.path, files)
     monitor.on_study(outcome)
 
-    # A search has saved its own findings with the results. Those of earlier searches are in the folder asked for.
-    save_report(study.results, held, held.path if done else held.home, report, monitor)
-    if not done:  # The overlay that a search saves has a relative path in it, so it stays where it is.
+    if after_search:  # The overlay that a search saves has a relative path in it, so it stays where it is.
+        save_report(study.results, held, held.path, report, monitor)
+    else:  # The findings of earlier searches are in the folder that was asked for.
+        save_report(study.results, held, held.home, report, monitor)
         held.return_home()
     _note_other_files(held, folder, list(results), report, monitor)
     return replace(outcome, folder=held.path, pages=[held.path / page for page in report.pages])

@@ -87,7 +87,9 @@ class StudyOutput:
         """`save`, and then some `load_cases` of a `study` as `surge run` saves them. Those with no result are run."""
         saved = self.save(found, write)
         try:
-            run = run_and_save(study, load_cases, self.held, report, self._monitor, workers=workers, done=results)
+            run = run_and_save(
+                study, load_cases, self.held, report, self._monitor, workers=workers, done=results, after_search=True
+            )
         finally:
             if self.held.path != saved.folder:
                 saved = self.save(found, write)

@@ -17,6 +17,7 @@ from surge.results.file_list import LIST_FILE
 from surge.results.outputs import hold_folder, writing_set
 from surge.results.ownership import REPORT
 from surge.workspace import Monitor, ReportOptions, Workspace
+from surge.workspace.running import run_and_save
 from tests.results.slam import slam, stop_of, write_slam
 
 OUT, BESIDE = Path("out"), Path("out", "new-1")
@@ -99,7 +100,7 @@ def test_the_earlier_files_stay_whole_and_the_new_ones_go_beside_them(
     assert (
         printed.startswith(f"{OUT / name} is open in another program") and f"The new files are in {BESIDE}" in printed
     )
-    assert f"Results in {BESIDE}" in printed
+    assert f"Results in {BESIDE}" in printed and "out still has the earlier files" in printed
     if command == "design":
         assert surge.load(BESIDE / "design.yaml").limits.max_pressure == pytest.approx(13.4e5)
 
@@ -127,7 +128,21 @@ def test_a_file_that_is_closed_before_the_end_costs_nothing(tmp_path, open_files
     assert contents(OUT)["report.docx"] == b"1600000.0" and json.loads(contents(OUT)["summary.json"])["passed"]
 
 
-def test_a_file_that_is_opened_during_the_run_does_not_split_the_run(tmp_path, open_files, monkeypatch):
+def test_results_that_the_workbench_reuses_go_home_too_once_the_file_is_closed(tmp_path, open_files):
+    class CloseIt(Monitor):
+        def on_study(self, outcome):
+            assert outcome.folder == BESIDE
+            open_files.clear()
+
+    workspace, report, monitor = Workspace(write_slam(tmp_path, limits=PASSES)), ReportOptions(docx=True), CloseIt()
+    done = workspace.run(report=report).study.results
+    open_files.add(OUT / "report.docx")
+    with workspace.hold(monitor) as held:
+        outcome = run_and_save(workspace.case, {"base": workspace.case}, held, report, monitor, done=done)
+    assert outcome.pages == [OUT / "report.html", OUT / "report.docx"] and not BESIDE.exists()
+
+
+def test_a_file_that_is_opened_during_the_run_does_not_split_the_run(tmp_path, open_files, monkeypatch, capsys):
     simulate = surge.accuracy.simulate
 
     def open_a_file_after_the_first(case, progress):
@@ -141,6 +156,7 @@ def test_a_file_that_is_opened_during_the_run_does_not_split_the_run(tmp_path, o
     assert main(["run", write_slam(tmp_path, limits=PASSES, scenarios={"half": stop_of(0.5)}), "-j", "1"]) == 0
     assert contents(OUT) == {"half.nc": earlier["half.nc"]} and contents(BESIDE).keys() == earlier.keys()
     assert Workspace("case.yaml", BESIDE).stored().verdict.status == "pass"
+    assert "what is left in out is only part of the earlier run" in capsys.readouterr().out
 
 
 def test_a_file_that_is_opened_at_the_last_moment_undoes_the_replacement(open_files):
