@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from surge.case.contents import MAX_FAULTS, Contents
+from surge.case.contents import MAX_PROBLEMS, Contents
 from surge.case.load_cases.checking import checked_studies
 from surge.case.load_cases.making import make_load_case
 from surge.case.overlaying import Built, overlaid
@@ -20,22 +20,22 @@ def build(
     check_scenarios: bool = True,
 ) -> Built:
     """A new case from its data and the input errors already found in its file. Raises CaseError."""
-    faults = list(found)
+    problems = list(found)
     try:
-        built = _overlaid(Built(Contents({}), origin, notes), data, faults, check_scenarios)
+        built = _overlaid(Built(Contents({}), origin, notes), data, problems, check_scenarios)
     except CaseError as error:
-        faults += error.faults
-    if faults:
-        raise _refusal(map(origin.locate, faults))
+        problems += error.faults
+    if problems:
+        raise _refusal(map(origin.locate, problems))
     return built
 
 
 def change(built: Built, overlay: Any) -> Built:
     """The case with an overlay merged over it. Raises CaseError."""
-    faults: list[InputProblem] = []
-    changed = _overlaid(built, overlay, faults)
-    if faults:
-        raise _refusal(faults)
+    problems: list[InputProblem] = []
+    changed = _overlaid(built, overlay, problems)
+    if problems:
+        raise _refusal(problems)
     return changed
 
 
@@ -43,32 +43,32 @@ def extend(
     built: Built, overlay: Any, origin: CaseOrigin, found: Iterable[InputProblem], notes: tuple[str, ...]
 ) -> Built:
     """The case with the overlay of another file merged over it. Raises CaseError, with that file's lines."""
-    faults = list(found)
+    problems = list(found)
     try:
-        built = _overlaid(replace(built, origin=origin, notes=(*built.notes, *notes)), overlay, faults)
+        built = _overlaid(replace(built, origin=origin, notes=(*built.notes, *notes)), overlay, problems)
     except CaseError as error:
-        faults += error.faults
-    if faults:
-        raise _refusal(map(origin.locate, faults))
+        problems += error.faults
+    if problems:
+        raise _refusal(map(origin.locate, problems))
     return built
 
 
 def change_to_scenario(built: Built, name: str) -> Built:
     """The case with one of its scenarios merged over it, and no scenarios of its own. Raises CaseError."""
-    faults: list[InputProblem] = []
-    changed = make_load_case(built, name, faults, is_checked=True)
-    if faults:
-        raise _refusal(map(built.origin.locate, faults))
+    problems: list[InputProblem] = []
+    changed = make_load_case(built, name, problems, is_checked=True)
+    if problems:
+        raise _refusal(map(built.origin.locate, problems))
     return changed
 
 
-def _overlaid(built: Built, overlay: Any, faults: list[InputProblem], check_scenarios: bool = True) -> Built:
-    built, studies = overlaid(built, overlay, faults, check_scenarios)
-    return checked_studies(built, studies, faults, check_scenarios) if studies else built
+def _overlaid(built: Built, overlay: Any, problems: list[InputProblem], check_scenarios: bool = True) -> Built:
+    built, studies = overlaid(built, overlay, problems, check_scenarios)
+    return checked_studies(built, studies, problems, check_scenarios) if studies else built
 
 
-def _refusal(faults: Iterable[InputProblem]) -> CaseError:
-    listed = sorted(dict.fromkeys(faults), key=lambda fault: (fault.file or "", fault.line or 0))
-    if len(listed) > MAX_FAULTS:
-        listed[MAX_FAULTS:] = [InputProblem(f"there are more input errors than these first {MAX_FAULTS}")]
+def _refusal(problems: Iterable[InputProblem]) -> CaseError:
+    listed = sorted(dict.fromkeys(problems), key=lambda problem: (problem.file or "", problem.line or 0))
+    if len(listed) > MAX_PROBLEMS:
+        listed[MAX_PROBLEMS:] = [InputProblem(f"there are more input errors than these first {MAX_PROBLEMS}")]
     return CaseError(listed)

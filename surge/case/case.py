@@ -247,9 +247,9 @@ class Case:
         with reading(ReadingContext(self._built.origin.folder, self._built.contents.specific_weight)):
             return paths.find(self._built.contents, path).parse(value)
 
-    def locate(self, fault: InputProblem) -> InputProblem:
+    def locate(self, problem: InputProblem) -> InputProblem:
         """The input error with the file and line that its path points to, if the case came from a file."""
-        return self._built.origin.locate(fault)
+        return self._built.origin.locate(problem)
 
     def to_dict(self) -> dict[str, Any]:
         """The whole case as plain data in SI, with its defaults and its tables, and with all that it derives.
@@ -391,8 +391,8 @@ def _read(file: str, extending: tuple[Path, ...], text: str | None = None) -> Bu
     with reading(ReadingContext()) as surroundings:
         document = read_yaml(read_text(file, limit=MAX_CASE_BYTES) if text is None else text, file)
     if not isinstance(document.data, dict):
-        problem = "is empty" if document.data is None else "is not a case file"
-        raise CaseError(InputProblem(f"{problem}: it should have the sections settings, nodes and links", file=file))
+        reason = "is empty" if document.data is None else "is not a case file"
+        raise CaseError(InputProblem(f"{reason}: it should have the sections settings, nodes and links", file=file))
     origin = CaseOrigin(Path(file).absolute().parent, file, document.lines)
     data, notes = dict(document.data), tuple(surroundings.notes)
     key = next((key for key in data if canonical(key) == "extends"), None)

@@ -33,12 +33,12 @@ from surge.products import Product
 from surge.values import Acceleration, Parameters, Positive, Schedule, Table
 from surge.values.context import WATER_SPECIFIC_WEIGHT, ReadingContext, reading
 from surge.values.display import DisplayUnits
-from surge.values.faults import faults_of, validated
+from surge.values.input_errors import problems_of, validated
 from surge.values.parameters import vocabulary
 from surge.values.quantities import parts_of, quantity_of
 from surge.values.words import listed, nearest, quoted, suggestion
 
-MAX_FAULTS = 100
+MAX_PROBLEMS = 100
 MAX_TITLE_CHARACTERS = 1000
 
 _GRAVITY = Positive[Acceleration]
@@ -172,11 +172,11 @@ def check_format(number: Any) -> None:
         raise CaseError(InputProblem(f"must be {FORMAT}, but is {quoted(number)}", ("format",)))
 
 
-def read_contents(data: Data, folder: Path, faults: list[InputProblem], earlier: Contents | None = None) -> Contents:
-    """Read merged data, adding to `faults`. Whatever is the very same object as in `earlier` is not read again."""
+def read_contents(data: Data, folder: Path, problems: list[InputProblem], earlier: Contents | None = None) -> Contents:
+    """Read merged data, adding to `problems`. Whatever is the very same object as in `earlier` is not read again."""
     check_format(data.get("format"))
-    faults += (InputProblem(f"unknown key{suggestion(key, TOP_KEYS)}", (key,)) for key in data if key not in TOP_KEYS)
-    contents = Contents(dict(data), _title(data.get("title"), faults))
+    problems += (InputProblem(f"unknown key{suggestion(key, TOP_KEYS)}", (key,)) for key in data if key not in TOP_KEYS)
+    contents = Contents(dict(data), _title(data.get("title"), problems))
     contents.listed = list_load_cases(data)
     contents.is_saved = contents.names("settings").keys() >= _NEVER_ALL_SPECIFIED
     if earlier is None:
@@ -186,7 +186,7 @@ def read_contents(data: Data, folder: Path, faults: list[InputProblem], earlier:
     else:
         contents.base = earlier.base
     with reading(ReadingContext(folder, display_units=_display_units(contents))) as surroundings:
-        reader = _Reader(contents, earlier, surroundings, faults)
+        reader = _Reader(contents, earlier, surroundings, problems)
         reader.read_single("fluid")
         contents.specific_weight = surroundings.specific_weight = _specific_weight(contents)
         if earlier and earlier.specific_weight != contents.specific_weight:
@@ -198,7 +198,7 @@ def read_contents(data: Data, folder: Path, faults: list[InputProblem], earlier:
         specified = contents.data
         units, laid = surroundings.display_units, _same_pipework(contents, reader.earlier)
         resolution = resolve(specified, _surveys(contents), contents.single("catalogue"), units, laid)
-        faults += resolution.faults
+        problems += resolution.problems
         contents.notes += surroundings.notes if resolution.tables else ()
         contents.resolution, contents.data, unread = resolution, resolution.data, dict(resolution.data)
         for section in SINGLE_SECTIONS:
@@ -211,7 +211,7 @@ def read_contents(data: Data, folder: Path, faults: list[InputProblem], earlier:
                 reader.read_named(section)
     for name, node in contents.elements["nodes"].items() if resolution.on_route else ():
         if isinstance(node, Reservoir) and ("nodes", name, "elevation") in resolution.derived:
-            faults += check_water_level(name, node, resolution.notes, resolution.units)
+            problems += check_water_level(name, node, resolution.notes, resolution.units)
     contents.data = _as_specified(specified, unread, resolution.data)
     for name, profile in resolution.tables.items():
         contents.data["links"][name] = contents.data["links"][name] | {"profile": profile}
@@ -233,7 +233,7 @@ def _surveys(contents: Contents) -> Surveys:
 
 def _same_pipework(contents: Contents, earlier: Contents | None) -> ResolvedCase | None:
     """The earlier resolution, if nothing that it laid the pipes from has changed, as when only a device moves."""
-    if earlier is None or not earlier.resolution.lines or earlier.resolution.faults:
+    if earlier is None or not earlier.resolution.lines or earlier.resolution.problems:
         return None
     for section in ("links", "nodes", "route", "routes", "catalogue", "settings"):
         if contents.data.get(section) is not earlier.data.get(section):
@@ -268,9 +268,9 @@ def _blank_limits(contents: Contents) -> Iterator[str]:
                 yield f"{path}.{key}: is blank, so it sets no limit; fill it in, or delete it"
 
 
-def _title(title: Any, faults: list[InputProblem]) -> str:
+def _title(title: Any, problems: list[InputProblem]) -> str:
     if isinstance(title, dict | list) or len(str(title)) > MAX_TITLE_CHARACTERS:
-        faults.append(
+        problems.append(
             InputProblem(f"expected text of at most {MAX_TITLE_CHARACTERS} characters; put it in quotes", ("title",))
         )
     words = "" if title is None else str(title).encode(errors="replace").decode()
@@ -300,7 +300,7 @@ class _Reader:
     contents: Contents
     earlier: Contents | None
     surroundings: ReadingContext
-    faults: list[InputProblem]
+    problems: list[InputProblem]
 
     def read_single(self, section: str) -> None:
         data = self.contents.data.get(section)
@@ -318,7 +318,7 @@ class _Reader:
         contents, earlier = self.contents, self.earlier
         given = contents.data.get(section)
         if given is not None and not isinstance(given, dict):
-            self.faults.append(
+            self.problems.append(
                 InputProblem(f"expected entries by name, as 'name: {{...}}', but got {quoted(given)}", (section,))
             )
         if earlier and given is earlier.resolution.data.get(section):
@@ -330,7 +330,7 @@ class _Reader:
             if (section, name) in contents.resolution.unresolved:
                 entry = None
             elif entry is None or entry.data is not data:
-                entry = self.read_element(section, name, data) if len(self.faults) <= MAX_FAULTS else None
+                entry = self.read_element(section, name, data) if len(self.problems) <= MAX_PROBLEMS else None
             if entry:
                 entries[name] = entry
             kept[name] = entry.data if entry else data
@@ -342,7 +342,7 @@ class _Reader:
     def read_element(self, section: str, name: str, data: Any) -> CaseEntry | None:
         if not isinstance(data, dict):
             hint = "; put a space after each colon" if ":" in str(data) else ""
-            self.faults.append(
+            self.problems.append(
                 InputProblem(f"expected keys with values, but got {quoted(data)}{hint}", (section, name))
             )
         elif model := class_of(section, data):
@@ -359,7 +359,7 @@ class _Reader:
                 message = f"{quoted(word)} belongs under '{homes[0]}'; here, choose from {listed(types)}"
             else:
                 message = f"{quoted(word)} is not known{suggestion(word, types)}"
-            self.faults.append(InputProblem(message, (section, name, "type")))
+            self.problems.append(InputProblem(message, (section, name, "type")))
         return None
 
     def read_entry(self, model: type[Parameters], data: Any, path: KeyPath) -> CaseEntry | None:
@@ -369,10 +369,10 @@ class _Reader:
         try:
             parameters = model.model_validate({} if data is None else data)
         except ValidationError as error:
-            self.faults += faults_of(error, path)
+            self.problems += problems_of(error, path)
             return None
         except UnicodeEncodeError:
-            self.faults.append(InputProblem("holds text that is not valid Unicode", path))
+            self.problems.append(InputProblem("holds text that is not valid Unicode", path))
             return None
         notes = tuple([f"{'.'.join(map(str, path))}: {note}" for note in surroundings.notes])
         if not surroundings.files_read:

@@ -20,7 +20,7 @@ from surge.case.schema.load_case import STUDY_KEYS, is_emergency, outranking_eme
 from surge.case.schema.sections import NAMED_SECTIONS, Network
 from surge.errors import CaseError, InputProblem
 from surge.values.context import ReadingContext, find_file, reading
-from surge.values.faults import faults_of
+from surge.values.input_errors import problems_of
 from surge.values.words import canonical, quoted
 
 
@@ -60,7 +60,7 @@ class Built:
     """For a load case or a scenario, what it asks for."""
 
 
-def overlaid(built: Built, overlay: Any, faults: list[InputProblem], check_names: bool = True) -> tuple[Built, Data]:
+def overlaid(built: Built, overlay: Any, problems: list[InputProblem], check_names: bool = True) -> tuple[Built, Data]:
     """The case with an overlay merged over it, and what the overlay says of events, conditions and scenarios.
 
     The load cases are listed, but not checked. With `check_names`, the names in the `report` section are.
@@ -70,36 +70,36 @@ def overlaid(built: Built, overlay: Any, faults: list[InputProblem], check_names
     is_new = not built.contents.entries
     early = _sections(overlay, ("format", "network"))
     if early:
-        first = expand(early, {}, faults)
+        first = expand(early, {}, problems)
         check_format(first.get("format"))
         if first.get("network") is not None:
             try:
-                built = _imported(built, merge(built.network, first["network"], faults, ("network",)), faults)
+                built = _imported(built, merge(built.network, first["network"], problems, ("network",)), problems)
             except CaseError:
                 if is_new:
-                    _check_without_network(overlay, built.origin, faults)
+                    _check_without_network(overlay, built.origin, problems)
                 raise
     earlier = built.contents
     # Scenarios come last, since their dotted paths may hold names that this same overlay brings.
     late = _sections(overlay, STUDY_KEYS)
     own = {key: value for key, value in overlay.items() if key not in early and key not in late}
-    by_name = aimed(with_load_case(expand(own, earlier.data, faults), False), earlier, built.origin.folder, faults)
+    by_name = aimed(with_load_case(expand(own, earlier.data, problems), False), earlier, built.origin.folder, problems)
     own, notes = by_name.overlay, by_name.notes
     if is_emergency(own) or is_emergency(earlier.data):
         own = outranking_emergency_limits(own, earlier.data)
     if is_new:
         own = _with_empty_entries(own, built.network is not None)
-    data, assumed = _laid_over(built, own, faults)
+    data, assumed = _laid_over(built, own, problems)
     removed = _removed_devices(built, data)
     data = with_replacements_failing(data, earlier.data, removed)
-    studies = expand(late, data, faults) if late else {}
-    data = with_studies(data, studies, faults, notes)
+    studies = expand(late, data, problems) if late else {}
+    data = with_studies(data, studies, problems, notes)
     notes += notes_on_fixed_load_cases(data, earlier.data)
-    contents = read_contents(data, built.origin.folder, faults, earlier if earlier.entries else None)
-    check_notes = (*contents.resolution.notes, *check_case(contents, faults))
-    faults[:] = map(contents.resolution.retraced, faults)
+    contents = read_contents(data, built.origin.folder, problems, earlier if earlier.entries else None)
+    check_notes = (*contents.resolution.notes, *check_case(contents, problems))
+    problems[:] = map(contents.resolution.retraced, problems)
     if check_names and "report" in own and built.origin.scenario is None:
-        check_report(contents, faults)
+        check_report(contents, problems)
     built = replace(
         built,
         contents=contents,
@@ -124,22 +124,22 @@ def _removed_devices(built: Built, data: Data) -> Data:
     return {name: keys for name, keys in known.items() if name not in entries_of(data, "devices")}
 
 
-def _laid_over(built: Built, overlay: Data, faults: list[InputProblem]) -> tuple[Data, dict[str, str]]:
+def _laid_over(built: Built, overlay: Data, problems: list[InputProblem]) -> tuple[Data, dict[str, str]]:
     """The case's data with an overlay merged over it, and what is then still assumed."""
     if built.baseline is None:
-        return merge(built.contents.data, overlay, faults), built.assumed
+        return merge(built.contents.data, overlay, problems), built.assumed
     overlay = completed(overlay, built.contents.data, built.assumed, built.baseline)
-    data, assumed = merge(built.contents.data, overlay, faults), _still_assumed(built.assumed, overlay)
+    data, assumed = merge(built.contents.data, overlay, problems), _still_assumed(built.assumed, overlay)
     with reading(ReadingContext(built.origin.folder)):
         outlets = lowered_outlets(overlay, data, assumed)
-    return merge(data, outlets, faults), assumed
+    return merge(data, outlets, problems), assumed
 
 
-def _check_without_network(data: Mapping[str, Any], origin: CaseOrigin, faults: list[InputProblem]) -> None:
+def _check_without_network(data: Mapping[str, Any], origin: CaseOrigin, problems: list[InputProblem]) -> None:
     """When an import fails, add the input errors of the sections that mean the same whatever it holds."""
     dependent = (*NAMED_SECTIONS, "network", "class", "frequency", *STUDY_KEYS)
     own = {key: value for key, value in data.items() if canonical(key).partition(".")[0] not in dependent}
-    read_contents(expand(own, {}, faults), origin.folder, faults)
+    read_contents(expand(own, {}, problems), origin.folder, problems)
 
 
 def _with_empty_entries(own: Data, has_network: bool) -> Data:
@@ -155,14 +155,14 @@ def _with_empty_entries(own: Data, has_network: bool) -> Data:
     return own
 
 
-def _imported(built: Built, section: Any, faults: list[InputProblem]) -> Built:
+def _imported(built: Built, section: Any, problems: list[InputProblem]) -> Built:
     from surge.case.epanet import read_network
 
     with reading(ReadingContext(built.origin.folder)) as surroundings:
         try:
             network = Network.model_validate(section)
         except ValidationError as error:
-            raise CaseError(faults_of(error, ("network",))) from None
+            raise CaseError(problems_of(error, ("network",))) from None
         try:
             imported = read_network(find_file(network.file), round(network.hour * 3600), network.encoding)
         except CaseError as error:
@@ -178,7 +178,7 @@ def _imported(built: Built, section: Any, faults: list[InputProblem]) -> Built:
         baseline=imported.baseline,
     )
     for layer in layers:
-        data, assumed = _laid_over(new, layer, faults)
+        data, assumed = _laid_over(new, layer, problems)
         new = replace(new, contents=Contents(data), assumed=assumed)
     new.contents.data.update({key: built.contents.data[key] for key in STUDY_KEYS if key in built.contents.data})
     return new

@@ -18,7 +18,7 @@ from surge.tables import Columns, Scheduled
 from surge.tables.scheduled import VALUE_KEYS, ScheduleLaw
 from surge.values import Length, Name, Schedule, Table
 from surge.values.context import ReadingContext, reading
-from surge.values.faults import validated
+from surge.values.input_errors import validated
 from surge.values.parameters import vocabulary
 from surge.values.quantities import Quantity, parts_of, quantity_of
 from surge.values.words import canonical, quoted, suggestion

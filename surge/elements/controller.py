@@ -11,7 +11,7 @@ from surge.elements.base.element import Element
 from surge.elements.base.traits import Role, Traits
 from surge.tables import Scheduled
 from surge.values import Flow, KeyedError, Length, Name, NonNegative, Number, Positive, Pressure, Schedule, Time
-from surge.values.faults import validated
+from surge.values.input_errors import validated
 
 _KINDS = {"pressure": Positive[Pressure], "flow": Positive[Flow], "level": Positive[Length]}
 _PLACES = {"pressure": ("node",), "flow": ("link", "device"), "level": ("device", "node")}

@@ -14,7 +14,7 @@ from surge.tables.records import Record, RecordLayout
 from surge.tables.source import TableFile
 from surge.values import Column, Length, Modulus, Number, Parameters, Pressure
 from surge.values.context import current, find_file
-from surge.values.faults import faults_of
+from surge.values.input_errors import problems_of
 from surge.values.words import canonical, nearest, quoted
 
 MAX_PRODUCTS = 5000
@@ -71,7 +71,7 @@ def _product(record: Record, file: str) -> Product:
     try:
         return Product.model_validate(keys)
     except ValidationError as error:
-        raise ValueError(f"{record.place}: {'; '.join(map(str, faults_of(error)))}") from None
+        raise ValueError(f"{record.place}: {'; '.join(map(str, problems_of(error)))}") from None
 
 
 def _meaning_of_diameter(record: Record, material: str | None, file: str) -> str:
@@ -123,10 +123,10 @@ def find_product(name: str, catalogue: Catalogue | None) -> Product:
         found = own.get(_compared(name)) or (standard_product(name) if len(name) < 200 else None)
         if found:
             return found
-        problem = (
+        reason = (
             f"{quoted(name)} is not known, and names no material; write it like {EXAMPLES}, or list it in a `catalogue`"
         )
     except ValueError as error:
-        problem = f"{quoted(name)}: {faults_of(error)[0].message if isinstance(error, ValidationError) else error}"
+        reason = f"{quoted(name)}: {problems_of(error)[0].message if isinstance(error, ValidationError) else error}"
     match = nearest(name, [product.name for product in own.values()])
-    raise ValueError(problem + f"; or did you mean '{match}'?" * bool(match))
+    raise ValueError(reason + f"; or did you mean '{match}'?" * bool(match))

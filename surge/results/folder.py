@@ -96,9 +96,9 @@ def gather_folder(folder: Path) -> Gathered:
         except CaseError as error:
             gathered.left_out[file.name] = error.faults[0].message
     if not found:
-        faults = [InputProblem(reason, file=str(folder / name)) for name, reason in gathered.left_out.items()]
+        problems = [InputProblem(reason, file=str(folder / name)) for name, reason in gathered.left_out.items()]
         raise CaseError(
-            [*faults, InputProblem("this folder holds no results; `surge run` writes them", file=str(folder))]
+            [*problems, InputProblem("this folder holds no results; `surge run` writes them", file=str(folder))]
         )
 
     latest = max(result.attrs.get("run_started", "") for result in found.values())

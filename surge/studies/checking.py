@@ -66,4 +66,4 @@ def _check_design(case: Case) -> list[str]:
     except CaseError as error:
         if any(case.locate(InputProblem("", ("design", key))).line for key in ("sizes", "air_valves")):
             raise
-        return [f"`surge design` would refuse this file: {fault}" for fault in error.faults]
+        return [f"`surge design` would refuse this file: {problem}" for problem in error.faults]

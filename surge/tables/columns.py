@@ -18,7 +18,7 @@ from surge.tables.source import TableFile
 from surge.tables.survey import is_survey
 from surge.tables.workbooks import frame_sheet, is_frame
 from surge.values.context import ReadingContext, current, find_file, reading
-from surge.values.faults import KeyedError, faults_of, inner_json_schema, validated
+from surge.values.input_errors import KeyedError, inner_json_schema, problems_of, validated
 from surge.values.numbers import starts_with_number
 from surge.values.tables import MAX_TABLE_ROWS, Column, Table
 from surge.values.text import read_bytes
@@ -170,6 +170,6 @@ def read_table(path: str | PathLike[str], columns: Columns | Sequence[Column], /
     try:
         return layout.from_file(Path(path), layout.file_keys(file=fspath(path), **options))
     except ValidationError as error:
-        raise CaseError(faults_of(error)) from None
+        raise CaseError(problems_of(error)) from None
     except ValueError as error:
         raise CaseError(str(error)) from None

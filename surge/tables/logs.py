@@ -35,7 +35,7 @@ from surge.tables.sheet import Cell, RowError, Sheet, cell_at, in_file
 from surge.tables.source import TableFile
 from surge.values import Column, Name
 from surge.values.context import current
-from surge.values.faults import KeyedError
+from surge.values.input_errors import KeyedError
 from surge.values.numbers import is_numeric, rough_number, tidy
 from surge.values.tables import MAX_TABLE_ROWS, Table
 from surge.values.words import quoted

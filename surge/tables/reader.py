@@ -19,7 +19,7 @@ from surge.tables.survey import is_survey
 from surge.tables.survey_rows import read_survey
 from surge.tables.vocabulary import names_degrees, words_of
 from surge.values.context import current
-from surge.values.faults import KeyedError
+from surge.values.input_errors import KeyedError
 from surge.values.numbers import is_numeric, rough_number, starts_with_number
 from surge.values.tables import MAX_TABLE_ROWS, Column
 from surge.values.words import canonical, listed, quoted, suggestion

@@ -10,7 +10,7 @@ from pydantic import Field, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import core_schema
 
 from surge.tables.columns import Columns
-from surge.values.faults import KeyedError, inner_json_schema, validated
+from surge.values.input_errors import KeyedError, inner_json_schema, validated
 from surge.values.parameters import Parameters
 from surge.values.quantities import Angle, Name, NonNegative, Number, Positive, Time
 from surge.values.schedules import Law, Schedule

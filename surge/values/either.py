@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic import BaseModel, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import core_schema
 
-from surge.values.faults import adapter_for, inner_json_schema
+from surge.values.input_errors import adapter_for, inner_json_schema
 from surge.values.numbers import starts_with_number
 from surge.values.quantities import quantity_of
 from surge.values.schedules import Schedule

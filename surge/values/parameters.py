@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-from surge.values.faults import KeyedError, Refused
+from surge.values.input_errors import KeyedError, Refused
 from surge.values.quantities import parts_of
 from surge.values.words import canonical, nearest, suggestion
 

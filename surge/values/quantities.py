@@ -15,7 +15,7 @@ from surge.constants import STANDARD_GRAVITY, ZERO_CELSIUS
 from surge.errors import CaseError
 from surge.values import units
 from surge.values.context import current
-from surge.values.faults import validated
+from surge.values.input_errors import validated
 from surge.values.numbers import (
     MAX_VALUE_CHARACTERS,
     AmbiguousNumber,

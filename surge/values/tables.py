@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from surge.values.faults import validated
+from surge.values.input_errors import validated
 from surge.values.quantities import Quantity, quantity_of
 
 MAX_TABLE_ROWS = 200_000

@@ -7,7 +7,7 @@ import pytest
 
 from surge.tables import Scheduled
 from surge.values import Flow, Fraction, Schedule
-from surge.values.faults import validated
+from surge.values.input_errors import validated
 
 Opening = Annotated[Schedule, Scheduled(Fraction)]
 CLOSING = {"from": 1, "to": 0.2, "start": "1 s", "duration": "4 s"}

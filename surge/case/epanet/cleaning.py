@@ -132,7 +132,7 @@ def _check_rows(copy: CleanCopy) -> None:
         raise CaseError(
             InputProblem("this is not an EPANET .inp file: it has no data under [JUNCTIONS] or [PIPES]", (), copy.file)
         )
-    faults = []
+    problems = []
     incomplete: dict[str, list[int]] = {}
     overlong = []
     for row in copy.rows:
@@ -142,14 +142,14 @@ def _check_rows(copy: CleanCopy) -> None:
             del row.words[MAX_WORDS:]
         if len(row.words) < least:
             message = f"[{row.section}] {copy.restore(row.words[0])}: the row is cut short; it needs {expected}"
-            faults.append(InputProblem(message, (), copy.file, row.line))
+            problems.append(InputProblem(message, (), copy.file, row.line))
         elif len(row.words) < usual:
             incomplete.setdefault(row.section, []).append(row.line)
         if sum(map(len, row.words)) + len(row.words) > MAX_LINE_BYTES:
             message = f"the row is longer than {MAX_LINE_BYTES} characters; split it"
-            faults.append(InputProblem(message, (), copy.file, row.line))
-    if faults:
-        raise CaseError(faults[:20])
+            problems.append(InputProblem(message, (), copy.file, row.line))
+    if problems:
+        raise CaseError(problems[:20])
     for section, lines in incomplete.items():
         copy.notes.append(
             f"{_lines(lines)}: a row of [{section}] should give {_ROW_WORDS[section][2]}; "

@@ -11,7 +11,7 @@ from typing import Any
 
 from surge.case.epanet import worker
 from surge.case.epanet.cleaning import CleanCopy
-from surge.case.epanet.toolkit_faults import toolkit_faults
+from surge.case.epanet.toolkit_errors import toolkit_errors
 from surge.errors import CaseError, InputProblem
 
 MAX_WAIT_SECONDS = 300
@@ -33,7 +33,7 @@ def solve(copy: CleanCopy, seconds: int) -> dict[str, Any]:
         reply: dict[str, Any] = json.loads((folder / worker.OUTPUT).read_text(encoding="ascii"))
         if "error" in reply:
             report = (folder / worker.REPORT).read_text(encoding="ascii", errors="replace")
-            raise CaseError(toolkit_faults(report, reply["error"], reply["time"], copy))
+            raise CaseError(toolkit_errors(report, reply["error"], reply["time"], copy))
     return reply
 
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
-from surge.case.contents import MAX_FAULTS, Contents
-from surge.case.input_checks.structural import structural_faults
+from surge.case.contents import MAX_PROBLEMS, Contents
+from surge.case.input_checks.structural import structural_problems
 from surge.case.reading.origin import KeyPath
 from surge.case.route.profiles import check_profile
 from surge.elements import Pipe, Probe
@@ -19,8 +19,8 @@ _NOUNS = {"nodes": "node", "links": "link", "devices": "device", "probes": "prob
 _ROUNDING = 1e-9
 
 
-def check_case(contents: Contents, faults: list[InputProblem]) -> tuple[str, ...]:
-    """Add to `faults` what is wrong between entries, and return notes on what is only doubtful."""
+def check_case(contents: Contents, problems: list[InputProblem]) -> tuple[str, ...]:
+    """Add to `problems` what is wrong between entries, and return notes on what is only doubtful."""
     notes: list[str] = []
     found = chain(
         _emptiness(contents),
@@ -29,26 +29,26 @@ def check_case(contents: Contents, faults: list[InputProblem]) -> tuple[str, ...
         _triggers(contents),
         _controllers(contents),
         _records(contents),
-        structural_faults(contents),
+        structural_problems(contents),
         _pipes(contents, notes),
     )
-    faults += islice(found, MAX_FAULTS + 1)
+    problems += islice(found, MAX_PROBLEMS + 1)
     return tuple(notes)
 
 
-def check_report(contents: Contents, faults: list[InputProblem]) -> None:
+def check_report(contents: Contents, problems: list[InputProblem]) -> None:
     """Check the names in the `report` section. It is not done for scenarios, which may remove what the report names."""
     report = contents.single("report")
     if report:
         added = [each for each in contents.scenarios.values() if isinstance(each, dict)]
         for path, name, sections in report.named_elements():
-            if len(faults) > MAX_FAULTS:
+            if len(problems) > MAX_PROBLEMS:
                 break
             entries = []
             for overlay in added:
                 entries += [overlay.get(section) for section in sections]
             if not any(isinstance(each, dict) and each.get(name) for each in entries):
-                faults += _unknown(contents, ("report", *path), name, *sections)
+                problems += _unknown(contents, ("report", *path), name, *sections)
 
 
 def _unknown(contents: Contents, path: KeyPath, name: str, *sections: str) -> Iterator[InputProblem]:

@@ -13,7 +13,7 @@ from surge.values.words import listed, suggestion
 _ROUNDING = 1e-9
 
 
-def structural_faults(contents: Contents) -> Iterator[InputProblem]:
+def structural_problems(contents: Contents) -> Iterator[InputProblem]:
     """Every support is on a pipe, and every pipe that is checked has the data for it."""
     if len(contents.elements["links"]) == len(
         contents.names("links")
@@ -38,9 +38,9 @@ def _supports(contents: Contents) -> Iterator[InputProblem]:
                 subject = f"the profile of {listed(lacking, 'and', 5)} has no" if lacking else "no pipe's profile has"
                 yield InputProblem(f"{subject} columns 'easting' and 'northing', from which bends are found", path)
         else:
-            faults = list(_place(contents, (*path, "at"), support.at))
-            yield from faults
-            if not (faults or isinstance(support, Bend)):
+            problems = list(_place(contents, (*path, "at"), support.at))
+            yield from problems
+            if not (problems or isinstance(support, Bend)):
                 yield from _fitting(contents, (*path, "at"), support)
 
 
@@ -57,9 +57,9 @@ def _leg(contents: Contents, path: KeyPath, leg: Leg) -> Iterator[InputProblem]:
     if leg.pipe is not None:
         yield from _on_pipe(contents, (*path, "pipe"), leg.pipe, (*path, "between"), leg.between or ())
         return
-    links, faults = contents.elements["links"], list(_named_pipes(contents, path, leg.pipes))
-    if faults:
-        yield from faults
+    links, problems = contents.elements["links"], list(_named_pipes(contents, path, leg.pipes))
+    if problems:
+        yield from problems
         return
     length = sum(links[name].length for name in leg.pipes)
     if not directions_of(leg.pipes, links):
@@ -68,8 +68,8 @@ def _leg(contents: Contents, path: KeyPath, leg: Leg) -> Iterator[InputProblem]:
         )
     elif leg.between is not None and (leg.between[1] > length * (1 + _ROUNDING) or leg.between[0] >= length):
         in_full = contents.resolution.units.in_full
-        problem = f"{in_full(leg.between[1])} is past the end of the pipes, which are {in_full(length)} long"
-        yield InputProblem(problem, (*path, "between"))
+        reason = f"{in_full(leg.between[1])} is past the end of the pipes, which are {in_full(length)} long"
+        yield InputProblem(reason, (*path, "between"))
 
 
 def _valve(contents: Contents, path: KeyPath, name: str) -> Iterator[InputProblem]:
@@ -105,8 +105,8 @@ def _on_pipe(
         yield InputProblem(f"'{name}' is a {pipe.type.replace('_', ' ')}, not a pipe", path)
     elif distances and (distances[-1] > pipe.length * (1 + _ROUNDING) or min(distances[:-1], default=0) >= pipe.length):
         in_full = contents.resolution.units.in_full
-        problem = f"{in_full(distances[-1])} is past the end of '{name}', which is {in_full(pipe.length)} long"
-        yield InputProblem(problem, place_path)
+        reason = f"{in_full(distances[-1])} is past the end of '{name}', which is {in_full(pipe.length)} long"
+        yield InputProblem(reason, place_path)
 
 
 def _named_pipes(contents: Contents, path: KeyPath, names: Sequence[str]) -> Iterator[InputProblem]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from surge.case.contents import MAX_FAULTS
+from surge.case.contents import MAX_PROBLEMS
 from surge.case.load_cases.expansion import MAX_SCENARIOS, ListedCase, cross, is_amendment, list_load_cases
 from surge.case.load_cases.layers import entries_of
 from surge.case.load_cases.making import make_load_case
@@ -15,12 +15,12 @@ from surge.errors import InputProblem
 from surge.values.words import quoted
 
 
-def checked_studies(built: Built, changed: Data, faults: list[InputProblem], make_each: bool) -> Built:
+def checked_studies(built: Built, changed: Data, problems: list[InputProblem], make_each: bool) -> Built:
     """The case, with its list checked. With `make_each`, the load cases that are new or `changed` are made too.
 
     None of them then needs a file. What was noted on reading a file is kept, since it will not be read again.
     """
-    names = _names_to_check(built, changed, faults)
+    names = _names_to_check(built, changed, problems)
     if not make_each:
         return built
     built = replace(built, of_scenarios=dict(built.of_scenarios))
@@ -28,9 +28,9 @@ def checked_studies(built: Built, changed: Data, faults: list[InputProblem], mak
     notes: list[str] = []
     of_files: list[str] = []
     for name in names:
-        if len(faults) > MAX_FAULTS:
+        if len(problems) > MAX_PROBLEMS:
             break
-        made = make_load_case(built, name, faults)
+        made = make_load_case(built, name, problems)
         start = "" if listed[name].event else f"scenarios.{name}: "
         notes += [start + note for note in made.notes if note not in built.notes]
         of_files += [start + note for note in made.contents.notes if note not in built.notes]
@@ -49,17 +49,17 @@ def checked_studies(built: Built, changed: Data, faults: list[InputProblem], mak
     return replace(built, notes=(*built.notes, *dict.fromkeys(of_files)), study_notes=tuple(dict.fromkeys(notes)))
 
 
-def _names_to_check(built: Built, changed: Data, faults: list[InputProblem]) -> list[str]:
+def _names_to_check(built: Built, changed: Data, problems: list[InputProblem]) -> list[str]:
     """The load cases that the overlay bears on. It first checks the list as a whole."""
     data, listed, names = built.contents.data, built.contents.listed, []
     scenarios = entries_of(data, "scenarios")
     plain = [name for name, own in scenarios.items() if own is not None and not is_amendment(name, own, data)]
     if changed.get("scenarios") is not None and not isinstance(changed["scenarios"], dict):
-        faults.append(
+        problems.append(
             InputProblem(f"expected overlays by name, but got {quoted(changed['scenarios'])}", ("scenarios",))
         )
     if len(plain) > MAX_SCENARIOS:
-        faults.append(
+        problems.append(
             InputProblem(f"there are more than {MAX_SCENARIOS}, which is the limit; use a sweep", ("scenarios",))
         )
         return []
@@ -67,9 +67,9 @@ def _names_to_check(built: Built, changed: Data, faults: list[InputProblem]) -> 
     crossed = cross(data, found)
     paths = [(name, ("scenarios", name)) for name in plain]
     clashes = list(_name_clashes([*paths, *((name, case.sources[0].path) for name, case in crossed.items())]))
-    faults += clashes
+    problems += clashes
     if changed.keys() - {"scenarios"}:
-        faults += found
+        problems += found
         if not (found or clashes):
             names += [name for name in crossed if name in listed]
     for name in entries_of(changed, "scenarios"):
@@ -77,11 +77,11 @@ def _names_to_check(built: Built, changed: Data, faults: list[InputProblem]) -> 
         if overlay is None or name not in listed:
             continue
         if not isinstance(overlay, dict):
-            faults.append(InputProblem(f"expected a partial case, but got {quoted(overlay)}", ("scenarios", name)))
+            problems.append(InputProblem(f"expected a partial case, but got {quoted(overlay)}", ("scenarios", name)))
             continue
         nested = [key for key in STUDY_KEYS if key in overlay]
         if nested:
-            faults.append(
+            problems.append(
                 InputProblem(f"a scenario cannot have {nested[0]} of its own", ("scenarios", name, nested[0]))
             )
         elif overlay and name not in names:

@@ -18,7 +18,7 @@ from surge.case.load_cases.wildcards import matching
 from surge.case.schema.load_case import EVENT_KEYS, STUDY_KEYS, Event
 from surge.case.schema.sections import NAMED_SECTIONS
 from surge.errors import InputProblem
-from surge.values.faults import faults_of
+from surge.values.input_errors import problems_of
 from surge.values.words import canonical, quoted, suggestion
 
 MAX_SCENARIOS = 1000
@@ -67,39 +67,39 @@ def is_amendment(name: str, overlay: Any, data: Data) -> bool:
     return isinstance(event, str) and event in entries_of(data, "events") and f"{name}-".startswith(f"{event}-")
 
 
-def cross(data: Data, faults: list[InputProblem]) -> dict[str, ListedCase]:
+def cross(data: Data, problems: list[InputProblem]) -> dict[str, ListedCase]:
     """The load cases that the `events` and `conditions` of a case give, by name."""
     groups = {}
-    for group, options in _overlays(data.get("conditions"), ("conditions",), faults).items():
-        groups[group] = _overlays(options, ("conditions", group), faults)
+    for group, options in _overlays(data.get("conditions"), ("conditions",), problems).items():
+        groups[group] = _overlays(options, ("conditions", group), problems)
         if not options:
-            faults.append(
+            problems.append(
                 InputProblem("is empty; give its conditions by name, each with an overlay", ("conditions", group))
             )
         for option, keys in groups[group].items():
-            faults += _misplaced(keys, ("conditions", group, option))
+            problems += _misplaced(keys, ("conditions", group, option))
     cases: dict[str, ListedCase] = {}
     unused = list(groups)
-    for name, keys in _overlays(data.get("events"), ("events",), faults).items():
+    for name, keys in _overlays(data.get("events"), ("events",), problems).items():
         path = ("events", name)
-        faults += _misplaced(keys, path)
+        problems += _misplaced(keys, path)
         try:
             event = Event.model_validate({key: keys[key] for key in EVENT_KEYS if key in keys})
         except ValidationError as error:
-            faults += faults_of(error, path)
+            problems += problems_of(error, path)
             unused = []
             continue
-        chosen = _chosen(event, groups, path, faults)
+        chosen = _chosen(event, groups, path, problems)
         unused = [group for group in unused if group not in chosen]
-        made = _Crossing(name, event, keys, chosen, data).load_cases(MAX_SCENARIOS - len(cases), faults)
+        made = _Crossing(name, event, keys, chosen, data).load_cases(MAX_SCENARIOS - len(cases), problems)
         if made is None:
-            faults.append(InputProblem(f"there are more than {MAX_SCENARIOS} load cases, which is the limit", path))
+            problems.append(InputProblem(f"there are more than {MAX_SCENARIOS} load cases, which is the limit", path))
             return {}
         for label, case in made:
             if label in cases:
-                faults.append(InputProblem(f"two load cases would have the name '{label}'; rename an event", path))
+                problems.append(InputProblem(f"two load cases would have the name '{label}'; rename an event", path))
             cases[label] = case
-    faults += (InputProblem("no event is crossed with it; see `events`", ("conditions", group)) for group in unused)
+    problems += (InputProblem("no event is crossed with it; see `events`", ("conditions", group)) for group in unused)
     return cases
 
 
@@ -114,31 +114,31 @@ def type_of(keys: Any) -> str:
     return canonical(keys.get("type")) if isinstance(keys, dict) else ""
 
 
-def _overlays(given: Any, path: tuple[str, ...], faults: list[InputProblem]) -> dict[str, Data]:
+def _overlays(given: Any, path: tuple[str, ...], problems: list[InputProblem]) -> dict[str, Data]:
     if given is None:
         return {}
     if not isinstance(given, dict):
-        faults.append(InputProblem(f"expected overlays by name, but got {quoted(given)}", path))
+        problems.append(InputProblem(f"expected overlays by name, but got {quoted(given)}", path))
         return {}
     wrong = [name for name, each in given.items() if not isinstance(each, dict)]
-    faults += (
+    problems += (
         InputProblem(f"expected keys with values, but got {quoted(given[name])}", (*path, name)) for name in wrong
     )
     return {name: each for name, each in given.items() if name not in wrong}
 
 
 def _misplaced(keys: Data, path: tuple[str, ...]) -> list[InputProblem]:
-    faults = []
+    problems = []
     for key in keys:
         if path[0] == "conditions" and key in (*EVENT_KEYS, "load_case") and key != "title":
-            faults.append(InputProblem("belongs to an event", (*path, key)))
+            problems.append(InputProblem("belongs to an event", (*path, key)))
         elif key in ("network", *STUDY_KEYS) and key not in EVENT_KEYS:
-            faults.append(InputProblem("cannot be changed in a load case; use a scenario", path))
-    return faults
+            problems.append(InputProblem("cannot be changed in a load case; use a scenario", path))
+    return problems
 
 
 def _chosen(
-    event: Event, groups: Mapping[str, Data], path: tuple[str, ...], faults: list[InputProblem]
+    event: Event, groups: Mapping[str, Data], path: tuple[str, ...], problems: list[InputProblem]
 ) -> dict[str, Data]:
     """The conditions of each group that the event is crossed with."""
     wanted: set[tuple[str, str]] = set()
@@ -148,10 +148,10 @@ def _chosen(
         found = found or [pair for pair in pairs if word == pair[1]]
         if len({group for group, _ in found}) > 1:
             message = f"several groups have a '{word}'; write '{'.'.join(found[0])}' or the like"
-            faults.append(InputProblem(message, (*path, "conditions")))
+            problems.append(InputProblem(message, (*path, "conditions")))
         elif not found and word not in groups:
             hint = suggestion(word, [*groups, *(option for _, option in pairs)])
-            faults.append(InputProblem(f"there is no condition or group '{word}'{hint}", (*path, "conditions")))
+            problems.append(InputProblem(f"there is no condition or group '{word}'{hint}", (*path, "conditions")))
         wanted.update(found)
     chosen: dict[str, Data] = {}
     for group, option in pairs:
@@ -174,11 +174,11 @@ class _Crossing:
                 for section, names in self.optional.items():
                     names.update(added_by(overlay, section, data))
 
-    def load_cases(self, most: int, faults: list[InputProblem]) -> list[tuple[str, ListedCase]] | None:
+    def load_cases(self, most: int, problems: list[InputProblem]) -> list[tuple[str, ListedCase]] | None:
         """Its load cases with their names, or None if there are more than `most`."""
         if math.prod(map(len, self.groups.values())) > most:
             return None
-        notes = self._check_each_fails(faults)
+        notes = self._check_each_fails(problems)
         by_device: dict[str | None, list[dict[str, str]]] = {}
         for options in product(*self.groups.values()):
             conditions = dict(zip(self.groups, options, strict=True))
@@ -195,7 +195,7 @@ class _Crossing:
                 cases.append(("-".join(words), self._load_case(conditions, device, notes)))
         return cases
 
-    def _check_each_fails(self, faults: list[InputProblem]) -> tuple[str, ...]:
+    def _check_each_fails(self, problems: list[InputProblem]) -> tuple[str, ...]:
         """A word that fits no device is an input error. If a later change removed the device, it is only a note."""
         notes = []
         places_air_valves = entries_of(self.data, "design").get("air_valves") is not None
@@ -203,7 +203,7 @@ class _Crossing:
             if failing(word, self.all_devices) or (places_air_valves and canonical(word) == "air_valve"):
                 continue
             message = f"no device has the name or the type '{word}'"
-            faults.append(
+            problems.append(
                 InputProblem(message + suggestion(word, self.all_devices, 8), (*self.layer.path, "each_fails"))
             )
             notes.append(f"events.{self.name}.each_fails: {message} any more, so none of those fails")

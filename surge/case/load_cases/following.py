@@ -10,7 +10,7 @@ from surge.errors import InputProblem
 from surge.values.words import listed
 
 
-def with_studies(data: Data, overlay: Data, faults: list[InputProblem], notes: list[str]) -> Data:
+def with_studies(data: Data, overlay: Data, problems: list[InputProblem], notes: list[str]) -> Data:
     """The data with an overlay of its `events`, `conditions` and `scenarios`.
 
     An entry of `scenarios` that has the name of a load case is kept as a change to that load case alone. The events
@@ -19,7 +19,7 @@ def with_studies(data: Data, overlay: Data, faults: list[InputProblem], notes: l
     if not (overlay or entries_of(data, "scenarios")):
         return data
     earlier, given = data, dict(entries_of(overlay, "scenarios"))
-    data = merge(data, {key: value for key, value in overlay.items() if key != "scenarios"}, faults)
+    data = merge(data, {key: value for key, value in overlay.items() if key != "scenarios"}, problems)
     crossed = cross(data, []) if data.get("events") else {}
     scenarios = {}
     for name, own in entries_of(data, "scenarios").items():
@@ -46,7 +46,7 @@ def with_studies(data: Data, overlay: Data, faults: list[InputProblem], notes: l
     if "scenarios" not in overlay:
         return data
     changes = given if isinstance(overlay["scenarios"], dict) else overlay["scenarios"]
-    return dict(merge(data, {"scenarios": changes}, faults))
+    return dict(merge(data, {"scenarios": changes}, problems))
 
 
 def _plain(scenarios: Data, data: Data) -> list[str]:

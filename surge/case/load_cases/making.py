@@ -16,8 +16,8 @@ from surge.case.schema.sections import NAMED_SECTIONS
 from surge.errors import CaseError, InputProblem
 
 
-def make_load_case(built: Built, name: str, faults: list[InputProblem], *, is_checked: bool = False) -> Built:
-    """The case of a load case or a scenario. Each input error is added to `faults`, at the place that gives it."""
+def make_load_case(built: Built, name: str, problems: list[InputProblem], *, is_checked: bool = False) -> Built:
+    """The case of a load case or a scenario. Each input error is added to `problems`, at the place that gives it."""
     listed = built.contents.listed[name]
     contents = replace(built.contents, data=without_studies(built.contents.data))
     made = replace(built, contents=contents, origin=replace(built.origin, scenario=name))
@@ -30,10 +30,10 @@ def make_load_case(built: Built, name: str, faults: list[InputProblem], *, is_ch
     if name in built.of_scenarios and "network" not in overlay:
         baseline, assumed = built.of_scenarios[name]
         made = replace(made, baseline=baseline, assumed=assumed)
-    in_base = {fault.path for fault in faults}
+    in_base = {problem.path for problem in problems}
     errors = [*listed.errors, *_clashes_of_wildcards(listed.changes, made.contents)]
-    errors = errors or [_at_its_source(fault, listed) for fault in found if fault.path not in in_base]
-    faults += [error for error in dict.fromkeys(errors) if error not in faults]
+    errors = errors or [_at_its_source(problem, listed) for problem in found if problem.path not in in_base]
+    problems += [error for error in dict.fromkeys(errors) if error not in problems]
     notes = (*made.notes, *listed.notes, *_skipped(listed.changes, made.contents))
     return replace(made, notes=tuple(dict.fromkeys(notes)), requests=_requests(listed.sources[0], made.contents))
 
@@ -55,10 +55,10 @@ def _for_devices_left(overlay: Data, contents: Contents, is_checked: bool) -> Da
     return overlay | {"devices": kept}
 
 
-def _at_its_source(fault: InputProblem, listed: ListedCase) -> InputProblem:
+def _at_its_source(problem: InputProblem, listed: ListedCase) -> InputProblem:
     """The input error, under the event, condition or scenario that gives the most of its path."""
-    source = max(listed.sources, key=lambda layer: _depth_in(layer.overlay, fault.path))
-    return replace(fault, path=(*source.path, *fault.path))
+    source = max(listed.sources, key=lambda layer: _depth_in(layer.overlay, problem.path))
+    return replace(problem, path=(*source.path, *problem.path))
 
 
 def _depth_in(data: Any, path: KeyPath) -> int:

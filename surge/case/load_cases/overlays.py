@@ -97,7 +97,7 @@ def split_path(dotted: str, data: Data, start: KeyPath = ()) -> KeyPath:
     return path[len(start) :]
 
 
-def expand(overlay: Any, data: Data, faults: list[InputProblem], path: KeyPath = ()) -> Any:
+def expand(overlay: Any, data: Data, problems: list[InputProblem], path: KeyPath = ()) -> Any:
     """A copy of an overlay in standard form. Dotted paths are split by the names in `data`."""
     if len(path) > MAX_DEPTH:
         raise CaseError(InputProblem(f"nested more than {MAX_DEPTH} levels deep, which is the limit", path[:3]))
@@ -108,7 +108,7 @@ def expand(overlay: Any, data: Data, faults: list[InputProblem], path: KeyPath =
         meant = _SHORTHANDS.get(_within_case(path)) if len(path) < 5 else None  # type: ignore[arg-type]
         return {meant: overlay} if meant else overlay
     if isinstance(overlay, list | tuple):
-        return [item if type(item) in _SCALARS else expand(item, data, faults, (*path, 0)) for item in overlay]
+        return [item if type(item) in _SCALARS else expand(item, data, problems, (*path, 0)) for item in overlay]
     if isinstance(overlay, BaseModel):
         fields = vocabulary(type(overlay)).fields
         given = overlay.model_fields_set | {"type"}
@@ -124,7 +124,7 @@ def expand(overlay: Any, data: Data, faults: list[InputProblem], path: KeyPath =
             try:
                 keys: KeyPath = (parse_name(written),)
             except ValueError as error:
-                faults.append(InputProblem(f"{quoted(written)}: {error}", path))
+                problems.append(InputProblem(f"{quoted(written)}: {error}", path))
                 continue
         elif (
             isinstance(written, str)
@@ -136,24 +136,24 @@ def expand(overlay: Any, data: Data, faults: list[InputProblem], path: KeyPath =
         else:
             keys = (_key(written, path),)
         if type(value) not in _SCALARS or (keys[-1],) in _SHORTHANDS or _table_key((*path, *keys)):
-            value = expand(value, data, faults, (*path, *keys))
+            value = expand(value, data, problems, (*path, *keys))
         for key in reversed(keys[1:]):
             value = {key: value}
-        _insert(expanded, str(keys[0]), value, path, faults)
+        _insert(expanded, str(keys[0]), value, path, problems)
     return expanded
 
 
-def _insert(expanded: Data, key: str, value: Any, path: KeyPath, faults: list[InputProblem]) -> None:
+def _insert(expanded: Data, key: str, value: Any, path: KeyPath, problems: list[InputProblem]) -> None:
     if key not in expanded:
         expanded[key] = value
     elif isinstance(value, dict) and isinstance(expanded[key], dict):
         for inner, item in value.items():
-            _insert(expanded[key], inner, item, (*path, key), faults)
+            _insert(expanded[key], inner, item, (*path, key), problems)
     else:
-        faults.append(InputProblem("is given twice, in different spellings", (*path, key)))
+        problems.append(InputProblem("is given twice, in different spellings", (*path, key)))
 
 
-def merge(base: Any, overlay: Any, faults: list[InputProblem], path: KeyPath = ()) -> Any:
+def merge(base: Any, overlay: Any, problems: list[InputProblem], path: KeyPath = ()) -> Any:
     """An expanded overlay laid over data.
 
     A null removes an entry. Under any other key it is kept, and counts as absent when the data is read, so that a
@@ -164,7 +164,7 @@ def merge(base: Any, overlay: Any, faults: list[InputProblem], path: KeyPath = (
         return overlay
     if isinstance(base, list | Table) and overlay and all(key.isdecimal() for key in overlay):
         rows, headings = (base.to_data(), base.heading_rows) if isinstance(base, Table) else (base, 0)
-        return rows[:headings] + _merge_items(rows[headings:], overlay, faults, path)
+        return rows[:headings] + _merge_items(rows[headings:], overlay, problems, path)
     merged = _still_meant(base, overlay, path) if isinstance(base, dict) else {}
     for key, value in overlay.items():
         if value is None and removes:
@@ -172,20 +172,20 @@ def merge(base: Any, overlay: Any, faults: list[InputProblem], path: KeyPath = (
                 message = (
                     f"is empty, which removes an entry, but there is none of this name{suggestion(key, merged, 8)}"
                 )
-                faults.append(InputProblem(message, (*path, key)))
+                problems.append(InputProblem(message, (*path, key)))
             merged.pop(key, None)
         else:
-            merged[key] = merge(merged.get(key), value, faults, (*path, key))
+            merged[key] = merge(merged.get(key), value, problems, (*path, key))
     return merged
 
 
-def _merge_items(base: list[Any], overlay: Data, faults: list[InputProblem], path: KeyPath) -> list[Any]:
+def _merge_items(base: list[Any], overlay: Data, problems: list[InputProblem], path: KeyPath) -> list[Any]:
     items = list(base)
     for key, value in overlay.items():
         if len(key) < 10 and int(key) < len(items):
-            items[int(key)] = merge(items[int(key)], value, faults, (*path, int(key)))
+            items[int(key)] = merge(items[int(key)], value, problems, (*path, int(key)))
         else:
-            faults.append(
+            problems.append(
                 InputProblem(f"there is no such item: the list has {len(items)}, counted from 0", (*path, key))
             )
     return items

@@ -27,7 +27,7 @@ def elements_of(contents: Contents, section: str) -> Elements:
     return Elements(section, contents.names(section), {name: part.pipe for name, part in parts.items()})
 
 
-def aimed(overlay: Data, contents: Contents, folder: Path, faults: list[InputProblem]) -> Aimed:
+def aimed(overlay: Data, contents: Contents, folder: Path, problems: list[InputProblem]) -> Aimed:
     """An expanded overlay with only the names that the case's own data has, or new ones.
 
     What it gives by name is applied first. Its wildcards then see the elements that it adds, replaces or divides.
@@ -41,17 +41,17 @@ def aimed(overlay: Data, contents: Contents, folder: Path, faults: list[InputPro
         elements = elements_of(_with_names(named, contents, folder), "links")
         for name, keys in _by_name(products, named["links"], elements, []).items():
             named["links"][name] = named["links"].get(name, {}) | keys
-    result = Aimed(_with_parts_as_ranges(named, contents, faults))
+    result = Aimed(_with_parts_as_ranges(named, contents, problems))
     if not wildcards:
         return result
     changed = _with_names(named, contents, folder)
     for section, patterns in wildcards.items():
         elements = elements_of(changed, section)
-        faults += _reaching_nothing(patterns, elements_of(contents, section), elements)
-        entries = _by_name(patterns, named[section], elements, faults)
+        problems += _reaching_nothing(patterns, elements_of(contents, section), elements)
+        entries = _by_name(patterns, named[section], elements, problems)
         result.notes += skipped_by(patterns, named[section], elements)
         if section == "links":
-            entries = _with_parts_as_ranges({"links": entries}, changed, faults)["links"]
+            entries = _with_parts_as_ranges({"links": entries}, changed, problems)["links"]
         given = dict(result.overlay[section])
         for name, keys in entries.items():
             given[name] = None if keys is None else given.get(name, {}) | keys
@@ -88,24 +88,24 @@ def _apart(overlay: Data, contents: Contents) -> tuple[Data, dict[str, Data]]:
 
 def _reaching_nothing(patterns: Data, before: Elements, after: Elements) -> list[InputProblem]:
     """A wildcard must reach some element, if only one that the same overlay removes."""
-    section, faults = before.section, []
+    section, problems = before.section, []
     for pattern, keys in patterns.items():
         if not (after.fitting(pattern) or before.fitting(pattern)):
-            faults.append(InputProblem(f"none of the {section} has such a name", (section, pattern)))
+            problems.append(InputProblem(f"none of the {section} has such a name", (section, pattern)))
         elif isinstance(keys, dict):
             for key, value in keys.items():
                 reach = after.reach(pattern, key, value)
                 if not (reach.names or before.reach(pattern, key, value).names):
                     reasons = "".join(f"; {note}" for note in reach.notes(f"{section}.{pattern}.{key}"))
-                    faults.append(
+                    problems.append(
                         InputProblem(f"none of these {section} has such a key{reasons}", (section, pattern, key))
                     )
         elif keys is not None:
-            faults.append(InputProblem("expected keys with values, or null to remove these", (section, pattern)))
-    return faults
+            problems.append(InputProblem("expected keys with values, or null to remove these", (section, pattern)))
+    return problems
 
 
-def _by_name(patterns: Data, named: Data, elements: Elements, faults: list[InputProblem]) -> Data:
+def _by_name(patterns: Data, named: Data, elements: Elements, problems: list[InputProblem]) -> Data:
     """The entries that the wildcards stand for. A name wins over a wildcard, and `pump*` wins over `*`."""
     found: Data = {}
     for pattern, keys in patterns.items():
@@ -113,7 +113,7 @@ def _by_name(patterns: Data, named: Data, elements: Elements, faults: list[Input
             for name in elements.fitting(pattern):
                 if elements.whole(name) not in named and name not in named:
                     found[elements.whole(name)] = None
-    for (name, key), value in wildcard_values(patterns, elements, faults).items():
+    for (name, key), value in wildcard_values(patterns, elements, problems).items():
         whole = elements.whole(name)
         if found.get(whole, {}) is None or not isinstance(named.get(whole, {}), dict):
             continue
@@ -128,7 +128,7 @@ def _by_name(patterns: Data, named: Data, elements: Elements, faults: list[Input
     return found
 
 
-def wildcard_values(patterns: Data, elements: Elements, faults: list[InputProblem]) -> dict[tuple[str, str], Any]:
+def wildcard_values(patterns: Data, elements: Elements, problems: list[InputProblem]) -> dict[tuple[str, str], Any]:
     """The value that the wildcards give to each element and key, whatever their order."""
     values: dict[tuple[str, str], Any] = {}
     givers: dict[tuple[str, str], list[str]] = {}
@@ -139,7 +139,7 @@ def wildcard_values(patterns: Data, elements: Elements, faults: list[InputProble
                 for earlier in givers.setdefault((name, key), []):
                     if not fits(pattern, earlier) and differences(patterns[earlier][key], value):
                         message = f"'{earlier}' gives '{name}' another value; give that element's value by name"
-                        faults.append(InputProblem(message, (elements.section, pattern, key)))
+                        problems.append(InputProblem(message, (elements.section, pattern, key)))
                 givers[name, key].append(pattern)
                 values[name, key] = over(values.get((name, key)), value)
     return values
@@ -179,7 +179,7 @@ def _changes(entry: Any, keys: set[str]) -> bool:
     return "type" not in entry and not keys.isdisjoint(entry)
 
 
-def _with_parts_as_ranges(overlay: Data, contents: Contents, faults: list[InputProblem]) -> Data:
+def _with_parts_as_ranges(overlay: Data, contents: Contents, problems: list[InputProblem]) -> Data:
     """A change to one part of a divided pipe is one more range of that pipe."""
     parts, links = contents.resolution.parts, overlay.get("links")
     if not (parts and isinstance(links, dict)):
@@ -191,7 +191,9 @@ def _with_parts_as_ranges(overlay: Data, contents: Contents, faults: list[InputP
         whole, chainage = parts[name]
         own = changed.get(whole, {})
         if not isinstance(keys, dict) or "chainage" in keys or not keys.keys() <= PipeRange.model_fields.keys():
-            faults.append(InputProblem(f"is only a part of '{whole}'; make this change to that pipe", ("links", name)))
+            problems.append(
+                InputProblem(f"is only a part of '{whole}'; make this change to that pipe", ("links", name))
+            )
         elif isinstance(own, dict):
             ranges = merge(contents.data["links"][whole], own, [], ("links", whole)).get("ranges") or []
             if isinstance(ranges, list):

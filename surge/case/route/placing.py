@@ -7,7 +7,7 @@ from surge.case.load_cases.overlays import Data
 from surge.case.reading.origin import KeyPath
 from surge.case.route.resolution import ResolvedCase, covers, read_length
 from surge.case.route.survey import ROUNDING
-from surge.values.faults import KeyedError
+from surge.values.input_errors import KeyedError
 from surge.values.words import listed, quoted, suggestion
 
 

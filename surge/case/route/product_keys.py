@@ -4,7 +4,7 @@ from surge.case.load_cases.overlays import Data
 from surge.case.route.resolution import ResolvedCase, read_length, read_pipe_key
 from surge.products import Catalogue, Product, find_product
 from surge.products.standard import CLASS_ROUNDING
-from surge.values.faults import KeyedError
+from surge.values.input_errors import KeyedError
 from surge.values.messages import Figure, message
 
 

@@ -15,7 +15,7 @@ from surge.elements import Pipe
 from surge.errors import InputProblem
 from surge.values import Length, Table
 from surge.values.display import DisplayUnits
-from surge.values.faults import KeyedError, adapter_for, faults_of, validated
+from surge.values.input_errors import KeyedError, adapter_for, problems_of, validated
 
 
 class PipePart(NamedTuple):
@@ -56,7 +56,7 @@ class ResolvedCase:
     remarked: set[tuple[str, str]] = field(default_factory=set)
     """Each product and remark on it that is already among the notes."""
     notes: list[str] = field(default_factory=list)
-    faults: list[InputProblem] = field(default_factory=list)
+    problems: list[InputProblem] = field(default_factory=list)
     units: DisplayUnits = field(default_factory=DisplayUnits)
     """Those in which input errors give their figures."""
 
@@ -64,11 +64,11 @@ class ResolvedCase:
         """Two ends, for a message."""
         return " to ".join(self.units.in_full(end, kind) for end in ends)
 
-    def retraced(self, fault: InputProblem) -> InputProblem:
+    def retraced(self, problem: InputProblem) -> InputProblem:
         """The input error, at the user's own pipe if it lies in one of its parts."""
-        if len(fault.path) > 1 and fault.path[0] == "links" and fault.path[1] in self.parts:
-            return replace(fault, path=("links", self.parts[str(fault.path[1])].pipe, *fault.path[2:]))
-        return fault
+        if len(problem.path) > 1 and problem.path[0] == "links" and problem.path[1] in self.parts:
+            return replace(problem, path=("links", self.parts[str(problem.path[1])].pipe, *problem.path[2:]))
+        return problem
 
     def entries(self, section: str) -> Data:
         """The entries of a section, as resolved so far."""
@@ -81,7 +81,7 @@ class ResolvedCase:
         try:
             yield
         except ValueError as error:
-            self.faults.append(InputProblem(str(error), (*path, *getattr(error, "path", ()))))
+            self.problems.append(InputProblem(str(error), (*path, *getattr(error, "path", ()))))
             self.unresolved.add(path)
 
     def derive(self, path: KeyPath, value: Any, source: str) -> None:
@@ -120,7 +120,7 @@ def read_pipe_key(key: str, link: Data) -> Any:
     try:
         return adapter_for(_annotation_of(key)).validate_python(link[key])
     except ValidationError as error:
-        first = faults_of(error, (key,))[0]
+        first = problems_of(error, (key,))[0]
         raise KeyedError(first.path, first.message) from None
 
 

@@ -22,7 +22,7 @@ from surge.errors import InputProblem
 from surge.products import Catalogue
 from surge.values import Table
 from surge.values.display import DisplayUnits
-from surge.values.faults import KeyedError
+from surge.values.input_errors import KeyedError
 from surge.values.messages import Figure, message
 from surge.values.words import listed, quoted, suggestion
 
@@ -65,8 +65,8 @@ def _with_pipes_laid(data: Data, surveys: Surveys, catalogue: Catalogue | None, 
         if route is None or name in pipework.used or result.unresolved:
             continue
         if name is None:
-            problem = "no pipe lies along it; give each its range, as in 'chainage: [0 m, 14 km]'"
-            result.faults.append(InputProblem(problem, ("route",)))
+            reason = "no pipe lies along it; give each its range, as in 'chainage: [0 m, 14 km]'"
+            result.problems.append(InputProblem(reason, ("route",)))
         else:
             result.notes.append(f"routes.{name}: has no effect, since no pipe has 'route: {name}'")
     return result
@@ -80,7 +80,7 @@ def _with_pipes_of(laid: ResolvedCase, data: Data) -> ResolvedCase:
         derived={path: each for path, each in laid.derived.items() if path[0] in sections},
         as_specified={path: each for path, each in laid.as_specified.items() if path[0] in sections},
         notes=list(laid.notes),
-        faults=[],
+        problems=[],
         unresolved=set(),
     )
 
@@ -109,8 +109,8 @@ def _check_ends(result: ResolvedCase, ends: tuple[float, float], survey: Table, 
     if abs(ends[1] - ends[0]) < ROUNDING:
         raise KeyedError("chainage", _TWO_ENDS)
     if not covers(_ends_of(survey), *ends):
-        problem = f"{result.worded(ends)} is not within {source}, which runs from {result.worded(_ends_of(survey))}"
-        raise KeyedError("chainage", problem)
+        reason = f"{result.worded(ends)} is not within {source}, which runs from {result.worded(_ends_of(survey))}"
+        raise KeyedError("chainage", reason)
 
 
 @dataclass
@@ -262,8 +262,8 @@ class _Pipework:
             if not covers(ends, *each.chainage) or abs(each.chainage[1] - each.chainage[0]) < ROUNDING:
                 kind = "chainage" if line.chainage else "length"
                 given, own_ends = self.result.worded(each.chainage, kind), self.result.worded(ends, kind)
-                problem = f"{given} is no part of the pipe, which runs from {own_ends}"
-                raise KeyedError(("ranges", index, "chainage"), problem)
+                reason = f"{given} is no part of the pipe, which runs from {own_ends}"
+                raise KeyedError(("ranges", index, "chainage"), reason)
         inner = {round(place, 6) for each in ranges for place in each.chainage}
         inner = {place for place in inner if min(abs(place - end) for end in ends) > ROUNDING}
         places = [ends[0], *sorted(inner, reverse=ends[1] < ends[0]), ends[1]]
@@ -276,7 +276,7 @@ class _Pipework:
             for each, specified in zip(ranges, link["ranges"], strict=True):
                 if covers(each.chainage, sum(pair) / 2.0):
                     own = {key: value for key, value in specified.items() if key != "chainage"}
-                    keys = merge(keys, outranking_emergency_limits(own, keys), self.result.faults, ("links", name))
+                    keys = merge(keys, outranking_emergency_limits(own, keys), self.result.problems, ("links", name))
                     changed |= {key for key, value in own.items() if not isinstance(value, dict)}
             pipes.append(keys)
             overridden.append(changed)

@@ -30,7 +30,7 @@ from surge.values import (
     Velocity,
 )
 from surge.values.context import ReadingContext, reading
-from surge.values.faults import faults_of
+from surge.values.input_errors import problems_of
 from surge.values.words import listed
 
 FLUID_KEYS = {"fluid": "name", "temperature": "temperature", "density": "density", "bulk_modulus": "bulk_modulus"}
@@ -111,31 +111,33 @@ def _flag(key: object) -> str:
 
 def read_options(given: Mapping[str, Any]) -> tuple[Liquid, Wall | None, Any]:
     """The liquid, the wall and the other options, in SI. Raises CaseError with every input error."""
-    faults: list[InputProblem] = []
+    problems: list[InputProblem] = []
 
     def section(model: type[Parameters], keys: Mapping[str, str]) -> Any:
         flags = {own: _flag(key) for key, own in keys.items()}
         try:
             return model.model_validate({own: given[key] for key, own in keys.items() if key in given})
         except ValidationError as error:
-            for fault in faults_of(error):
-                faults.append(replace(fault, path=(flags[str(fault.path[0])], *fault.path[1:]) if fault.path else ()))
+            for problem in problems_of(error):
+                problems.append(
+                    replace(problem, path=(flags[str(problem.path[0])], *problem.path[1:]) if problem.path else ())
+                )
 
     fluid = section(Fluid, FLUID_KEYS)
     properties = fluid.liquid if fluid else liquid("water", 20.0)
     with reading(ReadingContext(Path.cwd(), properties.density * STANDARD_GRAVITY)):
         wall = section(Wall, _WALL_KEYS) if "thickness" in given else None
         options = section(_Options, {key: key for key in _Options.model_fields})
-    faults += _unmet_needs(set(given))
-    if not faults:
-        faults += _contradictions(options, wall, properties)
-    if faults:
-        raise CaseError(faults)
+    problems += _unmet_needs(set(given))
+    if not problems:
+        problems += _contradictions(options, wall, properties)
+    if problems:
+        raise CaseError(problems)
     return properties, wall, options
 
 
 def _unmet_needs(given: set[str]) -> list[InputProblem]:
-    faults = [InputProblem(f"give {_flag(a)} or {_flag(b)}, not both") for a, b in _ALTERNATIVES if {a, b} <= given]
+    problems = [InputProblem(f"give {_flag(a)} or {_flag(b)}, not both") for a, b in _ALTERNATIVES if {a, b} <= given]
     known = set(given)
     if given & {"material", "modulus"}:
         known.add("wave_speed")
@@ -149,8 +151,8 @@ def _unmet_needs(given: set[str]) -> list[InputProblem]:
         missing = [choice for choice in choices if not known.intersection(choice)]
         if missing:
             words = [_SOURCES.get(choice) or listed([*map(_flag, choice)]) for choice in missing]
-            faults.append(InputProblem(f"also needs {listed(words, 'and')}", (_flag(key),)))
-    return faults
+            problems.append(InputProblem(f"also needs {listed(words, 'and')}", (_flag(key),)))
+    return problems
 
 
 def _contradictions(options: Any, wall: Wall | None, fluid: Liquid) -> list[InputProblem]:

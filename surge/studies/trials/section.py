@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from surge.case import Case
 from surge.errors import CaseError, InputProblem
-from surge.values.faults import faults_of
+from surge.values.input_errors import problems_of
 
 Spec = TypeVar("Spec", bound=BaseModel)
 
@@ -45,7 +45,7 @@ class StudySection:
         try:
             return model.model_validate(self.keys)
         except ValidationError as error:
-            raise CaseError(faults_of(error, (self._name,))) from None
+            raise CaseError(problems_of(error, (self._name,))) from None
 
     @contextmanager
     def at(self, *keys: str | int) -> Iterator[None]:
@@ -53,9 +53,9 @@ class StudySection:
         try:
             yield
         except CaseError as error:
-            for fault in error.faults:
-                names_the_key = ".".join(map(str, fault.path)) in keys
-                text = fault.message if names_the_key else str(replace(fault, file=None, line=None))
+            for problem in error.faults:
+                names_the_key = ".".join(map(str, problem.path)) in keys
+                text = problem.message if names_the_key else str(replace(problem, file=None, line=None))
                 found = InputProblem(text, (self._name, *keys))
                 is_from_file = not keys or keys[0] not in self.arguments
                 self._errors.append(self._case.locate(found) if is_from_file else found)

@@ -5,7 +5,7 @@ import re
 from surge.case.epanet.cleaning import CleanCopy, InputRow
 from surge.errors import InputProblem
 
-MAX_FAULTS = 20
+MAX_PROBLEMS = 20
 
 _ERROR = re.compile(r"(?:Input )?Error (\d+): *(.*)")
 _ECHOED_LINE = re.compile(r";(\d+)$")
@@ -24,7 +24,7 @@ _SECTION_OF_ERROR = {
 }
 
 
-def toolkit_faults(report: str, error: str, seconds: int, copy: CleanCopy) -> list[InputProblem]:
+def toolkit_errors(report: str, error: str, seconds: int, copy: CleanCopy) -> list[InputProblem]:
     """The errors in `report`, or else the toolkit's closing `error`, raised at `seconds` into the simulation."""
     lines = [line.strip() for line in report.splitlines()]
     found = []
@@ -32,11 +32,11 @@ def toolkit_faults(report: str, error: str, seconds: int, copy: CleanCopy) -> li
         match = _ERROR.match(line)
         if match and int(match[1]) not in _SUMMARIES:
             found.append((int(match[1]), match[2], following))
-    faults = [_fault(code, text, echo, copy) for code, text, echo in found[:MAX_FAULTS]]
-    if len(found) > MAX_FAULTS:
-        faults.append(InputProblem(f"EPANET found {len(found) - MAX_FAULTS} more errors", (), copy.file))
-    if faults:
-        return faults
+    problems = [_problem(code, text, echo, copy) for code, text, echo in found[:MAX_PROBLEMS]]
+    if len(found) > MAX_PROBLEMS:
+        problems.append(InputProblem(f"EPANET found {len(found) - MAX_PROBLEMS} more errors", (), copy.file))
+    if problems:
+        return problems
     message = "EPANET " + error.replace("Error", "error", 1)
     node = _ILL_CONDITIONED.search(report)
     if node:
@@ -46,7 +46,7 @@ def toolkit_faults(report: str, error: str, seconds: int, copy: CleanCopy) -> li
     return [InputProblem(message, (), copy.file)]
 
 
-def _fault(code: int, text: str, echo: str, copy: CleanCopy) -> InputProblem:
+def _problem(code: int, text: str, echo: str, copy: CleanCopy) -> InputProblem:
     message = f"EPANET error {code}: {' '.join(text.split()).removesuffix(':')}"
     if code in _SECTION_OF_ERROR:
         row = _definition(_SECTION_OF_ERROR[code], text.split()[-1], copy)
