@@ -31,6 +31,7 @@ def converged_extremes(case: surge.Case, default: xr.Dataset) -> Converged:
     """Run `case` with the models of `default`, until after every extreme that `default` or a longer run shows.
 
     The longer run lasts twice as long as the default did. The first seconds are also run alone, on a finer grid still.
+    A run in which a vapour cavity forms is repeated with free gas, as `cavitation: auto` would do.
     """
     pipes = [link for link in case.links.values() if isinstance(link, Pipe)]
     travel_times = [pipe.length / (pipe.wave_speed or math.nan) for pipe in pipes]
@@ -44,7 +45,11 @@ def converged_extremes(case: surge.Case, default: xr.Dataset) -> Converged:
     def run(duration: float, work: tuple[float, float], coarser: int = 1) -> xr.Dataset:
         step = _time_step(travel_times, duration, work) * coarser
         settings = {"duration": duration, "time_step": step, "output_step": max(duration / 10.0, step), "frames": 0}
-        return solver.simulate(case.with_changes({"settings": settings | models}))
+        result = solver.simulate(case.with_changes({"settings": settings | models}))
+        if models["cavitation"] == "vapour" and has_cavities(result):
+            models["cavitation"] = "gas"
+            return run(duration, work, coarser)
+        return result
 
     longer = run(2.0 * default.attrs["duration"], _SCOUTING_WORK)
     last = max(_time_of_extremes(default), _time_of_extremes(longer))
