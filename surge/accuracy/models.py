@@ -55,15 +55,16 @@ def ringing_segments(setup: Setup, before: RunPart | None, part: RunPart, keeps_
 def _is_ringing(part: RunPart) -> bool:
     """Whether, a wave period after the last action, some head still oscillates widely, and as fast as the waves do.
 
-    A sine of range R and period T changes by up to πR·Δt/T in a step. The slow oscillation of a vessel is not ringing.
+    A wave of range R moves a head up and down by 2R in each wave period. The slow oscillation of a vessel moves it by
+    R in half of its own, longer period. So ringing is a travel of over 1.5R in a wave period.
     """
     stage, settling = part.stage, part.settling
     latest = max((time for time, _ in settling.actions if time < stage.end - stage.time_step), default=0.0)
     if stage.start < latest + 0.99 * settling.period:
         return False
     ranges = stage.node_heads["high"] - stage.node_heads["low"]
-    in_a_period = stage.traces["jump"][: len(ranges)] * settling.period / stage.time_step
-    return bool(((ranges > RINGING * settling.surge + 1e-3) & (in_a_period > 2.0 * ranges)).any())
+    travel = stage.traces["travel"][: len(ranges)] * settling.period / (stage.end - stage.start)
+    return bool(((ranges > RINGING * settling.surge + 1e-3) & (travel > 1.5 * ranges)).any())
 
 
 def _outgrown_friction(stage: Stage, surge: float) -> frozenset[int]:

@@ -142,3 +142,7 @@ def test_a_specified_step_starts_again_at_once_when_a_cavity_comes_early(monkeyp
     automatic, with_gas = (surge.simulate(parting(cavitation=model, **keys)) for model in ("auto", "gas"))
     assert 0 < sum(steps_without_gas.values()) < 0.25 * 100 / 0.02
     assert automatic["head_max"].values == approx(with_gas["head_max"].values)
+
+
+def test_one_small_jump_during_the_oscillation_of_a_vessel_is_not_ringing():
+    assert not surge.simulate(surge.example("rising_main"))["friction_unsteady"].any()

@@ -143,7 +143,7 @@ class Recorder:
         """Start a new stage."""
         self.channels["low"] = self.traces["held_low"] = math.inf
         self.channels["high"] = self.traces["held_high"] = -math.inf
-        self.traces["jump"] = self.traces["bend"] = 0.0
+        self.traces["jump"] = self.traces["travel"] = self.traces["bend"] = 0.0
         if self.means is not None:
             self.means["once"] = self.means["twice"] = 0.0
 

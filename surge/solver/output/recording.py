@@ -26,6 +26,7 @@ class Trace(Struct):
     last: float
     before: float
     jump: float  # the greatest change in one step
+    travel: float  # the sum of those changes, up and down
     bend: float  # the greatest second difference
     bend_step: int
     held_high: float  # the extremes that it has kept for three steps
@@ -100,7 +101,8 @@ def follow(traces: Trace, count: int, step: int) -> None:
     for index in range(count):
         trace = traces[index]
         value, last, before = trace.source[0], trace.last, trace.before
-        trace.jump = max(trace.jump, abs(value - last))
+        change = abs(value - last)
+        trace.jump, trace.travel = max(trace.jump, change), trace.travel + change
         bend = abs(value - 2.0 * last + before)
         if bend > trace.bend:
             trace.bend, trace.bend_step = bend, step
