@@ -21,7 +21,8 @@ def example(name: str = "rising_main") -> Case:
     from surge.case import load
 
     cases = {file.stem: file for file in example_files() if file.suffix == ".yaml"}
-    if (stem := canonical(str(name).lower().removesuffix(".yaml"))) not in cases:
+    stem = canonical(str(name).lower().removesuffix(".yaml"))
+    if stem not in cases:
         raise CaseError(f"there is no example {quoted(name)}{suggestion(stem, cases, len(cases))}")
     return load(cases[stem])
 

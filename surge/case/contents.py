@@ -204,8 +204,8 @@ def read_contents(data: Data, folder: Path, problems: list[InputProblem], earlie
         for section in SINGLE_SECTIONS:
             if section not in ("fluid", "route", "catalogue"):
                 reader.read_single(section)
-            if section == "settings" and (settings := contents.single(section)):
-                surroundings.atmospheric_pressure = settings.atmospheric_pressure
+            if section == "settings" and contents.single(section):
+                surroundings.atmospheric_pressure = contents.single(section).atmospheric_pressure
         for section in NAMED_SECTIONS:
             if section != "routes":
                 reader.read_named(section)
@@ -345,22 +345,27 @@ class _Reader:
             self.problems.append(
                 InputProblem(f"expected keys with values, but got {quoted(data)}{hint}", (section, name))
             )
-        elif model := class_of(section, data):
-            return self.read_entry(model, data, (section, name))
-        else:
-            types, word = [each for each in NAMED_SECTIONS[section] if each], data.get("type")
-            homes = [home for home in ("nodes", "links", "devices") if class_of(home, data)]
-            if word is None:
-                message = f"is required but missing; choose from {listed(types)}"
-                others = (other for other in self.contents.names(section) if other != name)
-                if not {"from", "at"} & data.keys() and (match := nearest(name, others)):
-                    message += f", or did you mean to change '{match}'?"
-            elif homes:
-                message = f"{quoted(word)} belongs under '{homes[0]}'; here, choose from {listed(types)}"
-            else:
-                message = f"{quoted(word)} is not known{suggestion(word, types)}"
-            self.problems.append(InputProblem(message, (section, name, "type")))
-        return None
+            return None
+        model = class_of(section, data)
+        if model is None:
+            self.problems.append(InputProblem(self._why_no_type(section, name, data), (section, name, "type")))
+            return None
+        return self.read_entry(model, data, (section, name))
+
+    def _why_no_type(self, section: str, name: str, data: dict[str, Any]) -> str:
+        """The message for an element whose `type` is missing, unknown or in the wrong section."""
+        types = [each for each in NAMED_SECTIONS[section] if each]
+        word = data.get("type")
+        if word is None:
+            message = f"is required but missing; choose from {listed(types)}"
+            if "from" in data or "at" in data:
+                return message
+            match = nearest(name, (other for other in self.contents.names(section) if other != name))
+            return f"{message}, or did you mean to change '{match}'?" if match else message
+        for home in ("nodes", "links", "devices"):
+            if class_of(home, data):
+                return f"{quoted(word)} belongs under '{home}'; here, choose from {listed(types)}"
+        return f"{quoted(word)} is not known{suggestion(word, types)}"
 
     def read_entry(self, model: type[Parameters], data: Any, path: KeyPath) -> CaseEntry | None:
         surroundings = self.surroundings
@@ -427,11 +432,12 @@ def _default_notes(model: type[BaseModel]) -> dict[str, tuple[str, str]]:
 @cache
 def _nesting_attributes(model: type[BaseModel]) -> list[str]:
     """The attributes that may hold parameters of their own."""
-    return [
-        attribute
-        for attribute, info in model.model_fields.items()
-        if any(isinstance(part, type) and Parameters in part.__mro__ for part in parts_of(info.rebuild_annotation()))
-    ]
+    attributes = []
+    for attribute, info in model.model_fields.items():
+        parts = parts_of(info.rebuild_annotation())
+        if any(isinstance(part, type) and Parameters in part.__mro__ for part in parts):
+            attributes.append(attribute)
+    return attributes
 
 
 def _defaults(parameters: Parameters) -> list[tuple[str, str]]:
@@ -440,6 +446,7 @@ def _defaults(parameters: Parameters) -> list[tuple[str, str]]:
     notes = _default_notes(model).items()
     found = [default for attribute, default in notes if attribute not in given and parameters.uses(default[0])]
     for attribute in _nesting_attributes(model):
-        if (value := parameters.__dict__[attribute]) is not None and isinstance(value, Parameters):
+        value = parameters.__dict__[attribute]
+        if value is not None and isinstance(value, Parameters):
             found += ((f"{attribute}.{key}", note) for key, note in _defaults(value))
     return found

@@ -129,4 +129,6 @@ def find_product(name: str, catalogue: Catalogue | None) -> Product:
     except ValueError as error:
         reason = f"{quoted(name)}: {problems_of(error)[0].message if isinstance(error, ValidationError) else error}"
     match = nearest(name, [product.name for product in own.values()])
-    raise ValueError(reason + f"; or did you mean '{match}'?" * bool(match))
+    if match:
+        reason += f"; or did you mean '{match}'?"
+    raise ValueError(reason)

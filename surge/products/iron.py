@@ -97,7 +97,12 @@ def _metric_size(size: float, k: float | None, bars: float | None, stated: float
     made = [each for each, (smallest, largest, _) in _CLASSES.items() if smallest <= size <= largest]
     remarks = []
     if bars is None:
-        usual = 40 if size <= 300 else 30 if size <= 600 else 25
+        if size <= 300:
+            usual = 40
+        elif size <= 600:
+            usual = 30
+        else:
+            usual = 25
         bars = next((each for each in made if each >= usual and each * BAR >= (stated or 0.0)), usual)
         remarks.append(f"class C{bars} is assumed; add the class to confirm it")
     require_one_of(bars, made, f"in DN {size:g}, the class is")

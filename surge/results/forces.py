@@ -67,13 +67,14 @@ def force_history(result: Variables, support: int) -> tuple[np.ndarray, np.ndarr
 def write_force_histories(results: Mapping[str, Variables], folder: Path, units: DisplayUnits) -> list[Path]:
     """A file for each load case and support, with time in s and force in N or lbf, and no heading."""
     unit, size = ("lbf", 1.0 / units.convert(1.0, "force")) if units.system == "US" else ("N", 1.0)
-    histories = {
-        f"{scenario}_{name}_{unit}": (result, index)
-        for scenario, result in results.items()
-        if "force" in result.variables
-        for index, name in enumerate(result.variables["support"].values.tolist())
-        if math.isfinite(result.variables["force"].values[0, index])
-    }
+    histories = {}
+    for scenario, result in results.items():
+        if "force" not in result.variables:
+            continue
+        steady_forces = result.variables["force"].values[0]
+        for index, name in enumerate(result.variables["support"].values.tolist()):
+            if math.isfinite(steady_forces[index]):
+                histories[f"{scenario}_{name}_{unit}"] = (result, index)
     written = []
     for label, stem in distinct_file_names(histories).items():
         times, forces = force_history(*histories[label])

@@ -20,5 +20,10 @@ def verdict_html(status: str, checks: Sequence[Check], doubts: Sequence[str], sc
 
 
 def _row(check: Check, units: DisplayUnits) -> tuple[str, str, str]:
-    result = "BROKEN" if not check.passed else "in doubt" if check.is_within_band else "met"
+    if not check.passed:
+        result = "BROKEN"
+    elif check.is_within_band:
+        result = "in doubt"
+    else:
+        result = "met"
     return LIMIT_NAMES.get(check.limit, check.limit), result, describe_check(check, units)

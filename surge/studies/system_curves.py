@@ -152,9 +152,10 @@ def _trace(system: str, names: tuple[str, ...]) -> list[tuple[float, float]]:
     found: dict[float, tuple[float, float]] = {}
     for _ in range(_POINTS):
         fraction = fractions.pop() if fractions else _speed_in_widest_gap(found)
-        if fraction is not None and (
-            point := _duty_point(case, {name: fraction * each for name, each in steady.items()})
-        ):
+        if fraction is None:
+            continue
+        point = _duty_point(case, {name: fraction * speed for name, speed in steady.items()})
+        if point:
             found[fraction] = point
     points = sorted({flow: head for flow, head in found.values() if flow > 0.0}.items())
     idle = [fraction for fraction, (flow, _) in found.items() if flow == 0.0]
@@ -168,7 +169,8 @@ def _trace(system: str, names: tuple[str, ...]) -> list[tuple[float, float]]:
         if found[fast][1] - found[slow][1] <= _SAME_LIFT * abs(found[fast][1]):
             break
         fraction = (slow + fast) / 2
-        if not (point := _duty_point(case, {name: fraction * each for name, each in steady.items()})):
+        point = _duty_point(case, {name: fraction * speed for name, speed in steady.items()})
+        if not point:
             break
         found[fraction] = point
         slow, fast = (slow, fraction) if point[0] > 0.0 else (fraction, fast)

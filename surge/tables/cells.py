@@ -48,7 +48,8 @@ def text_sheet(text: str, file: str) -> Sheet:
     if text.count("\n") > LAST_SHEET_ROW + 1:
         raise TooLong(file)
     lines = text.split("\n")
-    if declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.I):
+    declared = re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.I)
+    if declared:
         separator, lines[0] = declared[1], ""
     else:
         sample = [line[:5000] for line in islice(filter(str.strip, lines), _SAMPLE_LINES)]

@@ -38,10 +38,15 @@ class Stamp(NamedTuple):
 
 def read_stamp(text: str) -> Stamp | None:
     """Such as `14:02:10.25`, `2024-03-01T14:02:10+01:00` or `3/1/2024 2:02:10 PM`. None for anything else."""
-    if not (found := CLOCK.fullmatch(text)):
+    found = CLOCK.fullmatch(text)
+    if not found:
         return None
     day, hours, minutes, seconds, fraction, half, zone_hours, zone_minutes = found.groups()
-    hour = int(hours) % 12 + 12 * (half[0] in "Pp") if half else int(hours)
+    hour = int(hours)
+    if half:
+        hour %= 12
+        if half[0] in "Pp":
+            hour += 12
     zone = 3600.0 * int(zone_hours) + 60.0 * int(zone_hours[0] + (zone_minutes or "0")) if zone_hours else 0.0
     return Stamp(day or "", 3600.0 * hour + 60.0 * int(minutes) + float(f"{seconds or 0}.{fraction or 0}"), zone)
 

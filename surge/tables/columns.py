@@ -22,7 +22,7 @@ from surge.values.input_errors import KeyedError, inner_json_schema, problems_of
 from surge.values.numbers import starts_with_number
 from surge.values.tables import MAX_TABLE_ROWS, Column, Table
 from surge.values.text import read_bytes
-from surge.values.words import listed, quoted
+from surge.values.words import listed, plural, quoted
 
 _MOST_TABLES_KEPT = 64
 
@@ -88,7 +88,8 @@ class Columns:
         return self._checked(read_columns(sheets, file, source, self.columns), file)
 
     def _row_form(self) -> str:
-        return "[" + ", ".join(column.name + " (optional)" * column.optional for column in self._by_place) + "]"
+        names = [f"{column.name} (optional)" if column.optional else column.name for column in self._by_place]
+        return f"[{', '.join(names)}]"
 
     def _from_rows(self, rows: Sequence[Any]) -> Table:
         if len(rows) > MAX_TABLE_ROWS:
@@ -125,7 +126,7 @@ class Columns:
             return KeyedError(row_numbers[index] - 1, message)
 
         if len(row_numbers) < self.least_rows:
-            rows = f"{self.least_rows} row{'s' * (self.least_rows > 1)}"
+            rows = f"{self.least_rows} {plural('row', self.least_rows)}"
             raise ValueError(f"{file or 'the table'} needs at least {rows} of {self._row_form()}")
         for column in self.columns:
             numbers = values.get(column.name)

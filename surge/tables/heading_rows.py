@@ -16,11 +16,11 @@ _MOST_HEADING_ROWS = 4
 
 def _score(texts: Sequence[Cell], columns: Sequence[Column], wished: Collection[str]) -> int:
     """How well some cells name the columns."""
-    fits = [
-        [EXACT if words_of(text) in wished else read_heading(text, column).fit for column in columns]
-        for text in texts
-        if isinstance(text, str) and text
-    ]
+    fits = []
+    for text in texts:
+        if isinstance(text, str) and text:
+            is_wished = words_of(text) in wished
+            fits.append([EXACT if is_wished else read_heading(text, column).fit for column in columns])
     return min(sum(map(max, fits)), sum(map(max, zip(*fits, strict=True)))) if len(fits) > 1 else 0
 
 
@@ -28,11 +28,11 @@ def upright(sheet: Sheet, columns: Sequence[Column], wished: Collection[str]) ->
     """The sheet with its table running down the page. Makers print each quantity as a row, with its name before it."""
     if len(sheet.rows) > _ROWS_SEARCHED:
         return sheet
-    starts = {
-        index: next(at for at, cell in enumerate(row) if is_numeric(cell))
-        for index, row in enumerate(sheet.rows)
-        if sum(map(is_numeric, row)) >= 2
-    }
+    starts = {}
+    for index, row in enumerate(sheet.rows):
+        numeric = [at for at, cell in enumerate(row) if is_numeric(cell)]
+        if len(numeric) >= 2:
+            starts[index] = numeric[0]
     starts = {index: start for index, start in starts.items() if any(sheet.rows[index][:start])}
     if len(starts) < 2:
         return sheet

@@ -65,11 +65,14 @@ def has_unit_word(text: str) -> bool:
 
 def _name_and_unit(text: str, column: Column) -> tuple[str, str]:
     brackets, name = [], _CAMEL_HUMP.sub(" ", text)
-    while match := _BRACKETED.fullmatch(name):
+    match = _BRACKETED.fullmatch(name)
+    while match:
         brackets.append(match[2].strip())
         name = f"{match[1]} {match[3]}".strip()
+        match = _BRACKETED.fullmatch(name)
     for inside in brackets:
-        if is_unit(unit := re.sub(r"^(?:in|en|em) (?=\S)", "", inside, flags=re.I), column):
+        unit = re.sub(r"^(?:in|en|em) (?=\S)", "", inside, flags=re.I)
+        if is_unit(unit, column):
             return name or unit, unit
     if is_unit(name, column) and words_of(name) not in map(words_of, (*column.synonyms, "h", "t")):
         return name, name
@@ -80,7 +83,8 @@ def _name_and_unit(text: str, column: Column) -> tuple[str, str]:
         for unit in (tail, tail.replace("_per_", "/").replace("_", "/"), _SQUEEZED.get(tail.casefold(), "")):
             if is_unit(unit, column) and unit != "-":
                 return name[: gap.start()], unit
-    if within := _unit_within(name, column):
+    within = _unit_within(name, column)
+    if within:
         return within
     if column.quantity.dimension == units.LENGTH:  # As in `Level (invert)`.
         brackets = [inside for inside in brackets if role_of(inside) is ColumnRole.UNKNOWN]
@@ -127,6 +131,8 @@ def match_written_headings(headings: Sequence[str], columns: Sequence[Column]) -
             layout.append((column, exact[0], readings[exact[0]].unit))
         elif not column.optional:
             raise ValueError(f"the first row is read as headings, and should name {column.name} once")
-    if unused := [text for at, text in enumerate(headings) if at not in {position for _, position, _ in layout}]:
+    used = {position for _, position, _ in layout}
+    unused = [text for at, text in enumerate(headings) if at not in used]
+    if unused:
         raise ValueError(f"the heading {quoted(unused[0])} is not {listed(column.name for column in columns)}")
     return layout

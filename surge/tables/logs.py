@@ -89,7 +89,10 @@ class Log(Columns):
     def from_sheets(self, sheets: list[Sheet], file: str, source: TableFile) -> Table:
         """An ordinary table is read as any other. Raises ValueError."""
         current().files_read += 1
-        texts = [cell for sheet in sheets for row in sheet.rows[:100] for cell in row if isinstance(cell, str)]
+        texts = []
+        for sheet in sheets:
+            for row in sheet.rows[:100]:
+                texts += [cell for cell in row if isinstance(cell, str)]
         is_special = getattr(source, "start", None) or any(map(_ABSOLUTE.search, [*texts, *source.units.values()]))
         if not is_special and not any(map(is_milliseconds, texts)):
             notes = len(current().notes)
@@ -110,7 +113,8 @@ class Log(Columns):
 def _has_elapsed_time(head: Sheet, shape: Shape, time: Column) -> bool:
     """Whether the column that was taken for the time is one, and not a temperature under `T`."""
     at, unit = shape.places["time"]
-    numbers = [rough_number(cell) for row in head.rows[shape.first :] if is_numeric(cell := cell_at(row, at))]
+    cells = [cell_at(row, at) for row in head.rows[shape.first :]]
+    numbers = [rough_number(cell) for cell in cells if is_numeric(cell)]
     if is_milliseconds(shape.heading("time")):
         return False
     return shape.named and (not unit or is_unit(unit, time)) and bool((np.diff(numbers) > 0.0).all())
@@ -127,11 +131,11 @@ class _Layout:
         head, self.shape, self.is_clock = self._find(sheets, source.sheet, gauge_chosen)
         self.sheet = next(sheet for sheet in sheets if sheet.name == head.name)
         self.time_at, self.value_at = (self.shape.places[column.name][0] for column in columns)
-        sample = [
-            at
-            for at in range(self.shape.first, len(head.rows))
-            if all(is_numeric(cell_at(head.rows[at], place)) for place in (self.time_at, self.value_at))
-        ]
+        sample = []
+        for at in range(self.shape.first, len(head.rows)):
+            row = head.rows[at]
+            if is_numeric(cell_at(row, self.time_at)) and is_numeric(cell_at(row, self.value_at)):
+                sample.append(at)
         if not sample:
             raise ValueError(f"{file} has no row with a time and a {self.name} among its first {_HEAD_LINES}")
         self.first_number, row = head.numbers[self.shape.first], self.sheet.rows[sample[0]]
@@ -143,7 +147,8 @@ class _Layout:
         self.is_absolute = any(self._gauge(cell) != cell for cell in said)
         notes = self.shape.notes + head.notes
         for cell in (cell for row in self.sheet.rows[: self.shape.first] for cell in row):
-            if (gauge := self._gauge(cell)) != cell:  # A note quotes the heading as the file has it.
+            gauge = self._gauge(cell)
+            if gauge != cell:  # A note quotes the heading as the file has it.
                 notes = [note.replace(quoted(gauge), quoted(cell)) for note in notes]
         self.body = Body(head, self.shape, sample, gauge_units, MARKS[source.decimal], notes)
 
@@ -184,7 +189,8 @@ class _Layout:
         except ValueError as error:
             raise in_file(self.file, error) from None
         if self.is_absolute:
-            values -= (atmosphere := current().atmospheric_pressure)
+            atmosphere = current().atmospheric_pressure
+            values -= atmosphere
             self.body.notes.append(f"the pressure is absolute, so {atmosphere / 1e3:g} kPa is taken off")
         if len(times) > MAX_TABLE_ROWS:
             count = len(times)
@@ -232,14 +238,16 @@ class _Layout:
                 earliest = int(times[timed].argmin())
                 first = time_cells[timed[earliest]] if self.is_clock else str(known[earliest])
                 self.body.notes.append(f"time 0 is its earliest row, {quoted(first)}; 'start' can name another")
-        if len(gaps := np.flatnonzero(~is_whole)):
+        gaps = np.flatnonzero(~is_whole)
+        if len(gaps):
             self.body.notes.append(
                 f"{len(gaps):,} of its rows lack a time or a {self.name} and are left out, from row {numbers[gaps[0]]}"
             )
         kept = np.flatnonzero(is_whole)
         kept = kept[::-1] if times[kept[0]] > times[kept[-1]] else kept
         kept = kept[np.append(True, (np.diff(times[kept]) != 0.0) | (np.diff(values[kept]) != 0.0))]
-        if len(back := np.flatnonzero(np.diff(times[kept]) < 0.0)):
+        back = np.flatnonzero(np.diff(times[kept]) < 0.0)
+        if len(back):
             before, here = kept[back[0] : back[0] + 2]
             raise RowError(
                 f"row {numbers[here]}: time must rise from row to row, "
@@ -247,7 +255,8 @@ class _Layout:
             )
         if times[kept[0]] == times[kept[-1]]:
             raise ValueError("has the same time in every row")
-        if ties := np.count_nonzero(np.diff(times[kept]) == 0.0):
+        ties = np.count_nonzero(np.diff(times[kept]) == 0.0)
+        if ties:
             self.body.notes.append(f"{ties:,} of its rows repeat a time, and are spread evenly after it")
         return spread_ties(times[kept]), values[kept]
 

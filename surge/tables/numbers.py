@@ -23,13 +23,14 @@ _MAY_BE_NO_DATA = re.compile(r"^(?:-9|9.?99|-3.?2|-[13].*[eE])")
 def no_data_rows(cells: Mapping[int, Cell]) -> list[int]:
     """The rows with a mark such as −9999 for a missing value. It counts only where it is far from all other values."""
     marked = {
-        row: number
+        row: rough_number(cell)
         for row, cell in cells.items()
-        if _MAY_BE_NO_DATA.search(str(cell)) and _NO_DATA.fullmatch(f"{(number := rough_number(cell)):.10g}")
+        if _MAY_BE_NO_DATA.search(str(cell)) and _NO_DATA.fullmatch(f"{rough_number(cell):.10g}")
     }
     if not marked:
         return []
-    others = [each for row, cell in cells.items() if row not in marked and not math.isnan(each := rough_number(cell))]
+    unmarked = [rough_number(cell) for row, cell in cells.items() if row not in marked]
+    others = [number for number in unmarked if not math.isnan(number)]
     if len(others) < 2:
         return []
     least, greatest = min(others), max(others)
@@ -49,10 +50,12 @@ class Body:
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self._marks_seen = {
-            name: {mark for cell in self.cells(name).values() if isinstance(cell, str) and (mark := decimal_mark(cell))}
-            for name in (() if self.decimal else self.shape.places)
-        }
+        self._marks_seen: dict[str, set[str]] = {}
+        if self.decimal:
+            return
+        for name in self.shape.places:
+            marks = [decimal_mark(cell) for cell in self.cells(name).values() if isinstance(cell, str)]
+            self._marks_seen[name] = {mark for mark in marks if mark}
 
     @property
     def is_survey(self) -> bool:
@@ -142,7 +145,8 @@ class Body:
         quantity, mark, place, numbers = column.quantity, self.mark(column.name), self.sheet.place, []
         own_units: dict[str, int] = {}
         for row, cell in cells.items():
-            if problem := _problem(column, cell, mark, self.sheet.row_word):
+            problem = _problem(column, cell, mark, self.sheet.row_word)
+            if problem:
                 raise RowError(f"{place(row)}: {problem}")
             try:
                 number, own_unit = quantity.read(cell, unit, mark if mark != "?" else None)
@@ -151,9 +155,11 @@ class Body:
             numbers.append(number)
             if number and not (isinstance(cell, str) and split_station(cell)):
                 own_units.setdefault(own_unit, row)
-        if "" in own_units and (others := [each for each in own_units if quantity.scale(each) != (1, 0)]):
-            where = place(own_units[""])
-            raise RowError(f"{where}: the {column.name} has no unit, while other rows are in {others[0]}")
+        if "" in own_units:
+            others = [each for each in own_units if quantity.scale(each) != (1, 0)]
+            if others:
+                where = place(own_units[""])
+                raise RowError(f"{where}: the {column.name} has no unit, while other rows are in {others[0]}")
         if own_units and column.is_fraction:
             return self._as_fractions(column, numbers, "" in own_units, not any("%" in str(c) for c in cells.values()))
         if "" in own_units and quantity.unit not in ("", "m", "s"):

@@ -22,7 +22,7 @@ from surge.values.context import current
 from surge.values.input_errors import KeyedError
 from surge.values.numbers import is_numeric, rough_number, starts_with_number
 from surge.values.tables import MAX_TABLE_ROWS, Column
-from surge.values.words import canonical, listed, quoted, suggestion
+from surge.values.words import canonical, listed, plural, quoted, suggestion
 
 MARKS = {"point": ".", "comma": ",", None: None}
 _TITLE_ROWS = 100
@@ -60,8 +60,9 @@ def read_columns(sheets: list[Sheet], file: str, source: TableFile, columns: Seq
     if rows and rows[0][0] > rows[-1][0] and all(a[0] >= b[0] for a, b in pairwise(rows)):
         kept.reverse()
     numbers = [sheet.numbers[indices[at]] for at in kept]
-    if hidden := sorted(sheet.hidden_rows.intersection(numbers)):
-        which = f"{sheet.row_word}{'s' * (len(hidden) > 1)} {listed(hidden, 'and', 6)}"
+    hidden = sorted(sheet.hidden_rows.intersection(numbers))
+    if hidden:
+        which = f"{plural(sheet.row_word, len(hidden))} {listed(hidden, 'and', 6)}"
         body.notes.append(f"the table is read with its hidden {which}; delete what is not meant")
     for name in shape.main_columns:
         if shape.places[name][0] in sheet.hidden_columns:
@@ -86,7 +87,8 @@ def _read_plain(body: Body, columns: Sequence[Column]) -> tuple[dict[str, list[f
     for column in columns:
         if column.name in body.shape.places:
             cells = body.cells(column.name)
-            if values and (marked := no_data_rows(cells)):
+            marked = no_data_rows(cells) if values else []
+            if marked:
                 raise RowError(
                     f"{body.sheet.place(marked[0])}: {quoted(cells[marked[0]])} stands for a missing {column.name}; "
                     f"fill it in, or delete the {body.sheet.row_word}"
@@ -170,10 +172,15 @@ def choose_sheet(
         if each.name != sheet.name and (each.is_hidden or _may_hold_the_table(each, columns))
     ]
     if others or (sheet.is_hidden and name is None) or (len(sheets) > 1 and not shape.named):
-        passed_over = listed(f"the {'hidden ' * each.is_hidden}sheet {quoted(each.name)}" for each in others)
-        read = f"the {'hidden ' * sheet.is_hidden}sheet {quoted(sheet.name)} is read"
+        passed_over = listed(map(_sheet_in_words, others))
+        read = f"{_sheet_in_words(sheet)} is read"
         shape.notes.append(f"{read}, and not {passed_over}" if others else read)
     return sheet, shape
+
+
+def _sheet_in_words(sheet: Sheet) -> str:
+    noun = "hidden sheet" if sheet.is_hidden else "sheet"
+    return f"the {noun} {quoted(sheet.name)}"
 
 
 def _may_hold_the_table(sheet: Sheet, columns: Sequence[Column]) -> bool:

@@ -23,12 +23,11 @@ _US_FLOW = re.compile(r"gp[mhd]\b|mgd|gal|cfs|ft[3³]", re.I)
 
 def unit_in_remarks(remarks: Sequence[str], column: Column) -> tuple[str, str] | None:
     """The unit that a remark gives a column, and that remark. Raises ValueError if they give several."""
-    found = {
-        column.quantity.scale(unit): (unit, remark)
-        for remark in remarks
-        for subjects, unit in _statements(remark[:_LONGEST], column)
-        if any(_names(subject, column, unit) for subject in subjects)
-    }
+    found = {}
+    for remark in remarks:
+        for subjects, unit in _statements(remark[:_LONGEST], column):
+            if any(_names(subject, column, unit) for subject in subjects):
+                found[column.quantity.scale(unit)] = (unit, remark)
     if len(found) > 1:
         units = listed((unit for unit, _ in found.values()), "and")
         raise ValueError(f"its notes give the {column.name} in {units}; {ask_for_unit(column)}")
@@ -44,7 +43,10 @@ def _statements(remark: str, column: Column) -> Iterator[tuple[list[str], str]]:
             is_whole = not re.match(r" per | ?/", clause[match.end(1) :])
             if unit.casefold() != "in" and is_whole and is_unit(unit, column):
                 first, *others = re.split(r" and | et | y | & ", clause[start : match.start()])
-                yield [first] * (not start or not others) + others, unit
+                if start and others:
+                    yield others, unit
+                else:
+                    yield [first, *others], unit
                 start = match.end(1)
 
 
@@ -73,7 +75,10 @@ def title_in_feet(remarks: Sequence[str]) -> str | None:
 
 def check_gallons(remarks: Sequence[str], column: Column, unit: str) -> None:
     """Plain gallons are US ones, so ask where a remark speaks of Imperial ones, which are a fifth larger."""
-    if _GALLONS.match(unit) and (remark := next(filter(_IMPERIAL.search, remarks), None)):
+    if not _GALLONS.match(unit):
+        return
+    remark = next(filter(_IMPERIAL.search, remarks), None)
+    if remark:
         raise ValueError(
             f"{quoted(unit)} means US gallons, but a note says {quoted(remark)}; "
             f"{ask_for_unit(column)}, such as igpm for Imperial gallons a minute or USgpm"

@@ -134,7 +134,8 @@ def _check_keys(law: str, specified: Mapping[str, Any]) -> None:
         if key not in (*needed, *allowed, "law", "trigger") and not is_harmless:
             takers = [name for name, (needs, may) in LAW_KEYS.items() if key in (*needs, *may)]
             raise KeyedError(key, f"has no meaning with the {law} law; it goes with 'law: {listed(takers)}'")
-    if missing := [key for key in needed if key not in specified]:
+    missing = [key for key in needed if key not in specified]
+    if missing:
         raise ValueError(f"the {law} law needs {listed(missing, 'and')}")
 
 

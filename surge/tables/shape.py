@@ -16,7 +16,7 @@ from surge.tables.vocabulary import ColumnRole, words_of
 from surge.values.numbers import is_numeric, rough_number
 from surge.values.tables import Column
 from surge.values.text import STRAY
-from surge.values.words import listed, quoted, suggestion
+from surge.values.words import listed, plural, quoted, suggestion
 
 _ROWS_SAMPLED = 500
 _NOT_BY_ORDER = (ColumnRole.EASTING, ColumnRole.NORTHING, ColumnRole.GROUND, ColumnRole.DEPTH)
@@ -54,11 +54,11 @@ def find_shape(sheet: Sheet, columns: Sequence[Column], chosen: Mapping[str, str
     sample = [row for row in sheet.rows[shape.first : shape.first + _ROWS_SAMPLED] if any(map(is_numeric, row))]
     sample = [row for row in sample if sum(map(is_numeric, row)) > 1] or sample
     width = max(map(len, sample), default=0)
-    numbers = {
-        at: np.array([rough_number(cell_at(row, at)) for row in sample])
-        for at in range(width)
-        if any(is_numeric(cell_at(row, at)) for row in sample)
-    }
+    numbers = {}
+    for at in range(width):
+        cells = [cell_at(row, at) for row in sample]
+        if any(map(is_numeric, cells)):
+            numbers[at] = np.array([rough_number(cell) for cell in cells])
     if not numbers:
         raise ValueError(f"has no rows of two or more numbers; it should list {_wanted(columns)}{_clock_hint(sheet)}")
     shape.headings += [""] * (width - len(shape.headings))
@@ -81,7 +81,8 @@ def find_shape(sheet: Sheet, columns: Sequence[Column], chosen: Mapping[str, str
                     free = [at for at in numeric if at not in found.values()]
                     free = _without_conversions(column, readings[column.name], free, numbers)
                     _match(column, fit, readings[column.name], free, found, shape)
-    if missing := [column for column in main if column.name not in found and not column.optional]:
+    missing = [column for column in main if column.name not in found and not column.optional]
+    if missing:
         _check_not_text(missing, readings, list(numbers), sheet, shape)
         _by_order(missing, [at for at in numeric if at not in found.values()], columns, found, shape)
     shape.main_columns = [column.name for column in main if column.name in found]
@@ -143,10 +144,14 @@ def _match_survey(
     for fit in (EXACT, PARTLY):
         if "chainage" not in found:
             _match(columns[0], fit, chainages, free, found, shape)
-    if "elevation" not in found and (level := survey.pipe_level([*found.values(), *free])) is not None:
-        found["elevation"] = level
-    if "ground" in by_name and (ground := survey.ground(list(found.values()))) is not None:
-        found.setdefault("ground", ground)
+    if "elevation" not in found:
+        level = survey.pipe_level([*found.values(), *free])
+        if level is not None:
+            found["elevation"] = level
+    if "ground" in by_name:
+        ground = survey.ground(list(found.values()))
+        if ground is not None:
+            found.setdefault("ground", ground)
     along = ["chainage"] if "chainage" in found or not has_coordinates else COORDINATES
     return [by_name[name] for name in (*along, "elevation")]
 
@@ -253,7 +258,7 @@ def _by_order(
     if len(free) != len(missing):
         headings = [quoted(text) for text in shape.headings if text]
         has = f"its headings are {listed(headings, 'and', 12)}" if headings else "it has no headings"
-        count = f"{len(free) + len(found)} column{'s' * (len(free) + len(found) != 1)} of numbers"
+        count = f"{len(free) + len(found)} {plural('column', len(free) + len(found))} of numbers"
         raise ValueError(
             f"has no column headed {listed(column.name for column in missing)}: {has}, and it has {count}; "
             f"head the columns {_wanted(columns)}, or choose with {{file: ..., columns: {{{missing[0].name}: NUMBER}}}}"

@@ -105,7 +105,8 @@ class Survey:
             is_level = names_a_level(self.headings[at].text) or any(self._is_near(at, other) for other in beside)
             if at in levels and beside and not is_level:
                 levels.remove(at)
-        if of_pipe := [at for at in levels if self.roles[at] is not ColumnRole.LEVEL]:
+        of_pipe = [at for at in levels if self.roles[at] is not ColumnRole.LEVEL]
+        if of_pipe:
             best = min(self.roles[at].value for at in of_pipe)
             level = self._only([at for at in of_pipe if self.roles[at].value == best])
             other_levels = [at for at in levels if at != level]
@@ -116,7 +117,8 @@ class Survey:
             doubtful = [*other_levels, *(at for at in others if names_a_level(self.headings[at].text))]
             below = [at for at in doubtful if self._follows(at, level) and self._above(at, level).mean() < 0]
             self._only([level, *below])
-            if not ground and (depths := self._with(ColumnRole.DEPTH)):
+            depths = self._with(ColumnRole.DEPTH)
+            if depths and not ground:
                 self.notes.append(
                     f"{self._named([level])} is read as the level of the pipe, and {self._named(depths)} is not used; "
                     "if that is the level of the ground, add a column for the pipe's"

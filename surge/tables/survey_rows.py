@@ -165,7 +165,8 @@ def _chainage(body: Body, column: Column, in_feet: str) -> tuple[list[float], st
             plus = body.sheet.rows[index][position + 1 : position + 2] or [""]
             whole, past = (f"{each:.12g}" if isinstance(each, float) else each for each in (cell, plus[0] or "0"))
             cells[index] = f"ПК{whole.upper().removeprefix('ПК')}+{past.lstrip('+')}" if whole else ""
-    stations = [station for cell in cells.values() if isinstance(cell, str) and (station := split_station(cell))]
+    readings = [split_station(cell) for cell in cells.values() if isinstance(cell, str)]
+    stations = [station for station in readings if station]
     in_hundreds = any(digits == 2 and not own_unit for _, digits, own_unit in stations)
     if not unit and in_hundreds:
         # A station is 100 of the unit of the levels: of feet in the US, and of metres where it is called a picket.

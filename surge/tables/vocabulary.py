@@ -128,7 +128,8 @@ def _patterns() -> list[tuple[ColumnRole, re.Pattern[str]]]:
 def role_of(heading: str) -> ColumnRole:
     """What a heading says of its column."""
     words = words_of(re.sub(r"\b(\w)[./](\w)\b(?:\.(\w)\b)?", r"\1\2\3", heading[:200]))  # I.L. and C/L
-    if (letter := _LETTER_AXIS.fullmatch(words)) and letter[1] in _LETTER_AXES:
+    letter = _LETTER_AXIS.fullmatch(words)
+    if letter and letter[1] in _LETTER_AXES:
         return _LETTER_AXES[letter[1]]
     return next((role for role, pattern in _patterns() if pattern.search(words)), ColumnRole.UNKNOWN)
 

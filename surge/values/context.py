@@ -56,7 +56,8 @@ def find_file(name: str) -> Path:
         if path.exists() or PureWindowsPath(name).drive:
             return path
         found = Path(path.anchor)
-        for part in path.parts[bool(path.anchor) :]:
+        below_root = path.parts[1:] if path.anchor else path.parts
+        for part in below_root:
             if not (found / part).exists():
                 (part,) = (entry.name for entry in found.iterdir() if _folded(entry.name) == _folded(part))
             found /= part

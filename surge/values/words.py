@@ -43,6 +43,11 @@ def listed(words: Iterable[object], last: str = "or", most: int = 30) -> str:
     return f"{', '.join(texts[:-1])} {last} {texts[-1]}" if len(texts) > 1 else "".join(texts)
 
 
+def plural(noun: str, count: int) -> str:
+    """`row` for a count of one, and `rows` for any other."""
+    return noun if count == 1 else f"{noun}s"
+
+
 def nearest(word: object, known: Iterable[str]) -> str | None:
     """The known word that `word` is most likely a misspelling of."""
     written = str(word).casefold()[:100]

@@ -115,7 +115,9 @@ class CaseText:
 
     def _keys(self, data: Any, place: KeyPath, keys: KeyPath, path: KeyPath) -> Iterator[tuple[KeyPath, KeyPath]]:
         """The file's entries on the way to a path, and the first at or under it, with their standard paths."""
-        steps = data if isinstance(data, dict) else range(len(data)) if isinstance(data, list) else ()
+        if not isinstance(data, dict | list):
+            return
+        steps = data if isinstance(data, dict) else range(len(data))
         for step in steps:
             inner = self._inner(keys, step, data[step])
             common = min(len(inner), len(path))

@@ -86,7 +86,8 @@ def _keep_solution(network: Snapshot, supplied: set[str], stranded: set[str], in
         if link.kind <= LinkKind.PUMP:
             is_turned = entries[link.name]["from"] != link.source.name
             is_still = link.is_shut or link.source.name not in supplied
-            baseline.flows[link.name] = 0.0 if is_still else -link.flow if is_turned else link.flow
+            flow = -link.flow if is_turned else link.flow
+            baseline.flows[link.name] = 0.0 if is_still else flow
 
 
 def _shut_for_good(link: EpanetLink) -> EpanetLink:

@@ -71,7 +71,11 @@ def _tank(tank: EpanetNode) -> Entry:
             area, step = tidy((above - below) / (high - low)), _STEP_FRACTION * (high - low)
             rows += [[tidy(tank.elevation + depth), area] for depth in (low + step, high - step)]
     bottom = tidy(min(tank.head, max(tank.elevation, min(tank.tank_bottom, tank.head - _LEAST_DRAWDOWN))))
-    entry = {"area": rows if len(rows) > 2 else rows[0][1] if rows else tank.tank_area, "bottom": bottom}
+    entry: dict[str, object] = {"area": tank.tank_area, "bottom": bottom}
+    if len(rows) > 2:
+        entry["area"] = rows
+    elif rows:  # One slice has one area.
+        entry["area"] = rows[0][1]
     return entry | ({"top": tank.tank_top} if tank.tank_top > bottom else {})
 
 

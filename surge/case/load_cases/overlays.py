@@ -45,7 +45,9 @@ def _name_holders() -> frozenset[KeyPath]:
 
 
 def _within_case(path: KeyPath) -> KeyPath:
-    depth = 0 if not path or path[0] not in STUDY_KEYS else 3 if path[0] == "conditions" else 2
+    depth = 0
+    if path and path[0] in STUDY_KEYS:
+        depth = 3 if path[0] == "conditions" else 2
     return path[depth:] if len(path) >= depth else path
 
 

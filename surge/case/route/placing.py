@@ -186,5 +186,6 @@ def name_parts(result: ResolvedCase) -> None:
 
     for section in ("checks", "supports", "triggers", "controllers"):
         result.change(section, renamed)
-    if settings := result.entries("settings"):
+    settings = result.entries("settings")
+    if settings:
         result.data["settings"] = renamed((), settings)

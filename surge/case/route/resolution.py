@@ -94,7 +94,8 @@ class ResolvedCase:
         for name, entry in entries.items():
             if isinstance(entry, dict):
                 with self.at(section, name):
-                    if (other := changed((section, name), entry)) is not entry:
+                    other = changed((section, name), entry)
+                    if other is not entry:
                         others[name] = other
         if others:
             self.data[section] = entries | others

@@ -289,7 +289,8 @@ class _Pipework:
         names = [f"{name}_{number}" for number in range(1, len(pipes) + 1)]
         joints: list[Any] = [whole.get("from"), *(f"{part}_start" for part in names[1:]), whole.get("to")]
         for section, new in (("links", names), ("nodes", joints[1:-1])):
-            if taken := [each for each in new if each in self.result.entries(section)]:
+            taken = [each for each in new if each in self.result.entries(section)]
+            if taken:
                 raise KeyedError("ranges", f"dividing the pipe needs the name '{taken[0]}', which is taken; rename it")
         profile = line.profile or self._straight(whole, line.length)
         marks = distance_along(profile) * (line.length / distance_along(profile)[-1])

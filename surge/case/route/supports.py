@@ -158,12 +158,14 @@ def _surveyed(support: SurveyedBends, links: Mapping[str, Any]) -> Iterator[tupl
     lines = {name: _line_of(pipe) for name, pipe in pipes.items()}
     leaving: dict[str, list[NDArray[np.float64]]] = {}
     for name, pipe in pipes.items():
-        if len(directions := lines[name][1]):
+        _, directions = lines[name]
+        if len(directions):
             leaving.setdefault(pipe.source, []).append(directions[0])
             leaving.setdefault(pipe.target, []).append(-directions[-1])
 
     def at_joint(node: str) -> Iterator[Located]:
-        if len(ways := leaving.pop(node, [])) == 2:
+        ways = leaving.pop(node, [])
+        if len(ways) == 2:
             pipe, distance = widest_end_at(node, pipes)
             yield Located("bend", pipe, distance, _angle_between(-ways[0], ways[1]))
 
@@ -175,11 +177,11 @@ def _surveyed(support: SurveyedBends, links: Mapping[str, Any]) -> Iterator[tupl
     bends = [bend for bend in bends if (bend.angle or 0.0) >= support.least_angle * (1.0 - 1e-9)]
     yield from (("B", number, bend) for number, bend in enumerate(bends, 1))
     if support.legs:
-        legs = [
-            _leg([LegPart(name, start, end)])
-            for name, pipe in pipes.items()
-            for start, end in pairwise(sorted({0.0, pipe.length, *(each.start for each in bends if each.pipe == name)}))
-        ]
+        legs = []
+        for name, pipe in pipes.items():
+            at_bends = [bend.start for bend in bends if bend.pipe == name]
+            for start, end in pairwise(sorted({0.0, pipe.length, *at_bends})):
+                legs.append(_leg([LegPart(name, start, end)]))
         yield from (("L", number, leg) for number, leg in enumerate(legs, 1))
 
 

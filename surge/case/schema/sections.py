@@ -70,7 +70,8 @@ class Fluid(Parameters):
     @model_validator(mode="after")
     def _is_a_liquid(self) -> Self:
         for key, (least, greatest, unit, example) in _PLAUSIBLE.items():
-            if (value := getattr(self, key)) is not None and not least <= value <= greatest:
+            value = getattr(self, key)
+            if value is not None and not least <= value <= greatest:
                 raise KeyedError(key, f"no liquid has {value:g} {unit}; write the unit you mean, as in '{example}'")
         _ = self.liquid
         return self
@@ -81,7 +82,7 @@ class Fluid(Parameters):
     @cached_property
     def liquid(self) -> Liquid:
         """The properties in SI."""
-        given = {key: value for key in LIQUID_PROPERTIES if (value := getattr(self, key)) is not None}
+        given = {key: getattr(self, key) for key in LIQUID_PROPERTIES if getattr(self, key) is not None}
         if len(given) == len(LIQUID_PROPERTIES):
             return Liquid(**given)
         if self.name not in LIQUIDS:
@@ -145,7 +146,8 @@ class Settings(Parameters):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         for key in ("time_step", "output_step"):
-            if (step := getattr(self, key)) is not None and self.duration is not None and step > self.duration:
+            step = getattr(self, key)
+            if step is not None and self.duration is not None and step > self.duration:
                 raise KeyedError(key, f"{step:g} s is longer than the duration of {self.duration:g} s")
         if self.atmospheric_pressure < 2000:
             message = f"{self.atmospheric_pressure:g} Pa is nearly a vacuum; write the unit you mean, as in '1.013 bar'"

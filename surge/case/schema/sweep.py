@@ -23,7 +23,9 @@ def _as_list(value: Any) -> Any:
         return list(value)
     if hasattr(value, "magnitude"):
         raise ValueError("give numbers in SI, or texts such as '6 m3'")
-    return value.values.tolist() if hasattr(value, "dims") else value.tolist() if hasattr(value, "tolist") else value
+    if hasattr(value, "dims"):
+        return value.values.tolist()
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 Choice = Annotated[bool | float | str, PlainValidator(_choice, json_schema_input_type=bool | float | str)]

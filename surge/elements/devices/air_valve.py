@@ -223,7 +223,8 @@ class AirValve(ConnectedDevice):
         if self.outflow_curve is not None:
             state.first_outlet, state.first_curve = 1.0, _orifice_curve(self.outflow_curve, site, outward=True)
         state.outlet, state.outlet_curve = state.first_outlet, state.first_curve
-        if (stage := self.non_slam) is not None:
+        stage = self.non_slam
+        if stage is not None:
             state.second_outlet = per_area * bore_area(stage.diameter)
             state.switch_volume = stage.below_volume or -math.inf
             state.switch_pressure = stage.above_pressure or math.inf

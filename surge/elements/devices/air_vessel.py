@@ -119,7 +119,8 @@ class Vessel(ConnectedDevice):
     def _check_shape(self) -> Self:
         if sum(shape is not None for shape in (self.area, self.horizontal_diameter, self.volume_table)) != 1:
             raise ValueError("give exactly one of area, horizontal_diameter and volume_table")
-        if (table := self.volume_table) is not None:
+        table = self.volume_table
+        if table is not None:
             if table["volume"][0] != 0.0 or (np.diff(table["volume"]) <= 0.0).any():
                 raise ValueError("the volumes in volume_table must rise from 0")
             if table["volume"][-1] < self.volume * (1.0 - 1e-9):
@@ -155,8 +156,12 @@ class Vessel(ConnectedDevice):
 
     def squeezed_gas(self, site: Site, gas_volume: float, gas_head: float) -> float:
         """The steady volume of a gas that had this volume and absolute head. The vessel filled at one temperature."""
-        (volumes, levels), least, most = self.levels(site), 0.0, gas_volume
-        while least < (squeezed := 0.5 * (least + most)) < most:
+        volumes, levels = self.levels(site)
+        least, most = 0.0, gas_volume
+        while True:  # Bisection, until no number lies between the two.
+            squeezed = 0.5 * (least + most)
+            if not least < squeezed < most:
+                break
             level = np.interp(self.volume - squeezed, volumes, levels)
             if (site.head - level + site.context.atmospheric_head) * squeezed > gas_head * gas_volume:
                 most = squeezed

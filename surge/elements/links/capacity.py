@@ -49,7 +49,8 @@ class RatedValve(Link, Lumped):
     def _check_capacity(self) -> Self:
         if (self.loss, self.kv, self.cv).count(None) != 2:
             raise ValueError("give exactly one of loss, kv and cv")
-        if isinstance(table := self.kv or self.cv, Table):
+        table = self.kv or self.cv
+        if isinstance(table, Table):
             key, last = table.names[1], table["travel"][-1]
             if not any(math.isclose(last, full) for full in _FULL_TRAVELS):
                 raise KeyedError(key, f"the travel ends at {last:g}, but must end fully open: at 1, 100 % or 90 deg")
@@ -60,14 +61,16 @@ class RatedValve(Link, Lumped):
     @property
     def open_loss(self) -> float:
         """K when fully open."""
-        if (given := self.kv or self.cv) is None:
+        given = self.kv or self.cv
+        if given is None:
             return self.loss or 0.0
         capacity = float(given[given.names[1]][-1]) if isinstance(given, Table) else given
         return loss_of_kv(capacity * (1.0 if self.kv else KV_PER_CV), self.diameter)
 
     def makers_curve(self) -> tuple[Array, Array] | None:
         """Openings from 0 to 1 and τ = Kv/(Kv fully open) at each, if the maker's rows are given."""
-        if not isinstance(table := self.kv or self.cv, Table):
+        table = self.kv or self.cv
+        if not isinstance(table, Table):
             return None
         travel, capacity = table["travel"], table[table.names[1]]
         if travel[0] > 0.0:

@@ -213,7 +213,8 @@ def review_disc(state: DiscState, site: Site, events: list[LoggedEvent]) -> None
         return
     slams = [event for event in events if event.kind == "slam"]
     unseen = state.unseen_flow / state.area
-    if slam := min(slams, key=lambda event: abs(event.figures["reverse_velocity"] - unseen), default=None):
+    if slams:
+        slam = min(slams, key=lambda event: abs(event.figures["reverse_velocity"] - unseen))
         figures = slam.figures
         text = message(
             "the check valve slams on a reverse velocity of {velocity}, after a deceleration of {deceleration}. ",

@@ -116,7 +116,8 @@ class ControlValve(RatedValve):
             raise ValueError("give stroke_time, or both opening_time and closing_time")
         if getattr(self, f"dead_band_{own}") is not None and not self.regulates:
             raise KeyedError(f"dead_band_{own}", "a dead band needs a valve that moves; give stroke_time")
-        if (curve := self.makers_curve()) is not None and curve[1][0] > 0.0:
+        curve = self.makers_curve()
+        if curve is not None and curve[1][0] > 0.0:
             raise KeyedError("kv" if self.kv else "cv", "a control valve must shut tight, with 0 at no travel")
         return self
 
@@ -151,7 +152,8 @@ class ControlValve(RatedValve):
     def pack(self, state: ControlState, site: Site) -> None:
         context = site.context
         unit = loss_resistance(1.0, self.diameter, context.gravity)
-        if (curve := self.makers_curve()) is None:
+        curve = self.makers_curve()
+        if curve is None:
             state.body, state.seat, state.recovery = self.open_loss * unit, unit, 1.0
         else:
             state.seat = self.open_loss * unit
@@ -194,8 +196,10 @@ class ControlValve(RatedValve):
             state.position = 0.0 if self.regulates else 1.0
         elif throttled:
             opening = tau_for(state, state.flow if state.flow > _FLOW_TOLERANCE else 0.0, site.head - site.target_head)
-            if opening > 0.0 and (curve := self.makers_curve()) is not None:
-                opening = float(np.interp(opening, *curve[::-1]))
+            curve = self.makers_curve()
+            if opening > 0.0 and curve is not None:
+                openings, taus = curve
+                opening = float(np.interp(opening, taus, openings))
             state.position = min(1.0, opening / state.allowed)
         else:
             state.position = 1.0

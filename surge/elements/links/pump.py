@@ -114,9 +114,12 @@ class Pump(PumpData):
         needed = {"rated.speed": self.rated.speed, "rated.efficiency": self.rated.efficiency, "inertia": self.inertia}
         missing = [key for key, value in needed.items() if value is None]
         if missing and (self._switchings() or self.inertia == "estimate"):
-            reason = (
-                "a trip" if self.trip is not None else "a start" if self._switchings() else "an estimate of inertia"
-            )
+            if self.trip is not None:
+                reason = "a trip"
+            elif self._switchings():
+                reason = "a start"
+            else:
+                reason = "an estimate of inertia"
             raise ValueError(f"{reason} needs {' and '.join(missing)}")
         for key, absent in (("reverse_velocity", 0.0), ("closing_time", None)):
             if getattr(self, key) != absent and not (self.check_valve and self.diameter):
@@ -402,7 +405,8 @@ class Pump(PumpData):
         origins, switchings = site.context.origins, self._switchings()
         if 0 < rotor.switched < len(switchings):
             last, waiting = switchings[rotor.switched - 1 : rotor.switched + 1]
-            if (time := origins[waiting.trigger].time + waiting.delay) <= rotor.switched_at:
+            time = origins[waiting.trigger].time + waiting.delay
+            if time <= rotor.switched_at:
                 site.warn(
                     "no_effect", f"`{waiting.key}` had no effect, since it did not come after `{last.key}`.", time
                 )

@@ -72,7 +72,8 @@ def _complete(rated: Rated, curve: Table | None) -> Rated:
             values["flow"] = values["flow"] or float(flows[curve["efficiency"][rows].argmax()])
             for key in ("head", "efficiency"):
                 values[key] = values[key] or float(np.interp(values["flow"], flows, curve[key][rows]))
-    if missing := [key for key in ("flow", "head") if values[key] is None]:
+    missing = [key for key in ("flow", "head") if values[key] is None]
+    if missing:
         raise KeyedError("rated", f"needs {' and '.join(missing)}, or else a `curve` with efficiencies")
     return Rated.model_construct(rated.model_fields_set, **values)
 
@@ -118,7 +119,8 @@ class PumpData(Link, Lumped):
                 current().notes.append(
                     f"{self.curve.file} speaks of one stage, and the pump is taken to have only one; give `stages`"
                 )
-        if isinstance(table := self.quadrants, Table):
+        table = self.quadrants
+        if isinstance(table, Table):
             if abs(table["angle"][0]) > 1e-3 or abs(table["angle"][-1] - 2.0 * math.pi) > 1e-3:
                 raise ValueError("the angle of the quadrants, π + atan2(v, α), must run from 0 to 2π radians")
             stalled = np.interp(STALLED_ANGLES, table["angle"], table["wh"])

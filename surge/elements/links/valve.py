@@ -153,7 +153,8 @@ class Valve(RatedValve):
         widest = self.opening.bounds[1]
         if widest > 1.0 and not (self.opening.law == "sine" and self._tau_table() is None and widest <= 2.0):
             raise ValueError(f"the opening reaches {widest:g}, but 1 is fully open; write a percentage as '50 %'")
-        if isinstance(table := self.characteristic, Table):
+        table = self.characteristic
+        if isinstance(table, Table):
             if table["opening"][0] != 0.0 or table["opening"][-1] != 1.0:
                 raise ValueError("the characteristic must run from opening 0 to opening 1")
             if table["tau"].max() > 1.0:
@@ -177,7 +178,8 @@ class Valve(RatedValve):
 
     def _tau_table(self) -> tuple[Array, Array] | None:
         """τ against the opening, unless they are equal."""
-        if (curve := self.makers_curve()) is not None:
+        curve = self.makers_curve()
+        if curve is not None:
             return curve
         if self.characteristic == "seated_butterfly":
             return np.linspace(0.0, 1.0, len(SEATED_BUTTERFLY_CV)), SEATED_BUTTERFLY_CV / SEATED_BUTTERFLY_CV[-1]
@@ -206,11 +208,13 @@ class Valve(RatedValve):
         state.body, state.seat, state.recovery = body * unit, seat * unit, recovery
         state.schedule = site.context.signal(self.opening)
         tau = state.opening = self.opening.initial
-        if (table := self._tau_table()) is not None:
+        table = self._tau_table()
+        if table is not None:
             state.characteristic, tau = site.context.curve(*table), float(np.interp(tau, *table))
         throttle(state, tau)
         state.last_opening, state.was_shut = state.opening, state.high == 0.0
-        if self.opening.is_constant or not (isinstance(name := self.characteristic, str) and name in _QUARTER_TURN):
+        is_quarter_turn = isinstance(self.characteristic, str) and self.characteristic in _QUARTER_TURN
+        if self.opening.is_constant or not is_quarter_turn:
             state.commit = Function(0)
 
     def review(self, state: ValveState, site: Site, events: list[LoggedEvent]) -> None:

@@ -104,7 +104,8 @@ class Discharge(Lumped):
     def pack(self, state: OutfallState, site: Site) -> None:
         state.offset, state.high, state.polytropic = site.elevation, math.inf, 1.0
         state.is_outfall = True
-        if (weir := self.weir) is not None:
+        weir = self.weir
+        if weir is not None:
             state.weir = 2.0 / 3.0 * weir.discharge_coefficient * weir.width * math.sqrt(2.0 * site.context.gravity)
             state.area = weir.area
             state.stored = state.capacity = weir.area * (weir.level - site.elevation)

@@ -69,7 +69,11 @@ def estimate_of(unknown: Unknown, fraction: float, low: float, high: float) -> F
     """From the fractions of the range at which a value and the ends of its interval lie."""
     low, high = max(low, 0.0), min(high, 1.0)
     near = min(_ON_BOUND, 0.25 * (high - low)) if unknown.is_shift else _ON_BOUND
-    bound = "least" if fraction <= near else "greatest" if fraction >= 1.0 - near else ""
+    bound = ""
+    if fraction <= near:
+        bound = "least"
+    elif fraction >= 1.0 - near:
+        bound = "greatest"
     value, least, greatest = (unknown.shown(unknown.at(each)) for each in (fraction, low, high))
     step = (greatest - least) / 10.0
     if (

@@ -177,11 +177,12 @@ class FitSearch:
                     scores.append(self._scan(fractions, run, part))
         if len(errors) == count:
             raise errors[0]
-        return [
-            (part, fractions)
-            for part, scores in ranked.items()
-            for fractions in _distinct([x[1] for x in sorted(scores, key=lambda x: x[0])], _PARTS[part], _SAME_START)
-        ]
+        starts = []
+        for part, scores in ranked.items():
+            best_first = [score[1] for score in sorted(scores, key=lambda score: score[0])]
+            for fractions in _distinct(best_first, _PARTS[part], _SAME_START):
+                starts.append((part, fractions))
+        return starts
 
     def _scan(self, fractions: Array, run: Histories | SurgeError, part: float) -> tuple[float, Array, float]:
         """The misfit over a first part of the event, the place with its best shifts, and the end of that part."""
