@@ -21,6 +21,9 @@ def steady_state(case: Case) -> xr.Dataset:
 
     `warnings_of` gives its warnings. Raises `CaseError` if the case has no steady state.
 
+    Args:
+        case: The case to solve.
+
     >>> steady = surge.steady_state(surge.example("rising_main"))
     >>> round(steady.flow.sel(link="main").item(), 2)
     0.12
@@ -56,9 +59,14 @@ def run_scenarios(
     The case itself is named `base`. `check_limits` of all the results gives the one verdict on the study, and
     its `left_out` names the load cases that were not run.
 
-    With `verify`, each result has had the grid check of `surge.verify`. `workers` runs go on at once, by default one
-    for each core. `progress` is called with the fraction done. If a scenario cannot be run, its `CaseError` or
-    `SolverError` is raised with its name, so that none is missed.
+    If a load case cannot be run, its `CaseError` or `SolverError` is raised with its name, so that none is missed.
+
+    Args:
+        case: The case, with its load cases.
+        scenarios: The names of the load cases to run. By default, all.
+        verify: Whether to make the grid check of `surge.verify` on each result.
+        workers: How many load cases run at once. By default, one for each core.
+        progress: A function that is called with the fraction done, from 0 to 1.
 
     >>> results = surge.run_scenarios(surge.example("valve_closure"), ["base", "slammed"])
     >>> {name: surge.check_limits(result).status for name, result in results.items()}
@@ -87,6 +95,10 @@ def verify(result: xr.Dataset, *, progress: Callable[[float], None] | None = Non
     Returns a copy of the result that carries the findings. `verification_of` reads them, the report shows them, and
     `check_limits` calls a pass unproven if they say that the verdict could change.
 
+    Args:
+        result: The result of one run.
+        progress: A function that is called with the fraction done, from 0 to 1.
+
     >>> checked = surge.verify(surge.simulate(surge.example("valve_closure")))
     >>> surge.verification_of(checked)["verdict_could_change"]
     False
@@ -103,6 +115,9 @@ def verification_of(result: xr.Dataset) -> dict[str, Any] | None:
     `verdict_could_change` is None if a rerun failed. Each of `reruns` has a `label` and an `error`, or else it has
     `max_pressure` and `min_pressure` (`value`, and `shift` from the first run) and `envelope_shift`, all in Pa.
 
+    Args:
+        result: The result of one run.
+
     >>> checked = surge.verify(surge.simulate(surge.example("valve_closure")))
     >>> [rerun["label"] for rerun in surge.verification_of(checked)["reruns"]]
     ['half the time step']
@@ -116,6 +131,9 @@ def warnings_of(result: xr.Dataset) -> list[dict[str, Any]]:
     """The warnings of a run or a steady state, each with `kind`, `element`, `time` (s, or None) and `message`.
 
     One that makes a pass unproven is also among the `doubts` of the verdict.
+
+    Args:
+        result: The result of one run, or of `steady_state`.
 
     >>> cut_short = surge.example("rising_main").with_changes({"settings.duration": "5 s"})
     >>> "duration" in [warning["kind"] for warning in surge.warnings_of(surge.simulate(cut_short))]
@@ -138,9 +156,14 @@ def write_report(
 ) -> Path:
     """Write the report on one result, or on several by name, with its figures and tables. Returns the page's path.
 
-    `docx` also writes report.docx, and so does a `template`, which is your firm's .docx or .dotx file. `units` is "SI"
-    or "US"; by default, those of the case. An earlier report in the folder is replaced, but a file that you have
-    edited is kept under another name.
+    An earlier report in the folder is replaced, but a file that you have edited is kept under another name.
+
+    Args:
+        results: One result, or the results of a study by name.
+        folder: The folder to write to. It is made if it is missing.
+        docx: Whether to write report.docx too.
+        template: Your firm's .docx or .dotx file, in which report.docx is written. It implies `docx`.
+        units: "SI" or "US". By default, the display units of the case.
 
     >>> surge.write_report(surge.simulate(surge.example("valve_closure")), "out").as_posix()
     'out/report.html'

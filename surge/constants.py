@@ -7,7 +7,7 @@ AIR_GAS_CONSTANT = 287.05
 AIR_HEAT_CAPACITY_RATIO = 1.4
 AIR_TEMPERATURE = ZERO_CELSIUS + 20.0
 
-# With free gas, the column counts as parted where the pressure head comes this close to vapour head, in metres.
+# With free gas, the column counts as separated where the pressure head comes this close to vapour head, in metres.
 NEAR_VAPOUR = 0.1
 # A smaller change of head, in metres, is drift and rounding, and no surge.
 LEAST_HEAD_CHANGE = 1e-3

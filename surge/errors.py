@@ -28,7 +28,11 @@ class SurgeError(Exception):
 
 
 class CaseError(SurgeError):
-    """The input is wrong. `faults` lists all that was found."""
+    """The input is wrong. The attribute `faults` lists every input error that was found.
+
+    Args:
+        faults: A message, or the input errors. Each has a `message`, a `path`, a `file` and a `line`.
+    """
 
     def __init__(self, faults: str | InputProblem | Iterable[InputProblem]) -> None:
         if isinstance(faults, str):

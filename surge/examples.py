@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 def example(name: str = "rising_main") -> Case:
     """One of the example cases, by the name of its file. `surge examples` copies and lists them.
 
+    Args:
+        name: The name of the file, with or without ".yaml".
+
     >>> surge.example("valve_closure").title
     'Gravity main, valve closure'
     """

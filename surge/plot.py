@@ -1,7 +1,7 @@
 """Figures of results. Each function draws on the matplotlib axes `ax`, or on a new figure, and returns the axes.
 
-`units` is "SI" or "US"; by default, those of the case. Your backend and style are left as they are. Labels are placed
-for the size that the axes have when the function is called.
+Your backend and style are left as they are. Labels are placed for the size that the axes have when the function is
+called.
 """
 
 from __future__ import annotations
@@ -41,8 +41,13 @@ def envelope(
 ) -> Axes:
     """The long section: pipe, steady grade line, maximum and minimum, vapour line, limits and elements.
 
-    `quantity` is "head" or "pressure". `path` names nodes or links that the section passes, in order; by default it is
-    the case's `report.path`, or else follows the steady flow through the pipe that the surge moves most.
+    Args:
+        result: The result of one run.
+        quantity: "head" or "pressure".
+        path: Nodes or links that the section passes, in order. By default it is the case's `report.path`, or else it
+            follows the steady flow through the pipe that the surge moves most.
+        units: "SI" or "US". By default, the display units of the case.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
 
     >>> result = surge.simulate(surge.example("rising_main"))
     >>> surge.plot.envelope(result, "pressure").figure.savefig("envelope.png")
@@ -60,7 +65,14 @@ def compare(
     units: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The envelopes of several results, by name, along the route of the first. The arguments are as for `envelope`.
+    """The envelopes of several results, by name, along the route of the first.
+
+    Args:
+        results: The results by name.
+        quantity: "head" or "pressure".
+        path: As for `envelope`.
+        units: "SI" or "US". By default, the display units of the case.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
 
     >>> results = surge.run_scenarios(surge.example("valve_closure"), ["base", "two_stage"])
     >>> axes = surge.plot.compare(results)
@@ -81,9 +93,16 @@ def history(
 ) -> Axes:
     """A history such as "pressure", "head", "flow", "speed", "gas_volume" or "level", of one result or of several.
 
-    `at` names the node, probe, link or device. The curve passes through its true extremes, even if the result is
-    thinned. `measured` is a table file, or rows of (time, value) in SI, to lay over it; the case's own
-    `report.measured` traces are always shown.
+    The curve passes through its true extremes, even if the result is thinned.
+
+    Args:
+        results: One result, or several by name.
+        quantity: The name of the history.
+        at: The node, probe, link or device.
+        measured: A table file, or rows of time (s) and value (SI), to draw over the history. The traces of the case's
+            `report.measured` are always shown.
+        units: "SI" or "US". By default, the display units of the case.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
 
     >>> result = surge.simulate(surge.example("rising_main"))
     >>> axes = surge.plot.history(result, "gas_volume", "vessel", units="US")
@@ -110,7 +129,11 @@ def pump_curves(
 ) -> Axes:
     """The curves of a pump and of those in parallel with it, alone and together, with the system curve and duty point.
 
-    By default `pump` is the one whose speed or flow moves most.
+    Args:
+        result: The result of one run.
+        pump: The name of the pump. By default, the one whose speed or flow moves most.
+        units: "SI" or "US". By default, the display units of the case.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
 
     >>> result = surge.simulate(surge.example("rising_main"))
     >>> axes = surge.plot.pump_curves(result, "pump")
@@ -131,6 +154,12 @@ def plan(
 ) -> Axes:
     """The network in plan, with each pipe coloured by its "max_pressure", "min_pressure" or "pressure_range".
 
+    Args:
+        result: The result of one run.
+        quantity: Which of those three gives the colour.
+        units: "SI" or "US". By default, the display units of the case.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
+
     >>> places = {"sump": [0, 0], "station": [10, 0], "outlet": [2000, 1300]}
     >>> changes = {f"nodes.{node}.coordinates": place for node, place in places.items()}
     >>> axes = surge.plot.plan(surge.simulate(surge.example("rising_main").with_changes(changes)), "min_pressure")
@@ -145,6 +174,11 @@ def plan(
 
 def sketch(result: xr.Dataset, *, units: str | None = None, ax: Axes | None = None) -> Axes:
     """A schematic of the system, not to scale. Of a large network it shows the route of the long section.
+
+    Args:
+        result: The result of one run.
+        units: "SI" or "US". By default, the display units of the case.
+        ax: The matplotlib axes to draw on. By default, those of a new figure.
 
     >>> result = surge.simulate(surge.example("rising_main"))
     >>> axes = surge.plot.sketch(result)

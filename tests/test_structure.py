@@ -1,6 +1,7 @@
 """The shape of the package: imports run one way, and the public names are those that were released."""
 
 import ast
+from collections import defaultdict
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -65,6 +66,16 @@ def test_no_modules_import_each_other_in_a_circle():
         imports[name].discard(name)
     assert "surge.case.case" in imports["surge.case"]
     TopologicalSorter(imports).prepare()  # Its CycleError lists the circle.
+
+
+def test_no_two_classes_have_the_same_name():
+    homes = defaultdict(list)
+    for path in PACKAGE.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ClassDef):
+                homes[node.name].append(path.relative_to(PACKAGE).as_posix())
+    assert homes["Case"] == ["case/case.py"]
+    assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}
 
 
 def test_the_released_names_are_all_there():

@@ -25,11 +25,13 @@ _MOST_WORK = 1.0
 def preview(case: Case, *, progress: Callable[[float], None] | None = None) -> xr.Dataset:
     """The envelopes of one run on about 100 reaches, with no check of the grid. `check_limits` never passes it.
 
-    `case` is the load case to run, such as `case.scenario("power_failure")`. Its `time_step` is not used, but its
-    `duration` is. `progress` is called with the fraction done.
-
     A coarse grid misses the peak after the column separates or a check valve slams. The attributes `separates` and
     `slams` are 1 where that happened, and each has a warning. The histories hold only the start and the end.
+
+    Args:
+        case: The load case to run, such as `case.scenario("power_failure")`. Its `time_step` is not used, but its
+            `duration` is.
+        progress: A function that is called with the fraction done, from 0 to 1.
 
     >>> quick = surge.preview(surge.example("rising_main"))
     >>> surge.check_limits(quick).status, quick.attrs["separates"]

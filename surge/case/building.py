@@ -1,4 +1,4 @@
-"""The ways to a checked case: from data, by a change, by `extends`, and as one of another's load cases."""
+"""The four ways to make a checked case: from data, by a change, by `extends`, and as a load case of another."""
 
 from collections.abc import Iterable
 from dataclasses import replace

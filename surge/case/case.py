@@ -45,8 +45,10 @@ _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 class Case:
     """A system, its events and its limits, checked and in SI. It never changes, and needs no file once it is made.
 
-    The keywords are the sections of a case file. A bare number in them is in SI, and paths start from the working
-    folder. Raises `CaseError`, with every input error that was found.
+    Raises `CaseError`, with every input error that was found.
+
+    Args:
+        **data: The sections of a case file. A bare number in them is in SI, and paths start from the working folder.
     """
 
     format = FORMAT
@@ -248,7 +250,11 @@ class Case:
             return paths.find(self._built.contents, path).parse(value)
 
     def locate(self, problem: InputProblem) -> InputProblem:
-        """The input error with the file and line that its path points to, if the case came from a file."""
+        """The input error with the file and line that its path points to, if the case came from a file.
+
+        Args:
+            problem: One of the `faults` of a `CaseError`.
+        """
         return self._built.origin.locate(problem)
 
     def to_dict(self) -> dict[str, Any]:

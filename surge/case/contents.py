@@ -232,7 +232,7 @@ def _surveys(contents: Contents) -> Surveys:
 
 
 def _same_pipework(contents: Contents, earlier: Contents | None) -> ResolvedCase | None:
-    """The earlier resolution, if nothing that it laid the pipes from has changed, as when only a device moves."""
+    """The earlier resolution, if the pipes, nodes and surveys have not changed, as when only a device moves."""
     if earlier is None or not earlier.resolution.lines or earlier.resolution.problems:
         return None
     for section in ("links", "nodes", "route", "routes", "catalogue", "settings"):
@@ -256,7 +256,7 @@ def _as_specified(specified: Any, unread: Any, read: Any) -> Any:
 
 
 def _blank_limits(contents: Contents) -> Iterator[str]:
-    """A null in an overlay lifts a limit on purpose. In the case itself, it is a figure that was never filled in."""
+    """Warn of blank limits. In an overlay a null removes a limit, but in the case its figure was forgotten."""
     holders = {
         f"links.{name}.limits": link["limits"]
         for name, link in contents.names("links").items()
@@ -407,7 +407,7 @@ def _without_files(data: Any, value: Any) -> Any:
 
 
 def default_text(model: type[BaseModel], attribute: str) -> str | None:
-    """A key's default as a user would type it, or None if it has none to speak of."""
+    """A key's default as it is written in a case file, or None if there is none to show."""
     info = model.model_fields[attribute]
     default = info.default.to_data() if isinstance(info.default, Schedule) else info.default
     if isinstance(default, bool):

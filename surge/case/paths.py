@@ -118,7 +118,7 @@ def targets(contents: Contents, dotted: str) -> Targets:
 
 
 def _whole_pipe(contents: Contents, name: str) -> Pipe:
-    """A divided pipe as the user specified it. Whatever only its ranges give is that of its first part."""
+    """A divided pipe as the user specified it. A key that only its ranges give is taken from its first part."""
     resolution = contents.resolution
     first = next(part for part, (whole, _) in resolution.parts.items() if whole == name)
     keys = merge(

@@ -57,7 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _tune_the_process() -> None:
-    """Savings that are safe only in a process that does nothing else, and so not in a user's script."""
+    """Speed-ups that change the whole process. They are safe for a command, but not in a user's script."""
     # Importing the libraries makes a million long-lived objects. Do not search them for cycles again and again.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

@@ -1,4 +1,4 @@
-"""`surge check`: everything short of the transient."""
+"""`surge check`: the input, the steady state and the grid, without running the transient."""
 
 from typing import Annotated
 

@@ -28,7 +28,7 @@ class Bend(Parameters):
     angle: Deflection = Field(description="θ, the change of direction.")
 
 
-class Leg(Parameters):
+class LegSupport(Parameters):
     """The unbalanced force along a straight leg, −d/dt ∫ρQ dx, positive towards the pipe's `to` end."""
 
     alternatives = (("pipe", "pipes"),)
@@ -89,7 +89,7 @@ class SurveyedBends(Parameters):
 
 SUPPORT_TYPES: dict[str, type[Parameters]] = {
     "bend": Bend,
-    "leg": Leg,
+    "leg": LegSupport,
     "valve": ValveSupport,
     "reducer": Reducer,
     "end_cap": EndCap,

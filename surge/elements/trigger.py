@@ -33,7 +33,7 @@ class Trigger(Parameters):
     flow_below: Flow | None = Field(None, description="A flow, with its sign.")
     level_above: Length | None = Field(None, description="A level above datum.")
     level_below: Length | None = Field(None, description="A level above datum.")
-    delay: NonNegative[Time] = Field(0.0, description="From the passing of the threshold until the trigger fires.")
+    delay: NonNegative[Time] = Field(0.0, description="The time from passing the threshold until the trigger fires.")
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:

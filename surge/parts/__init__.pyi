@@ -37,8 +37,8 @@ class AirValve(Part):
 
     at: [name] A node, or `{pipe, chainage}`.
     connection: Losses on the way in and out. Without it there are none.
-    inflow_diameter: [length (m)] Of the orifice that lets air in.
-    outflow_diameter: [length (m)] Of the orifice that lets air out. 0 is a vacuum breaker.
+    inflow_diameter: [length (m)] The orifice that lets air in.
+    outflow_diameter: [length (m)] The orifice that lets air out. 0 is a vacuum breaker.
     inflow_curve: [table of pressure and flow] Rows of `[pressure, flow]`: how far below the atmosphere, and the free
         air that enters.
     outflow_curve: [table of pressure and flow] Rows of `[pressure, flow]`: how far above the atmosphere, and the free
@@ -141,9 +141,9 @@ class BurstingDisc(Part):
 
     at: [name] A node, or `{pipe, chainage}`.
     connection: Losses on the way in and out. Without it there are none.
-    diameter: [length (m)] Of the orifice, fully open.
+    diameter: [length (m)] The diameter of the orifice, fully open.
     discharge_coefficient: [number] Cd, fully open. Default: 0.6.
-    burst_pressure: [pressure (Pa)] It bursts at this.
+    burst_pressure: [pressure (Pa)] The gauge pressure at which it bursts.
     """
 
     def __init__(
@@ -163,8 +163,8 @@ class CheckValve(Part):
     to: [name] The node at the other end.
     diameter: [length (m)] The bore.
     loss: [number] K when open. Default: 0.
-    reverse_velocity: [velocity (m/s)] It shuts at this: a number, or rows of `[deceleration, reverse_velocity]`. 0 is
-        ideal. Default: 0.
+    reverse_velocity: [velocity (m/s)] The velocity at which it shuts, or rows of `[deceleration, reverse_velocity]`. 0
+        is ideal. Default: 0.
     closing_time: [time (s)] In place of `reverse_velocity`: the time from the reversal of the flow until it is shut.
     """
 
@@ -208,8 +208,8 @@ class ControlValve(Part):
     set_pressure: [pressure (Pa)] The gauge pressure to hold.
     set_flow: [flow (m3/s)] The flow not to exceed.
     stroke_time: [time (s)] The least time for a whole stroke. Without a time the valve holds its steady opening.
-    opening_time: [time (s)] From shut to open, if not `stroke_time`.
-    closing_time: [time (s)] From open to shut, if not `stroke_time`.
+    opening_time: [time (s)] The time to open, in place of `stroke_time`.
+    closing_time: [time (s)] The time to shut, in place of `stroke_time`.
     dead_band_pressure: [pressure (Pa)] The valve stands still within this much either side of `set_pressure`.
     dead_band_flow: [flow (m3/s)] The dead band on each side of `set_flow`.
     opening: [schedule of number] Multiplies the valve's own opening, to force it shut. Default: 1.
@@ -351,13 +351,13 @@ class Law(Part):
     to: The value once the change is over.
     start: [time (s)] When the change begins. Default: 0.
     duration: [time (s)] How long the whole change takes. 0 is a jump.
-    exponent: [number] Of the `power` law. Above 1, the start is fastest.
+    exponent: [number] For the `power` law. Above 1, the start is fastest.
     via: The value between the stages of `two_stage`.
     first_duration: [time (s)] How long the first of two stages takes.
     mean: The value about which a `sine` oscillates.
     amplitude: How far a `sine` oscillates to each side.
-    period: [time (s)] Of a `sine`.
-    phase: [angle (rad)] Of a `sine`, at `start`. Default: 0.
+    period: [time (s)] The period of a `sine`.
+    phase: [angle (rad)] The phase of a `sine`, at `start`. Default: 0.
     table: Rows of `[time, value]`, or a file, for use with `trigger`.
     trigger: [name] The trigger from whose firing the times count.
     """
@@ -386,10 +386,10 @@ class Leak(Part):
 
     at: [name] A node, or `{pipe, chainage}`.
     connection: Losses on the way in and out. Without it there are none.
-    diameter: [length (m)] Of the hole, so that C = Cd·A·√(2g).
+    diameter: [length (m)] The diameter of the hole, so that C = Cd·A·√(2g).
     discharge_coefficient: [number] Cd, with `diameter`. Default: 0.6.
     coefficient: [number] C: m³/s at 1 m of pressure head.
-    exponent: [number] With `coefficient`. Default: 0.5.
+    exponent: [number] The exponent of the pressure head, with `coefficient`. Default: 0.5.
     opening: [schedule of number] The open fraction of the hole. A burst goes from 0 to 1. Default: 1.
     admits_air: Whether suction draws air in through the hole, as at an open burst. Default: False.
     """
@@ -428,12 +428,12 @@ class Limits(Part):
 
     max_pressure: [pressure (Pa)] The highest gauge pressure allowed.
     min_pressure: [pressure (Pa)] The lowest gauge pressure allowed.
-    max_pressure_range: [pressure (Pa)] The greatest swing allowed at any one point, for fatigue.
+    max_pressure_range: [pressure (Pa)] The greatest range of pressure allowed at any one point, for fatigue.
     water_reserve: [number] Fraction of a vessel's volume, or of a tank's initial water, that must remain.
     allow_separation: With `false`, a column that separates anywhere fails.
     allow_spill: With `false`, a tank that spills over its `top` fails.
     allow_draining: With `true`, an open tank may drain and let air into the main. It then needs no reserve.
-    emergency: These replace them in a case of class `emergency`.
+    emergency: The limits for a case of class `emergency`.
     """
 
     def __init__(
@@ -486,9 +486,10 @@ class Network(Part):
 class NonSlam(Part):
     """A smaller outflow orifice that takes over. Give one of `below_volume` and `above_pressure`.
 
-    diameter: [length (m)] Of the smaller orifice.
-    below_volume: [volume (m3)] It is in use while the pocket is under this.
-    above_pressure: [pressure (Pa)] It is in use from when the pocket passes this pressure until that is back to zero.
+    diameter: [length (m)] The diameter of the smaller orifice.
+    below_volume: [volume (m3)] It is used while the air volume is less than this.
+    above_pressure: [pressure (Pa)] It is used from when the air passes this pressure until the pressure is back to
+        zero.
     """
 
     def __init__(
@@ -563,7 +564,7 @@ class Pipe(Part):
     hazen_williams: [number] The Hazen-Williams coefficient, C.
     manning: [number] Manning's n.
     loss: [number] K of the fittings, spread along the pipe. Default: 0.
-    wave_speed: [velocity (m/s)] Otherwise from `wall`, or `settings.wave_speed`.
+    wave_speed: [velocity (m/s)] The wave speed. Otherwise from `wall`, or `settings.wave_speed`.
     wall: The wall.
     rating: [pressure (Pa)] The pressure class, such as `PN16`.
     route: [name] One of the `routes`. With no `chainage`, the pipe takes all of it.
@@ -608,8 +609,8 @@ class PipeLimits(Part):
 
     max_pressure: [pressure (Pa)] The highest gauge pressure allowed.
     min_pressure: [pressure (Pa)] The lowest gauge pressure allowed.
-    max_pressure_range: [pressure (Pa)] The greatest swing allowed at any one point, for fatigue.
-    emergency: These replace them in a case of class `emergency`.
+    max_pressure_range: [pressure (Pa)] The greatest range of pressure allowed at any one point, for fatigue.
+    emergency: The limits for a case of class `emergency`.
     """
 
     def __init__(
@@ -625,16 +626,16 @@ class PipeRange(Part):
     """A length of a pipe that differs from the rest. Its keys are laid over the pipe's own.
 
     chainage: Its two ends: in the project's chainage if the pipe has one, or else from the `from` end.
-    product: [name] As for the pipe.
-    diameter: [length (m)] As for the pipe.
+    product: [name] It replaces the value of the pipe.
+    diameter: [length (m)] It replaces the value of the pipe.
     wall: Any keys of the wall.
-    wave_speed: [velocity (m/s)] As for the pipe.
-    rating: [pressure (Pa)] As for the pipe.
+    wave_speed: [velocity (m/s)] It replaces the value of the pipe.
+    rating: [pressure (Pa)] It replaces the value of the pipe.
     limits: Any of the pipe's limits.
-    friction_factor: [number] As for the pipe.
-    roughness: [length (m)] As for the pipe.
-    hazen_williams: [number] As for the pipe.
-    manning: [number] As for the pipe.
+    friction_factor: [number] It replaces the value of the pipe.
+    roughness: [length (m)] It replaces the value of the pipe.
+    hazen_williams: [number] It replaces the value of the pipe.
+    manning: [number] It replaces the value of the pipe.
     """
 
     def __init__(
@@ -658,11 +659,11 @@ class PistonDamper(Part):
 
     at: [name] A node, or `{pipe, chainage}`.
     connection: Losses on the way in and out. Without it there are none.
-    diameter: [length (m)] Of the piston.
+    diameter: [length (m)] The diameter of the piston.
     stroke: [length (m)] The piston's travel, from its seat to its end stop.
-    stiffness: [stiffness (N/m)] Of the spring.
+    stiffness: [stiffness (N/m)] The stiffness of the spring.
     preload_pressure: [pressure (Pa)] The pressure that lifts the piston off its seat. Default: 0.
-    mass: [mass (kg)] Of all that moves with the piston. Default: 0.
+    mass: [mass (kg)] The mass of all that moves with the piston. Default: 0.
     """
 
     def __init__(
@@ -684,7 +685,7 @@ class PistonPump(Part):
     to: [name] The node at the other end.
     stroke_volume: [volume (m3)] What one side of one piston delivers in one stroke.
     crank_speed: [schedule of rotational speed (rpm)] The crankshaft's speed. A trip is a fall to 0.
-    cylinders: Their strokes are evenly spaced. Default: 1.
+    cylinders: The number of cylinders. Their strokes are evenly spaced. Default: 1.
     acting: Whether one or both sides of a piston deliver. Default: single.
     crank_ratio: [number] Crank radius over connecting rod length. With 0 the piston's motion is a sine. Default: 0.
     """
@@ -726,7 +727,7 @@ class Pump(Part):
     stages: Equal stages in series. `rated` and `curve` are then for one stage, and `inertia` is for all. Default: 1.
     quadrants: [table of angle, wh and wb] A named set, or rows of `[angle, wh, wb]`. Otherwise interpolated by specific
         speed.
-    inertia: [moment of inertia (kg*m2)] Of all that rotates (I, not GD²), or `estimate`. A trip needs it.
+    inertia: [moment of inertia (kg*m2)] The inertia of all that rotates (I, not GD²), or `estimate`. A trip needs it.
     check_valve: Whether a check valve stops reverse flow. Default: True.
     reverse_velocity: [velocity (m/s)] As for a `check_valve`. It needs `diameter`. Default: 0.
     diameter: [length (m)] The bore of the check valve.
@@ -777,7 +778,7 @@ class Rated(Part):
     flow: [flow (m3/s)] Rated flow. Otherwise that of the curve's best row.
     head: [head (m)] Rated head. Otherwise the curve's at that flow.
     speed: [rotational speed (rpm)] Rated speed. A trip needs it.
-    efficiency: [number] A trip needs it. Otherwise the curve's at that flow.
+    efficiency: [number] Rated efficiency. A trip needs it. Otherwise the curve's at that flow.
     """
 
     def __init__(
@@ -806,10 +807,10 @@ class ReliefValve(Part):
 
     at: [name] A node, or `{pipe, chainage}`.
     connection: Losses on the way in and out. Without it there are none.
-    diameter: [length (m)] Of the orifice, fully open.
+    diameter: [length (m)] The diameter of the orifice, fully open.
     discharge_coefficient: [number] Cd, fully open. Default: 0.6.
-    set_pressure: [pressure (Pa)] It starts to open at this.
-    full_open_pressure: [pressure (Pa)] It is fully open at this.
+    set_pressure: [pressure (Pa)] The gauge pressure at which it starts to open.
+    full_open_pressure: [pressure (Pa)] The gauge pressure at which it is fully open.
     opening_time: [time (s)] The least time for a whole stroke open. Default: 0.
     closing_time: [time (s)] The least time for a whole stroke shut. Default: 0.
     """
@@ -866,7 +867,7 @@ class Settings(Part):
     record: The nodes, links and probes whose histories are kept; by default, all. Pumps, valves and devices are always
         kept.
     frames: Snapshots of the grade line for the report's slider. Default: 120.
-    friction: The model of wall friction. `auto` is steady, and quasi-steady where the flow grows. Default: auto.
+    friction: The friction model. `auto` is steady, except where the flow grows or the waves ring. Default: auto.
     cavitation: The model of column separation. `auto` is `gas` wherever cavities form. Default: auto.
     steady_below_vapour: With `allow`, places that start below vapour pressure get a warning and no cavities. Default:
         refuse.
@@ -903,13 +904,13 @@ class SurgeAnticipationValve(Part):
 
     at: [name] A node, or `{pipe, chainage}`.
     connection: Losses on the way in and out. Without it there are none.
-    diameter: [length (m)] Of the orifice, fully open.
+    diameter: [length (m)] The diameter of the orifice, fully open.
     discharge_coefficient: [number] Cd, fully open. Default: 0.6.
-    low_pressure: [pressure (Pa)] A fall below this starts the cycle.
-    high_pressure: [pressure (Pa)] A rise above this starts it too, at any time.
-    opening_time: [time (s)] From shut to fully open.
+    low_pressure: [pressure (Pa)] A fall below this pressure starts the cycle.
+    high_pressure: [pressure (Pa)] A rise above this pressure starts it too, at any time.
+    opening_time: [time (s)] The time from shut to fully open.
     hold_time: [time (s)] How long it stays fully open.
-    closing_time: [time (s)] From fully open to shut.
+    closing_time: [time (s)] The time from fully open to shut.
     """
 
     def __init__(
@@ -1014,7 +1015,7 @@ class Trigger(Part):
     flow_below: [flow (m3/s)] A flow, with its sign.
     level_above: [length (m)] A level above datum.
     level_below: [length (m)] A level above datum.
-    delay: [time (s)] From the passing of the threshold until the trigger fires. Default: 0.
+    delay: [time (s)] The time from passing the threshold until the trigger fires. Default: 0.
     """
 
     def __init__(
@@ -1041,7 +1042,7 @@ class Valve(Part):
     loss: [number] K when fully open.
     kv: [number] m³/h of water at 1 bar: fully open, or the maker's rows of `[travel, kv]`.
     cv: [number] US gal/min of water at 1 psi: fully open, or the maker's rows of `[travel, cv]`.
-    opening: [schedule of number] 0 is shut and 1 is fully open. Only a sine may swing past 1. Default: 1.
+    opening: [schedule of number] 0 is shut and 1 is fully open. Only a sine may go above 1. Default: 1.
     characteristic: [table of opening and tau] A named type, or rows of `[opening, tau]`. Default: linear.
     """
 
@@ -1149,11 +1150,11 @@ class WasteValve(Part):
 
     at: [name] A node, or `{pipe, chainage}`.
     connection: Losses on the way in and out. Without it there are none.
-    diameter: [length (m)] Of the orifice, fully open.
+    diameter: [length (m)] The diameter of the orifice, fully open.
     discharge_coefficient: [number] Cd, fully open. Default: 0.6.
     closing_flow: [flow (m3/s)] The flow whose drag starts to shut it.
-    closing_time: [time (s)] From then until it is shut.
-    opening_pressure: [pressure (Pa)] It falls open below this: its weight per area. Default: 0.
+    closing_time: [time (s)] The time that it takes to shut.
+    opening_pressure: [pressure (Pa)] It opens below this pressure, its weight per area. Default: 0.
     start: [time (s)] It is held shut until this time, and then pushed open. Default: 0.
     """
 
@@ -1173,9 +1174,9 @@ class WasteValve(Part):
 class Weir(Part):
     """A chamber at the end of the pipe, which spills Q = ⅔·Cd·width·√(2g)·h^1.5 at a height h over its crest.
 
-    level: [length (m)] Of the crest, above datum.
-    width: [length (m)] Of the crest. For a bellmouth, its circumference.
-    area: [area (m2)] Of the chamber in plan. Its water runs back before air can enter.
+    level: [length (m)] The level of the crest, above datum.
+    width: [length (m)] The width of the crest. For a bellmouth, its circumference.
+    area: [area (m2)] The plan area of the chamber. It empties before air can enter.
     discharge_coefficient: [number] Cd. The default is for a sharp crest. Default: 0.62.
     """
 

@@ -147,9 +147,9 @@ def _groups(events: Sequence[RepeatedEvent]) -> list[tuple[list[int], float]]:
 
 
 def _place_in(sequence: Sequence[int], member: int, events: Sequence[RepeatedEvent], small_step: float) -> int:
-    """Where an event fits best: it should start at the pressure at which the one before it ends.
+    """The best place for an event in a sequence: where the event before it ends at the pressure at which it starts.
 
-    Of places that are as good, the last is taken, which keeps the order of the pairs.
+    Of equally good places the last is taken, which keeps the order of the pairs.
     """
     own = events[member].residue
     steps = []

@@ -1,4 +1,4 @@
-"""A pipe's name, from which each part is taken as it is understood, so that none is passed over."""
+"""Reading a pipe's name. Each part is removed once it is understood, so that no word is ignored."""
 
 import re
 from collections.abc import Iterable

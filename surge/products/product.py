@@ -19,7 +19,7 @@ class Product(Parameters):
     material: WallMaterial | None = Field(None, description="Gives typical values of `modulus` and `poisson`.")
     outside_diameter: Bore | None = Field(None, description="Otherwise the bore and twice the wall.")
     diameter: Bore | None = Field(None, description="The bore. Otherwise what the wall leaves.")
-    thickness: Positive[Length] = Field(description="Of the wall that bears the pressure, without any lining.")
+    thickness: Positive[Length] = Field(description="The thickness of the wall, without any lining.")
     modulus: Annotated[Modulus, Field(ge=1e5)] | None = Field(None, description="Young's modulus, for the wave speed.")
     collapse_modulus: Annotated[Modulus, Field(ge=1e5)] | None = Field(None, description="Otherwise `modulus`.")
     poisson: Annotated[Number, Field(ge=0, le=0.5)] | None = Field(None, description="Poisson's ratio.")

@@ -1,11 +1,11 @@
-"""One limit, and how a run stands against it."""
+"""One limit, and the margin of a run to it."""
 
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
 
 class Separation(NamedTuple):
-    """What the words for a column that separated need, beyond its place and time."""
+    """The facts that a message about column separation needs, besides its place and time."""
 
     min_pressure: float | None
     """The lower limit that forbids it, in Pa, or None if `allow_separation` does."""

@@ -244,7 +244,7 @@ class Fatigue:
 
     @property
     def check(self) -> Check:
-        """That of the worst pipe, with a band that reaches as far as that of any pipe."""
+        """The check of the worst pipe. Its band is wide enough to cover the band of every other pipe."""
         worst = self.pipes[0]
         most = max(pipe.damage + pipe.band for pipe in self.pipes)
         return replace(worst.check, band=most - worst.damage)
@@ -282,7 +282,7 @@ class Fatigue:
         return [Message(doubt.parts, units) for doubt in doubts]
 
     def _worst_point(self, pipe: str) -> PipeFatigue:
-        """The greatest sum at any station in any condition. The stations are those of the case that has most."""
+        """The greatest sum at any station in any condition, using the stations of the load case that has the most."""
         having = [loading for loading in self.loadings if pipe in loading.stations]
         finest = max(having, key=lambda loading: (len(loading.stations[pipe]), loading.name))
         candidates = self._in_each_state(pipe)
@@ -305,7 +305,7 @@ class Fatigue:
         return sorted(states) or [OperatingState((), "")]
 
     def _in_each_state(self, pipe: str) -> list[list[list[Loading]]]:
-        """For each state, and in it for each event, the load cases that were run in that state, or else the nearest."""
+        """For each state and event, the load cases that were run in that state, or else in the nearest state."""
         found = []
         for state in self._states:
             events = []

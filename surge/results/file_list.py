@@ -1,4 +1,4 @@
-"""The list of the files that surge wrote in a folder, and the replacement of some of them: all, or none.
+"""The list of the files that surge wrote in a folder. A set of them is replaced completely or not at all.
 
 The hidden file `.surge-files` is the folder's lock, and has the set and a checksum of each file. Only a file that
 still matches its checksum is ever deleted.
@@ -84,7 +84,7 @@ class FileList:
         return list(earlier)
 
     def forget(self, names: Iterable[str]) -> None:
-        """Strike files off the list that have been moved to another folder."""
+        """Remove from the list the files that have been moved to another folder."""
         for name in names:
             if not self._has(name):
                 self._listed.pop(name, None)
@@ -129,7 +129,7 @@ class FileList:
         if name in self._listed and file.stat().st_size and _checksum(file) != self._listed[name].checksum:
             return "was changed after surge wrote it"
         if name in keep:
-            return "is from an earlier run, and has no successor"
+            return "is from an earlier run, and no new file replaces it"
         return ""
 
     def _has(self, name: str) -> bool:
@@ -163,7 +163,7 @@ def open_file_list(
 
 
 def _move_or_copy(source: Path, target: Path) -> None:
-    """A new file that is already open in another program, such as a virus scanner, can still be read."""
+    """Move a new file into place, or copy it if another program, such as a virus scanner, has it open."""
     try:
         shutil.move(source, target)
     except PermissionError:

@@ -1,4 +1,4 @@
-"""The output folder of `surge run`, and how its results are told from those that earlier runs left there."""
+"""The output folder of `surge run`, and how its results are distinguished from those of earlier runs."""
 
 from __future__ import annotations
 

@@ -163,7 +163,10 @@ def _least_margins(
 
 
 def _separation_checks(result: Variables, case: Mapping[str, Any]) -> Iterator[Check]:
-    """Where separation is forbidden. A lower limit under vapour pressure forbids it too: it could never be broken."""
+    """The checks that the column does not separate, wherever that is forbidden.
+
+    A `min_pressure` below vapour pressure forbids it too, since such a limit could otherwise never be broken.
+    """
     vapour = float(result.attrs["vapour_pressure"] - result.attrs["atmospheric_pressure"])
     near = NEAR_VAPOUR * float(result.attrs["density"] * result.attrs["gravity"])
     if case["settings"]["cavitation"] not in ("auto", "gas"):
@@ -243,7 +246,7 @@ def _spill_checks(result: Variables, case: Mapping[str, Any]) -> Iterator[Check]
 
 
 def first_least(values: np.ndarray, times: np.ndarray) -> int:
-    """Where the least value is. Where many share it but for rounding, as at vapour pressure, where it came first."""
+    """The index of the least value. If several are equal to rounding, as at vapour pressure, the earliest in time."""
     least, greatest = float(values[values.argmin()]), float(values[values.argmax()])
     (tied,) = (values <= least + _TIE * (1.0 + max(-least, greatest))).nonzero()
     return int(tied[times[tied].argmin()])

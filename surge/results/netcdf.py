@@ -32,8 +32,12 @@ _LEAST_COMPRESSED, _MOST_COMPRESSED = 16e3, 8e6  # bytes
 def save_result(result: xr.Dataset, path: str | os.PathLike[str]) -> Path:
     """Write a result to a NetCDF file. An earlier file at `path` is replaced only once the new one is complete.
 
-    A file there that is no result of surge is kept under another name, with a warning. Missing folders are made, and
-    `~` stands for the home folder. It may be called from several threads at once.
+    A file there that is no result of surge is kept under another name, with a warning.
+    The function may be called from several threads at once.
+
+    Args:
+        result: The result of a run or a sweep.
+        path: The file to write. Missing folders are made, and `~` stands for the home folder.
 
     >>> result = surge.simulate(surge.example("valve_closure"))
     >>> _ = surge.save_result(result, "closure.nc")
@@ -47,7 +51,7 @@ def save_result(result: xr.Dataset, path: str | os.PathLike[str]) -> Path:
 
 
 def _compressed(result: xr.Dataset) -> xr.Dataset:
-    """A shallow copy whose tables are written with compression, which loses nothing. The very largest are too slow."""
+    """A shallow copy whose arrays are written with lossless compression, except the largest, which would be slow."""
     copy = result.drop_encoding()
     for variable in copy.variables.values():
         if variable.dtype.kind in "fi" and _LEAST_COMPRESSED <= variable.nbytes <= _MOST_COMPRESSED:
@@ -96,7 +100,7 @@ def _write_by_scratch_file(result: xr.Dataset, target: Path) -> None:
 
 
 def _write_by_memory(result: xr.Dataset, target: Path) -> None:
-    """Second best: such a file lists its variables by the alphabet, and the library cannot append to it."""
+    """The fallback. Such a file lists its variables alphabetically, and the library cannot append to it."""
     from netCDF4 import Dataset
 
     with _LIBRARY_LOCK:
@@ -110,6 +114,9 @@ def _write_by_memory(result: xr.Dataset, target: Path) -> None:
 
 def open_result(path: str | os.PathLike[str]) -> xr.Dataset:
     """Read a result into memory and close its file. Raises CaseError if it is not a result that this version reads.
+
+    Args:
+        path: A .nc file that surge wrote.
 
     >>> result = surge.simulate(surge.example("valve_closure"))
     >>> _ = surge.save_result(result, "closure.nc")

@@ -1,4 +1,4 @@
-"""Telling surge's files from others by their contents, where a folder has no list of them, as release 0.1 left it."""
+"""Recognising surge's files by their contents, in a folder of release 0.1, which has no list of them."""
 
 import mmap
 import re

@@ -1,4 +1,4 @@
-"""What a result records of its own making, in its attributes: the case, the warnings and the grid check."""
+"""What a result's attributes record about its run: the case, the warnings and the grid check."""
 
 from __future__ import annotations
 

@@ -281,7 +281,7 @@ class StudyResult:
 
 
 def marks_of_study(case: Case) -> dict[str, str]:
-    """The attributes by which a result names all the load cases of its study, so that a part is known as a part."""
+    """The attributes that list all the load cases of a study, so that a verdict can name those that were not run."""
     classes = {}
     for name in case.load_cases:
         load_case = case.scenario(name).load_case
@@ -350,6 +350,9 @@ def check_limits(result: xr.Dataset | Mapping[str, xr.Dataset]) -> Verdict:
 
     The fatigue of one result is that of its own load case. Given the results of a study by name, this is the one
     verdict on all its design cases, with their fatigue summed. Its `left_out` names any that were not run.
+
+    Args:
+        result: The result of one run, or the results of a study by name.
 
     >>> result = surge.simulate(surge.example("valve_closure"))
     >>> surge.check_limits(result).status

@@ -55,7 +55,7 @@ EXTREMES = {
 
 
 def has_place(key: str, extreme: Mapping[str, Any]) -> bool:
-    """Whether an extreme is worth locating: a head that never rose did so nowhere."""
+    """Whether an extreme has a place. A rise or a fall of zero has none."""
     return key not in ("rise", "fall") or extreme["value"] >= LEAST_HEAD_CHANGE
 
 
@@ -65,7 +65,7 @@ def kind_of(check: Check) -> str:
 
 
 def has_figures(check: Check) -> bool:
-    """Whether its values are worth showing. What is simply forbidden, and has happened, has no margin."""
+    """Whether a check has values to show. A forbidden event that has happened, such as draining, has no margin."""
     return check.passed or check.limit not in ("drained", "separation", "spill")
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
@@ -14,6 +13,7 @@ from surge import accuracy
 from surge.accuracy.verify import with_verification
 from surge.errors import CaseError, SurgeError
 from surge.results import BASE
+from surge.solver.stepping.driver import available_cores
 from surge.studies.cancelling import stop_if_cancelled
 from surge.studies.system_curves import with_system_curves
 
@@ -147,8 +147,3 @@ def run_scenarios(
         {name: results[name] for name in cases if name in results},
         {name: errors[name] for name in cases if name in errors},
     )
-
-
-def available_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

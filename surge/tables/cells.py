@@ -80,7 +80,7 @@ def split_lines(lines: list[str], separator: str) -> Iterator[tuple[int, list[st
 
 
 def _fitness(sample: list[str], separator: str) -> int:
-    """How many lines the separator parts into two or more numbers or clock times.
+    """How many lines the separator splits into two or more numbers or clock times.
 
     The earlier separator wins a tie.
 

@@ -36,7 +36,7 @@ class ColumnHeading:
 
 
 def read_heading(text: str, column: Column) -> ColumnHeading:
-    """Part a heading such as `Q [l/s]`, `Chainage, km` or `flow_m3_h` into name and unit, and see if it fits."""
+    """Split a heading such as `Q [l/s]`, `Chainage, km` or `flow_m3_h` into name and unit, and see if it fits."""
     name, unit = _name_and_unit(" ".join(tidy(text[:_LONGEST]).split()), column)
     known = {words_of(word) for word in (column.name, *column.synonyms, *SYNONYMS.get(column.name, "").split(","))}
     words = words_of(name)

@@ -52,7 +52,7 @@ _ABSOLUTE = re.compile(
     r"|[ _,]*(?:[(\[]abs(?:olute?)?\.?[)\]]|(?<![a-z])abs(?:olute?)?(?![a-z])\.?)",
     re.I,
 )
-# Among decimal commas a point parts the thousands, and is left to the careful reader.
+# Among decimal commas a point separates the thousands, and is left to the careful reader.
 _POINT_FOR_COMMA = str.maketrans(",.", ".,")
 
 Rows = Iterable[tuple[int, Sequence[Cell]]]

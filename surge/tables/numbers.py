@@ -76,7 +76,7 @@ class Body:
         if self.sheet.separator == "," and 0 < width < len(row) and all(map(is_numeric, row[width:])):
             raise RowError(
                 f"{self.sheet.place(index)}: has {len(row)} cells under {width} headings; "
-                "a comma cannot both part the cells and stand in a number, so save the file with semicolons"
+                "a comma cannot both separate the cells and stand in a number, so save the file with semicolons"
             )
 
     def unit(self, column: Column) -> str:
@@ -137,7 +137,7 @@ class Body:
         marks = self._marks_seen[name] or set().union(*self._marks_seen.values())
         if len(marks) == 1:
             return next(iter(marks))
-        # Semicolons part the cells where a comma is the decimal mark, so there 1.250 is in doubt too.
+        # Semicolons separate the cells where a comma is the decimal mark, so there 1.250 is in doubt too.
         return "?" if marks or self.sheet.separator == ";" else None
 
     def numbers(self, column: Column, cells: Mapping[int, Cell], unit: str) -> list[float]:

@@ -223,7 +223,7 @@ def _is_broken(cell: Cell) -> bool:
 
 
 def _end_of_table(sheet: Sheet, first: int, positions: list[int]) -> int:
-    """Where the notes under a table begin. A row that carries on from the last full one is no note, however flawed."""
+    """Where the notes under a table begin. A row that continues the table is not a note, even if it has an error."""
     rows = sheet.rows
     full = (
         at for at in range(len(rows) - 1, first - 1, -1) if all(_is_value(cell_at(rows[at], p)) for p in positions[:2])

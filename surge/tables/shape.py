@@ -183,7 +183,7 @@ def _clock_hint(sheet: Sheet) -> str:
 def _check_not_text(
     missing: list[Column], readings: Mapping[str, list[ColumnHeading]], numeric: list[int], sheet: Sheet, shape: Shape
 ) -> None:
-    """Where a column has its heading but no numbers, another must not be taken in its place."""
+    """Refuse a column that has its heading but no numbers, so that another column is not taken in its place."""
     for column in missing:
         for at, heading in enumerate(readings[column.name]):
             if heading.fit == EXACT and at not in numeric:

@@ -59,7 +59,7 @@ class Survey:
                 self.roles[at] = ColumnRole.UNKNOWN  # A lone x or y is an axis of the long section.
 
     def _preference(self, at: int) -> tuple[bool, int]:
-        """A grid comes before degrees. Of `N` and `Northing`, the first may well number the points."""
+        """Prefer grid coordinates to degrees, and `Northing` to `N`, which may only number the points."""
         return not names_degrees(self.headings[at].text), len(self.headings[at].text)
 
     def _with(self, *roles: ColumnRole) -> list[int]:
@@ -69,7 +69,7 @@ class Survey:
         return listed((quoted(self.headings[at].text or f"column {at + 1}") for at in positions), "and")
 
     def may_be_chainage(self, at: int) -> bool:
-        """Whether nothing in its heading tells against it."""
+        """Whether its heading allows it to be the chainage."""
         return self.roles[at] not in (ColumnRole.EASTING, ColumnRole.NORTHING) and not names_a_level(
             self.headings[at].text
         )

@@ -59,7 +59,7 @@ def from_degrees(body: Body, plan: SurveyPlan) -> SurveyPlan:
 
 
 def refuse_unnamed_degrees(body: Body, plan: SurveyPlan, levels: Sequence[float]) -> None:
-    """With no chainage to compare, coordinates that cover less than the levels do cannot be in metres."""
+    """With no chainage to compare, refuse coordinates that span less than the levels do: they are not in metres."""
     may_be = may_be_degrees(plan.easting, plan.northing) or may_be_degrees(plan.northing, plan.easting)
     if may_be and plan.steps.sum() < min(1.0, max(float(np.ptp(levels)), 0.1)):
         raise ValueError(

@@ -68,7 +68,7 @@ def read_survey(body: Body, columns: Sequence[Column]) -> tuple[dict[str, list[f
     surveyed = _filled(body.cells("ground")) if ground else {}
     unseen = _unseen(blank, along, values, surveyed, ground) if levels else []
     if unseen:
-        body.notes.append(f"{_passed_over(body, unseen)}, for want of a level; the pipe is taken as straight there")
+        body.notes.append(f"{_passed_over(body, unseen)}, since there is no level; the pipe is taken as straight there")
     return values, list(levels)
 
 
@@ -145,7 +145,7 @@ def _checked_plan(
 
 def _passed_over(body: Body, indices: Sequence[int]) -> str:
     numbers, word = listed((body.sheet.numbers[index] for index in indices), "and", 6), body.sheet.row_word
-    return f"{word}s {numbers} are passed over" if len(indices) > 1 else f"{word} {numbers} is passed over"
+    return f"{word}s {numbers} are skipped" if len(indices) > 1 else f"{word} {numbers} is skipped"
 
 
 def _filled(cells: Mapping[int, Cell]) -> dict[int, Cell]:
@@ -219,7 +219,7 @@ def _unseen(
     surveyed: Mapping[int, Cell],
     ground: Mapping[int, float],
 ) -> list[int]:
-    """The rows with no level of the pipe that deserve a word: all but those that only give an ordinary ground level."""
+    """The rows with no level of the pipe that need a warning. Those with only an ordinary ground level do not."""
     if not (blank and ground):
         return blank
     chainages, levels = zip(*sorted(zip(values["chainage"], values["elevation"], strict=True)), strict=True)

@@ -12,7 +12,7 @@ from surge.values.words import quoted, suggestion
 
 
 class KeyedError(ValueError):
-    """An error that a validator lays at one of its own keys, so that the message gets that key's line."""
+    """An error that a validator assigns to one of its keys, so that the message gets that key's line."""
 
     def __init__(self, key: str | int | tuple[str | int, ...], message: str) -> None:
         super().__init__(message)
@@ -100,7 +100,7 @@ def _message(finding: ErrorDetails) -> str:
         known = re.findall(r"'([^']*)'", details["expected"]) or [details["expected"]]
         return f"{quoted(value)} is not known{suggestion(value, known)}"
     if kind == "too_long":
-        return f"takes at most {details['max_length']} values (in a list, a comma always parts two values)"
+        return f"takes at most {details['max_length']} values (in a list, a comma always separates two values)"
     if kind == "too_short":
         noun = "value" if details["min_length"] == 1 else "values"
         return f"needs at least {details['min_length']} {noun}"

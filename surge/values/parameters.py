@@ -22,7 +22,7 @@ _TRADE_KEYS = {
 
 
 class Vocabulary(NamedTuple):
-    """What a class of parameters answers to."""
+    """The keys and words that a class of parameters accepts."""
 
     fields: dict[str, str]
     """The key in a case file, and the attribute it fills."""

@@ -146,7 +146,7 @@ def test_load_cases_survive_saving_and_need_no_file(tmp_path):
         ({"events.stop-low-new": {"conditions": []}}, "two load cases would have the name"),
         ({"events.Base": {"conditions": []}}, "same file name as that of the base case"),
         ({"links.*": 5}, "expected keys with values"),
-        ({"events.stop.conditions": []}, "no event is crossed with it"),
+        ({"events.stop.conditions": []}, "no event is run in it"),
         ({"conditions.many": {f"c{number}": {} for number in range(300)}}, "more than 1000 load cases"),
     ],
 )

@@ -148,8 +148,8 @@ def test_a_flaw_in_an_extra_column_does_not_refuse_the_file(table):
     [
         ("200;103;", ""),
         ("200;103;-", ""),
-        ("200;130;", "row 3 is passed over"),
-        ("200;;", "row 3 is passed over"),
+        ("200;130;", "row 3 is skipped"),
+        ("200;;", "row 3 is skipped"),
         ("200;103;-9999", "'-9999' stands for no level"),
         ("200;-9999;−999,99", "stands for no level"),
         ("200;103;9999", "stands for no level"),

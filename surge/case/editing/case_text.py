@@ -12,7 +12,7 @@ from surge.errors import CaseError, InputProblem
 
 
 class CaseText:
-    """It never changes: each edit gives a new one, whose `data` is exactly what was asked for, or raises CaseError.
+    """The text of a case. An edit returns a new one with exactly the data that was asked for, or raises CaseError.
 
     `below` is the data that the file is laid over: that of the case which it extends, or of its imported network.
     """
@@ -59,7 +59,7 @@ class CaseText:
         return [place for place, _ in differences(alone.data, together.data)]
 
     def holding(self, intended: Data) -> "CaseText":
-        """The text so changed that it holds this data, which is in standard form."""
+        """The text, edited so that it holds this data. The data is in standard form."""
         edited = self
         for path, value in differences(self.data, intended):
             edited = edited._with(path, value)
@@ -70,7 +70,7 @@ class CaseText:
         return edited
 
     def with_key_renamed(self, path: KeyPath, name: str, *, shared: bool = False) -> "CaseText":
-        """The last key of a path renamed where it stands, also within dotted keys. Nothing that refers to it is."""
+        """Rename the last key of a path, also within dotted keys. References to the key are not changed."""
         text, depth = self._yaml, len(path) - 1
         for place, keys in self._keys(text.data, (), (), path):
             if keys[: len(path)] != path:

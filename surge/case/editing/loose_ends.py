@@ -10,7 +10,11 @@ from surge.values.words import listed
 
 
 def remove_with_loose_ends(text: CaseText, path: KeyPath) -> CaseText:
-    """`remove`. A valve or a pump in a line leaves its two pipes joined, and a last pipe takes its node and route."""
+    """Remove an element, and repair the system around it.
+
+    When a valve or a pump is removed from a line, its two pipes are joined. When the last pipe at a node or on a route
+    is removed, so is that node or route.
+    """
     if path[0] == "nodes":
         text = _with_pipes_joined(text, str(path[1]))
     link = (whole_data(text).get("links") or {}).get(path[1]) if path[0] == "links" else None
@@ -39,7 +43,7 @@ def remove_with_loose_ends(text: CaseText, path: KeyPath) -> CaseText:
 
 
 def _with_pipes_joined(text: CaseText, node: str) -> CaseText:
-    """Two like pipes that meet at a node, made one again. Any other links at the node are an error."""
+    """Join two equal pipes that meet at a node into one. Any other link at the node is an error."""
     links, ends = whole_data(text).get("links") or {}, _ends_at(whole_data(text), node)
     if not ends:
         return text
@@ -52,9 +56,7 @@ def _with_pipes_joined(text: CaseText, node: str) -> CaseText:
             if joined == first | {"to": second["to"], "chainage": joined["chainage"]}:
                 return remove(text.set(("links", by_end["to"]), joined), ("links", by_end["from"]))
     names = listed([f"'{name}'" for name, _ in ends], "and")
-    raise CaseError(
-        f"'{node}' cannot be removed while it is an end of {names}. To be rid of a hydrant, clear its demand."
-    )
+    raise CaseError(f"'{node}' cannot be removed while it is an end of {names}. To remove a hydrant, clear its demand.")
 
 
 def _ends_at(data: Data, node: str) -> list[tuple[str, str]]:

@@ -104,7 +104,7 @@ def _names_in(place: KeyPath, section: str | int) -> bool:
 
 
 def _mentions(data: Data, path: KeyPath, name: str) -> Iterator[tuple[KeyPath, str]]:
-    """Each value that names what is at `path`, and what it would be with another name."""
+    """Each value that refers to the element at `path`, and its new value if the element is renamed."""
     section, old = path[0], str(path[-1])
     for place, value in _leaves(data):
         if place[-1] == "minimise":
@@ -167,7 +167,7 @@ def _dotted_mentions(data: Data, path: KeyPath, name: str) -> Iterator[tuple[Key
 
 
 def _check_wildcards(data: Data, path: KeyPath, name: str) -> None:
-    """A new name must not move an element into or out of a wildcard, which would change a load case unseen."""
+    """Refuse a new name that changes what a wildcard matches, since a load case would change without notice."""
     patterns = [str(value) for place, value in _leaves(data) if _names_in(place, path[0])]
     for overlay in overlays_in(data):
         patterns += [word for word, _ in _entries(value_in(data, (*overlay, path[0])))]

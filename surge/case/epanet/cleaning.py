@@ -52,7 +52,7 @@ class InputRow:
 
 @dataclass
 class CleanCopy:
-    """The rows that bear on hydraulics, and what is needed to speak of them in the user's own terms."""
+    """The rows that affect the hydraulics, with the user's own IDs and line numbers for messages."""
 
     file: str
     title: str = ""
@@ -114,7 +114,7 @@ def _split(content: str) -> list[str]:
 
 
 def _safe(word: str, originals: dict[str, str], prefix: str = "") -> str:
-    """`word` itself if the toolkit can be trusted with it, or else a new alias, which is never a number."""
+    """`word` itself if the toolkit reads it correctly, or else a new alias, which is never a number."""
     if not word:
         return '""'
     if _PLAIN.fullmatch(word) and not _NOT_FINITE.fullmatch(word):
@@ -127,7 +127,7 @@ def _safe(word: str, originals: dict[str, str], prefix: str = "") -> str:
 
 
 def _check_rows(copy: CleanCopy) -> None:
-    """Refuse, or note, the rows that the toolkit would misread without a word."""
+    """Refuse, or warn of, the rows that the toolkit would misread with no error."""
     if not any(row.section for row in copy.rows):
         raise CaseError(
             InputProblem("this is not an EPANET .inp file: it has no data under [JUNCTIONS] or [PIPES]", (), copy.file)

@@ -84,7 +84,7 @@ class Proposer:
         return [members for _, members in stations]
 
     def _yard(self, pump: EpanetLink) -> set[str]:
-        """The nodes within half a station's reach of a pump."""
+        """The nodes near a pump: within half the length of pipe that still counts as one station."""
         distances = {pump.source.name: 0.0, pump.target.name: 0.0}
         waiting = list(distances)
         while waiting:
@@ -98,7 +98,10 @@ class Proposer:
         return set(distances)
 
     def _impedance(self, node: EpanetNode) -> float:
-        """The head for each m3/s that is stopped at a node, a/(gΣA), of the mains that it reaches through fittings."""
+        """The rise of head for each m³/s that is stopped at a node, a/(gΣA).
+
+        The sum is over the mains that meet the node, directly or through fittings.
+        """
         reached, waiting, area = {node.name}, [node], 0.0
         while waiting:
             here = waiting.pop()
@@ -168,7 +171,7 @@ class Proposer:
         return ProposedEvent("stop", node.name, text, "nodes", {node.name: ramp}, abs(flow) * self._impedance(node))
 
     def _hydrant(self, junctions: list[EpanetNode]) -> list[ProposedEvent]:
-        """The draw that changes the pressure by a set fraction, at the junction where that is most like a hydrant's."""
+        """The draw that changes the pressure by a set fraction, where that is closest to a usual hydrant flow."""
         options = []
         for node in junctions:
             pressure = node.head - node.elevation

@@ -75,7 +75,7 @@ def _note_failures(network: Snapshot, stranded: set[str], into: Imported) -> Non
 
 
 def _keep_solution(network: Snapshot, supplied: set[str], stranded: set[str], into: Imported) -> None:
-    """Valves are left out: how a flow divides among valves with no loss is arbitrary."""
+    """Store EPANET's solution, except in valves: how a flow divides among valves with no loss is arbitrary."""
     if not network.balanced:
         return
     baseline, entries = into.baseline, into.data["links"]
@@ -91,7 +91,7 @@ def _keep_solution(network: Snapshot, supplied: set[str], stranded: set[str], in
 
 
 def _shut_for_good(link: EpanetLink) -> EpanetLink:
-    """The link with nothing left that could reopen it, so that the part behind it counts as cut off."""
+    """The link without the keys that could reopen it, so that the part behind it counts as cut off."""
     kind = LinkKind.PIPE if link.kind is LinkKind.CHECK_PIPE else link.kind
     return replace(link, kind=kind, state=State.CLOSED, is_fixed=True)
 

@@ -1,4 +1,4 @@
-"""What an overlay means where it meets a choice of the import: the user's entry wins, and none is ignored."""
+"""Overlays of an imported network. The user's value always replaces an assumption of the import."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -48,7 +48,7 @@ def lowered_outlets(overlay: dict[str, Any], data: dict[str, Any], assumed: Mapp
 
 
 def idle_events(links: Mapping[str, Any], assumed: Mapping[str, str], is_load_case: bool) -> list[str]:
-    """A warning if the case trips or slows pumps that EPANET has off. In a load case, those may just stand by."""
+    """A warning if the case trips or slows pumps that are off in EPANET. In a load case, they may be standby pumps."""
     off = {name: link for name, link in links.items() if link.type == "pump" and f"links.{name}.closed" in assumed}
     pumps = {name: link for name, link in links.items() if link.type == "pump"}
     acting = [name for name, pump in pumps.items() if pump.trip is not None or not pump.speed.is_constant]

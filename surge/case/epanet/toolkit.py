@@ -1,4 +1,4 @@
-"""Has EPANET's toolkit parse and solve a clean copy, in a private folder and a process of its own."""
+"""Runs EPANET's toolkit on a clean copy of the file, in a temporary folder and a separate process."""
 
 import importlib.util
 import json
@@ -24,7 +24,7 @@ _NO_WHEEL = (
 
 
 def solve(copy: CleanCopy, seconds: int) -> dict[str, Any]:
-    """What the worker found at `seconds` into the simulation. Raises CaseError with EPANET's complaints."""
+    """EPANET's solution at `seconds` into the simulation. Raises CaseError with EPANET's error messages."""
     _check_installed(copy.file)
     with tempfile.TemporaryDirectory(prefix="surge-", ignore_cleanup_errors=True) as name:
         folder = Path(name)

@@ -38,9 +38,10 @@ def widest_pipes(network: Snapshot) -> dict[str, float]:
 
 
 def with_real_bore(link: EpanetLink, widest: dict[str, float], into: Imported) -> EpanetLink:
-    """Models often give a valve a huge bore to be rid of its loss, and it would then throttle only as it seats.
+    """A valve with a dummy bore, changed to the bore of its pipes.
 
-    Such a valve gets the bore of its pipes, with its loss coefficients scaled by D^4 to give the same drop.
+    Models often give a valve a huge bore to remove its loss. It would then throttle only at the very end of its stroke.
+    The loss coefficients are scaled by D⁴, so that the head loss stays the same.
     """
     bore = max(widest[link.source.name], widest[link.target.name])
     if not 0 < _DUMMY_BORE * bore < link.diameter:

@@ -48,7 +48,7 @@ def _old_pump(row: InputRow, copy: CleanCopy) -> list[InputRow]:
 
 
 def _aside(row: InputRow, section: str, lines: list[list[str]]) -> list[InputRow]:
-    """Rows of another section, to stand in the place of `row`."""
+    """Rows of another section, with their headings, to insert in place of `row`."""
     inner = [InputRow(row.line, section, words) for words in lines]
     return [InputRow(row.line, "", [f"[{section}]"]), *inner, InputRow(row.line, "", [f"[{row.section}]"])]
 

@@ -115,7 +115,7 @@ class Project:
 
     @contextmanager
     def options(self, values: dict[int, Any]) -> Iterator[None]:
-        """Other options, for a while."""
+        """Set other options inside a `with` block, and restore them after it."""
         usual = {code: self.get("option", code) for code in values}
         try:
             for code, value in values.items():
@@ -308,7 +308,7 @@ class Simulation:
         return [pump for pump in pumps if not curves[pump] and flows[pump] < max(least, 1e-7) * powers[pump]]
 
     def _in_the_way(self, pump: int, states: list[float]) -> list[int]:
-        """The closed pipes and valves around each side of a pump that has no tank, reservoir or demand."""
+        """The closed pipes and valves that block a pump, on each side that has no tank, reservoir or demand."""
         touching = defaultdict(list)
         for link, ends in enumerate(self.ends):
             for end in ends if self.link_kinds[link] != _PUMP else ():

@@ -123,7 +123,7 @@ def _out_of_range(entry: CaseEntry) -> Iterator[_Unusual]:
 
 
 def _thousands(written: Any) -> str:
-    """Advice for a number such as 1.850, in which much of the world would mean the point to separate thousands."""
+    """Advice for a number such as 1.850, since in many countries the point separates thousands."""
     text = tidy(str(written)) if isinstance(written, str | float) else ""
     if not is_ambiguous(text):
         return ""
@@ -141,7 +141,7 @@ def _is_by_hand(pipe: CaseEntry, contents: Contents) -> bool:
 
 
 def _out_of_proportion(entry: CaseEntry, contents: Contents) -> Iterator[_Unusual]:
-    """Values that do not go with the others of their element."""
+    """Values that are unlikely beside the other values of the same element."""
     element, data = entry.parameters, entry.data
     if type(element) is Pipe:
         roughness = element.roughness
@@ -172,7 +172,7 @@ def _out_of_proportion(entry: CaseEntry, contents: Contents) -> Iterator[_Unusua
 
 
 def _among_neighbours(contents: Contents) -> Iterator[tuple[CaseEntry, _Unusual]]:
-    """Values that do not go with the rest of the system."""
+    """Values that are unlikely beside the rest of the system."""
     links, nodes = contents.entries["links"], contents.elements["nodes"]
     pipes = [entry for entry in links.values() if type(entry.parameters) is Pipe]
     for entry in pipes:

@@ -6,7 +6,7 @@ from surge.case.contents import Contents
 from surge.case.reading.origin import KeyPath
 from surge.case.route.supports import directions_of, has_coordinates, node_at, pipe_ends_at
 from surge.elements import Pipe, Probe
-from surge.elements.support import Bend, EndCap, Leg, Reducer, SurveyedBends, ValveSupport
+from surge.elements.support import Bend, EndCap, LegSupport, Reducer, SurveyedBends, ValveSupport
 from surge.errors import InputProblem
 from surge.values.words import listed, suggestion
 
@@ -26,7 +26,7 @@ def _supports(contents: Contents) -> Iterator[InputProblem]:
     links = contents.elements["links"]
     for name, support in contents.elements["supports"].items():
         path = ("supports", name)
-        if isinstance(support, Leg):
+        if isinstance(support, LegSupport):
             yield from _leg(contents, path, support)
         elif isinstance(support, ValveSupport):
             yield from _valve(contents, (*path, "link"), support.link)
@@ -53,7 +53,7 @@ def _place(contents: Contents, path: KeyPath, at: str | Probe) -> Iterator[Input
         yield InputProblem(f"no pipe meets the node '{at}', so it has no bend or fitting", path)
 
 
-def _leg(contents: Contents, path: KeyPath, leg: Leg) -> Iterator[InputProblem]:
+def _leg(contents: Contents, path: KeyPath, leg: LegSupport) -> Iterator[InputProblem]:
     if leg.pipe is not None:
         yield from _on_pipe(contents, (*path, "pipe"), leg.pipe, (*path, "between"), leg.between or ())
         return

@@ -1,4 +1,4 @@
-"""Inputs that can have no effect, which are never accepted in silence.
+"""Warnings about inputs that can have no effect.
 
 An element or a section says which of its own keys are unused through `Parameters.uses`. What is unused because of other
 entries is found by one of `_RULES`. An input that a scenario, the sizing or the sweep puts to use is not unused.
@@ -83,7 +83,7 @@ def _never_used(contents: Contents) -> dict[Place, str]:
     unused = {place: reason for place, reason in _unused(contents).items() if not _a_study_may_use(contents, place)}
     base = contents.base
     if unused and base:
-        # A scenario answers for what it gives itself, and not for what it leaves unused by taking a device away.
+        # A scenario is warned only of its own keys, and not of those that it leaves unused by removing a device.
         of_base = _never_used(base)
         return {at: why for at, why in unused.items() if at in of_base or _given(base, at) != _given(contents, at)}
     for overlay in contents.scenarios.values():
@@ -115,7 +115,7 @@ def _with_overlay(contents: Contents, overlay: Any) -> Contents | None:
 
 
 def _a_study_may_use(contents: Contents, place: Place) -> bool:
-    """Whether the sizing or the sweep varies a key that could bring this one into play, or names the trigger."""
+    """Whether the sizing or the sweep names the trigger, or varies a key that could make this one act."""
     sizing, sweep = contents.single("sizing"), contents.single("sweep")
     section, name, key = place
     if section == "triggers":
@@ -136,7 +136,7 @@ def _by_own_keys(contents: Contents) -> UnusedInputs:
             is_reopened = last == "shut_end" and "closed" in entry.data  # As an overlay does to an imported pipe.
             if last not in _ALWAYS_ACT and not is_reopened:
                 section, name = (*map(str, entry.path), "")[:2]
-                yield (section, name, given.key), _REASONS.get(last, "the keys beside it leave it nothing to do")
+                yield (section, name, given.key), _REASONS.get(last, "the other keys of the entry do not use it")
 
 
 def _one_way_connections(contents: Contents) -> UnusedInputs:

@@ -50,7 +50,7 @@ def checked_studies(built: Built, changed: Data, problems: list[InputProblem], m
 
 
 def _names_to_check(built: Built, changed: Data, problems: list[InputProblem]) -> list[str]:
-    """The load cases that the overlay bears on. It first checks the list as a whole."""
+    """The load cases that the overlay affects. The list as a whole is checked first."""
     data, listed, names = built.contents.data, built.contents.listed, []
     scenarios = entries_of(data, "scenarios")
     plain = [name for name, own in scenarios.items() if own is not None and not is_amendment(name, own, data)]
@@ -100,7 +100,7 @@ def _name_clashes(names: Iterable[tuple[str, tuple[str, ...]]]) -> Iterator[Inpu
 
 
 def _take_in_tables(data: Data, listed: ListedCase, read: Data) -> None:
-    """Put the tables that a load case has `read` in the place of the file names in its event and conditions."""
+    """In a load case's event and conditions, replace each file name by the table that was `read` from it."""
     tables = with_tables_from(listed.overlay, read)
     for source in listed.sources:
         if names_a_file(source.overlay):

@@ -62,7 +62,7 @@ def list_load_cases(data: Data) -> dict[str, ListedCase]:
 
 
 def is_amendment(name: str, overlay: Any, data: Data) -> bool:
-    """Whether an entry of `scenarios` belongs to a load case of one of the events."""
+    """Whether an entry of `scenarios` changes a load case of an event, and is not a scenario of its own."""
     event = entries_of(overlay, "load_case").get("event")
     return isinstance(event, str) and event in entries_of(data, "events") and f"{name}-".startswith(f"{event}-")
 
@@ -99,7 +99,7 @@ def cross(data: Data, problems: list[InputProblem]) -> dict[str, ListedCase]:
             if label in cases:
                 problems.append(InputProblem(f"two load cases would have the name '{label}'; rename an event", path))
             cases[label] = case
-    problems += (InputProblem("no event is crossed with it; see `events`", ("conditions", group)) for group in unused)
+    problems += (InputProblem("no event is run in it; see `events`", ("conditions", group)) for group in unused)
     return cases
 
 
@@ -140,7 +140,7 @@ def _misplaced(keys: Data, path: tuple[str, ...]) -> list[InputProblem]:
 def _chosen(
     event: Event, groups: Mapping[str, Data], path: tuple[str, ...], problems: list[InputProblem]
 ) -> dict[str, Data]:
-    """The conditions of each group that the event is crossed with."""
+    """The conditions of each group in which the event is run."""
     wanted: set[tuple[str, str]] = set()
     pairs = [(group, option) for group, options in groups.items() for option in options]
     for word in groups if event.conditions is None else event.conditions:
@@ -161,7 +161,7 @@ def _chosen(
 
 
 class _Crossing:
-    """One event, with the conditions that it is crossed with."""
+    """One event, with the conditions in which it is run."""
 
     def __init__(self, name: str, event: Event, keys: Data, groups: dict[str, Data], data: Data) -> None:
         self.name, self.event, self.groups, self.data = name, event, groups, data

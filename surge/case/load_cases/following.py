@@ -1,4 +1,4 @@
-"""Keeping the load cases right when an overlay changes the case that they belong to."""
+"""Updating the load cases when an overlay changes their case."""
 
 from typing import Any
 
@@ -54,7 +54,7 @@ def _plain(scenarios: Data, data: Data) -> list[str]:
 
 
 def with_replacements_failing(data: Data, earlier: Data, removed: Data) -> Data:
-    """The data, where each new device fails in turn if it takes the place of one that did.
+    """The data, with each new device added to `each_fails` if it replaces a device that was listed there.
 
     `removed` has the devices that this or an earlier change has removed. A new device of the same type may be one of
     those under another name, and leaving it out would pass a design that needs it.

@@ -107,7 +107,7 @@ def _sort_entries(section: str, changes: list[Layer], additions: list[Layer], da
 
 
 def _removed_by(entries: Data, known: set[str]) -> set[str]:
-    """The elements that a layer removes. Its wildcard spares those that it also names."""
+    """The elements that a layer removes. Its wildcard does not remove an element that the layer also names."""
     removed = set()
     for pattern, keys in entries.items():
         if keys is None:
@@ -116,7 +116,7 @@ def _removed_by(entries: Data, known: set[str]) -> set[str]:
 
 
 def _left_by_wildcards(keys: Data, section: str, name: str, layer: Layer) -> Data:
-    """The keys of a new element, but for those that a layer's wildcards are to set or to drop."""
+    """The keys of a new element, except those that a layer's wildcards will set or remove."""
     for pattern, changed in layer.entries(section).items():
         if "*" in pattern and matching(pattern, [name]) and isinstance(changed, dict):
             if changed.get("product") is not None:

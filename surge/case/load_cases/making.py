@@ -56,7 +56,7 @@ def _for_devices_left(overlay: Data, contents: Contents, is_checked: bool) -> Da
 
 
 def _at_its_source(problem: InputProblem, listed: ListedCase) -> InputProblem:
-    """The input error, under the event, condition or scenario that gives the most of its path."""
+    """The input error, moved to the event, condition or scenario that holds the longest part of its path."""
     source = max(listed.sources, key=lambda layer: _depth_in(layer.overlay, problem.path))
     return replace(problem, path=(*source.path, *problem.path))
 
@@ -70,7 +70,7 @@ def _depth_in(data: Any, path: KeyPath) -> int:
 
 
 def _clashes_of_wildcards(layers: tuple[Layer, ...], contents: Contents) -> list[InputProblem]:
-    """Each key to which a wildcard of one layer gives another value than a second layer does."""
+    """Each key that gets one value from a wildcard of one layer, and a different value from another layer."""
     clashes = []
     for section in NAMED_SECTIONS:
         if not any("*" in name for layer in layers for name in layer.entries(section)):

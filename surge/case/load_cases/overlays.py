@@ -194,7 +194,7 @@ def _merge_items(base: list[Any], overlay: Data, problems: list[InputProblem], p
 
 
 def _still_meant(base: Data, overlay: Data, path: KeyPath) -> Data:
-    """The keys of `base` but those that lose their meaning by a change of type or law, or by an alternative."""
+    """The keys of `base` that still apply after a change of type or law, or after an alternative key is given."""
     if path and path[0] in ("devices", "probes", "supports") and len(path) > 1:
         base = _without_old_place(base, overlay)
     if len(path) == 2 and path[0] in NAMED_SECTIONS:
@@ -234,7 +234,7 @@ def _without_old_place(place: Data, overlay: Data) -> Data:
 
 
 def _without_product(pipe: Data, product: str) -> Data:
-    """A pipe without what a new product gives. What was said of its material stays, if that is named alike."""
+    """A pipe without the keys that a new product gives. Its material's data stay if the material is the same."""
     grades = (canonical(name).partition("_")[0] for name in (pipe.get("product"), product))
     dropped = _OF_A_PRODUCT if len(set(grades)) == 1 else (*_OF_A_PRODUCT, *_OF_A_MATERIAL)
     if isinstance(pipe.get("wall"), dict):

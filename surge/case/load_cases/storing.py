@@ -15,11 +15,11 @@ from surge.errors import InputProblem
 
 
 def stored_studies(built: Built) -> Data:
-    """The sections `scenarios`, which lists every load case, and `events` and `conditions`, which keep that list right
-    when the stored case is changed.
+    """The sections `scenarios`, `events` and `conditions`, as a result file stores them.
 
-    An overlay that needs the survey is stored as its differences from the base case. If an event or a condition needs
-    it, only the list is stored.
+    `scenarios` lists every load case. The other two keep that list right when the stored case is changed. An overlay
+    that needs the survey is stored as its differences from the base case. If an event or a condition needs the survey,
+    only the list is stored.
     """
     contents = built.contents
     has_survey = contents.single("route") or contents.names("routes") or contents.resolution.as_specified

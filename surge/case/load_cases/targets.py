@@ -28,7 +28,7 @@ def elements_of(contents: Contents, section: str) -> Elements:
 
 
 def aimed(overlay: Data, contents: Contents, folder: Path, problems: list[InputProblem]) -> Aimed:
-    """An expanded overlay with only the names that the case's own data has, or new ones.
+    """An expanded overlay in which each wildcard, and each part of a divided pipe, is replaced by plain names.
 
     What it gives by name is applied first. Its wildcards then see the elements that it adds, replaces or divides.
     """
@@ -68,7 +68,7 @@ def _with_names(named: Data, contents: Contents, folder: Path) -> Contents:
 
 
 def _apart(overlay: Data, contents: Contents) -> tuple[Data, dict[str, Data]]:
-    """The overlay without its wildcards, and those of each section. In a new case, every name is taken as it stands."""
+    """Split an overlay into its named entries and the wildcards of each section. A new case has no wildcards."""
     named = dict(overlay)
     wildcards: dict[str, Data] = {}
     for section in NAMED_SECTIONS:
@@ -87,7 +87,7 @@ def _apart(overlay: Data, contents: Contents) -> tuple[Data, dict[str, Data]]:
 
 
 def _reaching_nothing(patterns: Data, before: Elements, after: Elements) -> list[InputProblem]:
-    """A wildcard must reach some element, if only one that the same overlay removes."""
+    """The input errors of wildcards that match no element. An element that the same overlay removes counts."""
     section, problems = before.section, []
     for pattern, keys in patterns.items():
         if not (after.fitting(pattern) or before.fitting(pattern)):
@@ -151,7 +151,7 @@ def over(first: Any, second: Any) -> Any:
 
 
 def skipped_by(patterns: Data, named: Data, elements: Elements) -> list[str]:
-    """Notes on the elements that wildcards skip, but for those that the same overlay changes in their own terms."""
+    """Notes on the elements that wildcards skip, except those that the same overlay changes by another key."""
     notes = []
     values = wildcard_values(patterns, elements, [])
     removed: set[str] = set()
@@ -180,7 +180,7 @@ def _changes(entry: Any, keys: set[str]) -> bool:
 
 
 def _with_parts_as_ranges(overlay: Data, contents: Contents, problems: list[InputProblem]) -> Data:
-    """A change to one part of a divided pipe is one more range of that pipe."""
+    """The overlay, with each change to one part of a divided pipe written as one more range of that pipe."""
     parts, links = contents.resolution.parts, overlay.get("links")
     if not (parts and isinstance(links, dict)):
         return dict(overlay)

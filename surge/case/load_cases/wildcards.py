@@ -46,7 +46,7 @@ def fits(name: str, pattern: str) -> bool:
 
 @dataclass
 class Reach:
-    """Where one key under a wildcard goes."""
+    """The elements that one key under a wildcard changes, and those that it skips."""
 
     names: list[str] = field(default_factory=list)
     skipped: dict[str, str] = field(default_factory=dict)
@@ -88,7 +88,7 @@ class Elements:
         return [part for part, whole in self.wholes.items() if whole == pattern]
 
     def reach(self, pattern: str, key: str, value: Any) -> Reach:
-        """Where `key: value` goes under a wildcard."""
+        """The elements that `key: value` changes when it is given under a wildcard."""
         found = Reach()
         fitting = set(self.fitting(pattern))
         for name, entry in self.entries.items():

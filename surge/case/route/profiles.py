@@ -1,6 +1,6 @@
 """A pipe's profile against its length and its end nodes.
 
-The solver stretches a profile to the pipe's length and takes its end levels from the nodes. A small difference is
+The solver scales a profile to the pipe's length and takes its end levels from the nodes. A small difference is
 usual in a survey, and gives a note. A large one means a wrong unit, datum or direction, and is refused.
 """
 
@@ -77,7 +77,7 @@ def check_profile(
 
 
 def check_water_level(name: str, reservoir: Reservoir, notes: list[str], units: DisplayUnits) -> Iterator[InputProblem]:
-    """Question a reservoir whose water makes no sense beside its surveyed level, but would in the other unit."""
+    """Warn of a reservoir whose head fits its surveyed level only if feet and metres were confused."""
     head, level = reservoir.head.initial, reservoir.elevation
     for unit, factor in (("ft", FOOT), ("m", 1.0 / FOOT)):
         depth = head - factor * level

@@ -65,7 +65,7 @@ class ResolvedCase:
         return " to ".join(self.units.in_full(end, kind) for end in ends)
 
     def retraced(self, problem: InputProblem) -> InputProblem:
-        """The input error, at the user's own pipe if it lies in one of its parts."""
+        """The input error, moved to the user's own pipe if it is in one part of a divided pipe."""
         if len(problem.path) > 1 and problem.path[0] == "links" and problem.path[1] in self.parts:
             return replace(problem, path=("links", self.parts[str(problem.path[1])].pipe, *problem.path[2:]))
         return problem
@@ -89,7 +89,7 @@ class ResolvedCase:
         self.derived[path] = Derived(value, source)
 
     def change(self, section: str, changed: Callable[[KeyPath, Data], Data]) -> None:
-        """Put each entry of a section through a function. The section stays the same object if they all do."""
+        """Apply a function to each entry of a section. If no entry changes, the section stays the same object."""
         entries, others = self.entries(section), {}
         for name, entry in entries.items():
             if isinstance(entry, dict):

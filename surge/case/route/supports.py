@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from surge.elements import Pipe, Probe
 from surge.elements.links.profile import distance_along
-from surge.elements.support import Bend, EndCap, Leg, Reducer, SurveyedBends, ValveSupport
+from surge.elements.support import Bend, EndCap, LegSupport, Reducer, SurveyedBends, ValveSupport
 
 # Survey points closer than this, in metres, give no direction: an error of 3 cm in a level would pass for a bend.
 _LEAST_SPACING = 1.0
@@ -55,7 +55,7 @@ def supports_of(case: SupportedCase) -> dict[str, Located]:
     """Every force that the result will hold, by name."""
     located: dict[str, Located] = {}
     for name, support in case.supports.items():
-        if isinstance(support, Leg):
+        if isinstance(support, LegSupport):
             located[name] = _leg(_parts_of(support, case.links))
         elif isinstance(support, Bend):
             at = support.at
@@ -82,7 +82,7 @@ def _leg(parts: Sequence[LegPart]) -> Located:
     return Located("leg", first.pipe, first.start if first.sign > 0.0 else first.end, parts=tuple(parts))
 
 
-def _parts_of(leg: Leg, links: Mapping[str, Any]) -> list[LegPart]:
+def _parts_of(leg: LegSupport, links: Mapping[str, Any]) -> list[LegPart]:
     start, end = leg.between or (0.0, math.inf)
     parts = []
     for name, sign in zip(leg.pipe_names, directions_of(leg.pipe_names, links), strict=True):

@@ -32,7 +32,7 @@ class ClassCheck(PipeCheck):
     """Working pressure ≤ derating × rating, and highest pressure ≤ allowance × derating × rating."""
 
     surge_allowance: Factor = Field(description="The highest pressure allowed, as a multiple of the rating.")
-    emergency_allowance: Factor | None = Field(None, description="Takes its place in an emergency load case.")
+    emergency_allowance: Factor | None = Field(None, description="The `surge_allowance` of an emergency load case.")
     derating: Reduction = Field(1.0, description="Multiplies the rating, as for a warm liquid.")
 
 

@@ -41,7 +41,9 @@ class AirValveDesign(Parameters):
     outflow_diameters: tuple[BoreOrZero, ...] = Field(
         min_length=1, max_length=MAX_STOCK, description="The stock of orifices that let air out, rising."
     )
-    costs: tuple[NonNegative[Number], ...] | None = Field(None, description="Of a valve, for each inflow diameter.")
+    costs: tuple[NonNegative[Number], ...] | None = Field(
+        None, description="The cost of a valve, for each inflow diameter."
+    )
     keep: tuple[Name, ...] = Field((), description="Air valves of the case that stay as they are.")
     spacing: Annotated[Length, Field(ge=20.0)] = Field(800.0, description="A longer run with no valve is given some.")
     survey_tolerance: Positive[Length] = Field(0.5, description="A rise or a dip of less than this is survey noise.")
@@ -69,7 +71,7 @@ class DesignSpec(Parameters):
     air_valves: AirValveDesign | None = Field(None, description="Place and size air valves as well.")
     offers: int = Field(3, ge=1, le=10, description="The most designs to offer, counting the best.")
     exhaustive: int = Field(
-        60, ge=0, description="If no more cheaper designs than this are left untried at the end, all are tried."
+        60, ge=0, description="At the end, all untried cheaper designs are run, if there are at most this many."
     )
 
     @model_validator(mode="after")

@@ -95,7 +95,7 @@ def _as_overlay(definition: dict[str, Any]) -> dict[str, Any]:
         properties[key] = notes | (rules if key == "type" or not rules else {"anyOf": [*choices, _NULL]})
     if definition.get("title") == "Probe":
         properties["route_chainage"] = properties["chainage"] | {"description": "The project's chainage, on `pipe`."}
-    if definition.get("title") in ("Probe", "Leg"):
+    if definition.get("title") in ("Probe", "LegSupport"):
         properties["route"] = properties["pipe"] | {"description": "One of the `routes`, whose chainage is then meant."}
     kept = {name: rule for name, rule in definition.items() if name != "required"}
     return kept | {"properties": properties, "patternProperties": _DOTTED_KEYS}

@@ -58,7 +58,7 @@ class Event(_Classed):
     """Something that happens to the system. Its other keys are an overlay, as in a scenario."""
 
     conditions: Names | None = Field(
-        None, description="The groups of `conditions` to cross it with, or single conditions. By default, all groups."
+        None, description="The groups of `conditions` to run it in, or single conditions. By default, all groups."
     )
     each_fails: Names = Field((), description="Devices, by name, wildcard or type. Each is left out in turn.")
 
@@ -90,8 +90,10 @@ def with_emergency_limits(limits: Any) -> Any:
 
 
 def outranking_emergency_limits(overlay: Any, data: Any) -> Any:
-    """The overlay of an emergency case or of a pipe's range, so changed that a limit which it sets holds in an
-    emergency too, unless it gives another value for that."""
+    """The overlay of an emergency case or of a pipe's range, with its limits copied under `emergency`.
+
+    A limit that it sets then holds in an emergency too, unless it gives its own emergency value.
+    """
     if not (isinstance(overlay, dict) and isinstance(data, dict)):
         return overlay
     given = overlay.get("emergency", {})

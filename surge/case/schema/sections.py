@@ -109,7 +109,8 @@ class Settings(Parameters):
     )
     frames: int = Field(120, ge=0, le=10_000, description="Snapshots of the grade line for the report's slider.")
     friction: Literal["auto", "steady", "quasi_steady", "unsteady"] = Field(
-        "auto", description="The model of wall friction. `auto` is steady, and quasi-steady where the flow grows."
+        "auto",
+        description="The friction model. `auto` is steady, except where the flow grows or the waves ring.",
     )
     cavitation: Literal["auto", "vapour", "gas", "none"] = Field(
         "auto", description="The model of column separation. `auto` is `gas` wherever cavities form."
@@ -171,7 +172,7 @@ class SystemLimits(PressureLimits):
 class Limits(SystemLimits):
     """What every point of every pipe, and every vessel and tank, must stay within."""
 
-    emergency: SystemLimits | None = Field(None, description="These replace them in a case of class `emergency`.")
+    emergency: SystemLimits | None = Field(None, description="The limits for a case of class `emergency`.")
 
 
 class Route(Parameters):

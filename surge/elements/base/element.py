@@ -105,10 +105,10 @@ def _shortest_ramp(schedule: Schedule) -> float:
         return math.inf
     if schedule.law == "sine":
         return schedule.period / 4.0
-    # How long the whole swing would take at the steepest rate, so that a finely sampled table counts as its shape.
-    swing = schedule.bounds[1] - schedule.bounds[0]
+    # How long the whole change would take at the steepest rate, so that a finely sampled table counts as its shape.
+    change = schedule.bounds[1] - schedule.bounds[0]
     pieces = zip(schedule.times, schedule.times[1:], schedule.values, schedule.values[1:], strict=False)
-    ramps = (swing * (end - start) / abs(b - a) for start, end, a, b in pieces if end > start and a != b)
+    ramps = (change * (end - start) / abs(b - a) for start, end, a, b in pieces if end > start and a != b)
     return min(ramps, default=math.inf)
 
 

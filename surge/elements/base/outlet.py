@@ -46,7 +46,7 @@ def book_discharge(outlet: OutletState, clock: Clock) -> None:
 class Outlet(ConnectedDevice):
     """An orifice to the air at the node's elevation."""
 
-    diameter: Bore = Field(description="Of the orifice, fully open.")
+    diameter: Bore = Field(description="The diameter of the orifice, fully open.")
     discharge_coefficient: Annotated[Number, Field(gt=0, le=1)] = Field(0.6, description="Cd, fully open.")
 
     def fit(self, state: OutletState, site: Site) -> None:

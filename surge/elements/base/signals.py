@@ -53,7 +53,7 @@ class TimeOrigin(Struct):
 
 @struct
 class Signal(Struct):
-    """A schedule. A sine swings about `first` with amplitude `last`."""
+    """A schedule. A sine oscillates about `first` with amplitude `last`."""
 
     origin: TimeOrigin
     shape: int
@@ -83,9 +83,9 @@ def value_at(signal: Signal, time: float) -> float:
         return value + slope * INSTANT
     if since >= signal.end - INSTANT:
         return signal.last
-    share = (since - signal.start) / (signal.end - signal.start)
+    fraction = (since - signal.start) / (signal.end - signal.start)
     if signal.shape == COSINE:
-        left = 0.5 + 0.5 * math.cos(math.pi * share)
+        left = 0.5 + 0.5 * math.cos(math.pi * fraction)
     else:
-        left = 1.0 - share if signal.exponent == 1.0 else math.pow(1.0 - share, signal.exponent)
+        left = 1.0 - fraction if signal.exponent == 1.0 else math.pow(1.0 - fraction, signal.exponent)
     return signal.last + (signal.first - signal.last) * left

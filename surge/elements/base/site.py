@@ -115,7 +115,7 @@ class Site:
         return self.context.show(value, kind)
 
     def refuse(self, key: str, message: str) -> None:
-        """Report an input error in one of the element's keys. The run stops once every element has had its say."""
+        """Report an input error in one of the element's keys. The run stops after all elements have been checked."""
         self.context.problems.append(InputProblem(message, (self.section, self.name, *filter(None, key.split(".")))))
 
     def warn(self, kind: str, text: str, time: float | None = None, *, doubt: bool = False, **facts: Any) -> None:

@@ -13,7 +13,7 @@ from surge.values import Bore, NonNegative, Number, Parameters
 
 DRAINED = 0
 
-# A shade over the trapezoidal rule's one half, so that a flow set ringing by a kink in some law dies away.
+# Slightly over the trapezoidal rule's one half, which damps the numerical oscillation that a kink in a law starts.
 _LEAST_WEIGHT = 0.505
 # The least conductance (m²/s) assumed around a store when judging its stiffness, since links may add to its pipes'.
 _LEAST_CONDUCTANCE = 0.01
@@ -64,7 +64,7 @@ def runs_out(store: StoreState) -> float:
 
 @kernel
 def begin_store(store: StoreState, clock: Clock) -> None:
-    """Bound the outflow by the water that is left, and lean to backward Euler if the store is stiff."""
+    """Limit the outflow to the water that is left. A stiff store is weighted towards backward Euler."""
     store.low, store.high = -store.stored / clock.step, math.inf
     store.air_opening = runs_out(store)
     conductance = store.source.conductance if store.source.conductance < math.inf else 0.0
@@ -80,7 +80,7 @@ def volume_at(store: StoreState, flow: float) -> float:
 
 @kernel
 def commit_store(store: StoreState, clock: Clock) -> None:
-    """Book the step's flow. The first kind of entry of the device is its warning that it has drained."""
+    """Add the step's flow to the stored volume. If the device drains, log its first kind of entry, a warning."""
     store.water_volume = volume_at(store, store.flow)
     if store.flow > store.low:
         store.stored = max(0.0, store.stored + store.flow * clock.step)

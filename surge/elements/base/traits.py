@@ -27,7 +27,7 @@ class Role(Enum):
 
     @property
     def is_scheduled(self) -> bool:
-        """Whether a pass may rely on it."""
+        """Whether it is listed in the schedule of protection, since a pass may rely on it."""
         return self.value <= Role.CONTROL.value
 
 

@@ -131,8 +131,8 @@ def book_air(vent: VentState, clock: Clock, admitted: float, is_open: bool) -> N
 
 
 @kernel
-def share_out(vent: VentState, clock: Clock, admitted: float, root: float) -> None:
-    """Book the air of a pocket that `vent` has solved, to it and its partners by the size of their orifices."""
+def divide_air(vent: VentState, clock: Clock, admitted: float, root: float) -> None:
+    """Divide the air flow of a pocket among `vent` and its partners, in proportion to their orifices."""
     left, partner, outward = admitted, vent.partner, admitted < 0.0
     total = all_orifices(vent, root, outward)[0] if partner else 0.0
     while partner:

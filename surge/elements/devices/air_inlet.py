@@ -48,7 +48,7 @@ class AirInlet(Lumped):
 
     @staticmethod
     def follow(state: Any, owner: Any) -> None:
-        """Have the inlet follow the record of its tank or hole."""
+        """Link the inlet to the record of its tank or hole."""
         state.opening = address(owner) + owner.offset_of("air_opening")
 
     def settle(self, state: AirInletState, site: Site) -> None:

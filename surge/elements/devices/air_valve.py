@@ -14,7 +14,7 @@ from surge.elements.base.site import Site
 from surge.elements.base.store import ConnectedDevice
 from surge.elements.base.symbols import Symbol
 from surge.elements.base.traits import CONNECTION, Duty, Role, Traits
-from surge.elements.base.vent import LEAST_AIR, LIMITING_SPEED, VentState, all_orifices, balance_air, nozzle, share_out
+from surge.elements.base.vent import LEAST_AIR, LIMITING_SPEED, VentState, all_orifices, balance_air, divide_air, nozzle
 from surge.elements.links.valve import SEAT_LOG_KINDS
 from surge.native import kernel, struct
 from surge.physics.friction import bore_area
@@ -73,7 +73,7 @@ def begin(valve: AirValveState, clock: Clock) -> None:
 
 @kernel
 def set_bounds(valve: AirValveState, clock: Clock) -> None:
-    """Water can fill the pocket and no more. With no way in and no air, the valve is idle."""
+    """Limit the inflow of water to the volume of the pocket. A valve with no inlet and no air does nothing."""
     valve.low, valve.high = -math.inf, valve.gas_volume / clock.step
     if valve.shared or valve.inlet + valve.gas_volume == 0.0:
         valve.low = valve.high = 0.0
@@ -100,7 +100,7 @@ def commit(valve: AirValveState, clock: Clock) -> None:
     if valve.free_air < LEAST_AIR or (valve.flow >= valve.high and valve.outlet > 0.0):
         valve.free_air = volume = logarithm = 0.0
     valve.gas_volume, valve.gas_pressure = volume, valve.atmospheric_pressure * math.expm1(logarithm)
-    share_out(valve, clock, valve.free_air - before, root)
+    divide_air(valve, clock, valve.free_air - before, root)
 
 
 def start_pocket(state: AirValveState, site: Site, polytropic: float) -> None:
@@ -125,10 +125,12 @@ class NonSlam(Parameters):
 
     alternatives = (("below_volume", "above_pressure"),)
 
-    diameter: Bore = Field(description="Of the smaller orifice.")
-    below_volume: Positive[Volume] | None = Field(None, description="It is in use while the pocket is under this.")
+    diameter: Bore = Field(description="The diameter of the smaller orifice.")
+    below_volume: Positive[Volume] | None = Field(
+        None, description="It is used while the air volume is less than this."
+    )
     above_pressure: Positive[Pressure] | None = Field(
-        None, description="It is in use from when the pocket passes this pressure until that is back to zero."
+        None, description="It is used from when the air passes this pressure until the pressure is back to zero."
     )
 
     @model_validator(mode="after")
@@ -171,9 +173,9 @@ class AirValve(ConnectedDevice):
     )
 
     type: Literal["air_valve"] = "air_valve"
-    inflow_diameter: Bore | None = Field(None, description="Of the orifice that lets air in.")
+    inflow_diameter: Bore | None = Field(None, description="The orifice that lets air in.")
     outflow_diameter: BoreOrZero | None = Field(
-        None, description="Of the orifice that lets air out. 0 is a vacuum breaker."
+        None, description="The orifice that lets air out. 0 is a vacuum breaker."
     )
     inflow_curve: AirCurve | None = Field(
         None, description="Rows of `[pressure, flow]`: how far below the atmosphere, and the free air that enters."

@@ -20,7 +20,7 @@ from surge.values import Area, Bore, Column, Length, NonNegative, Number, Positi
 
 # The gas keeps at least this fraction of its volume over one step, which keeps trial pressures finite.
 _LEAST_REMAINING = 1e-6
-# Within this share, five terms of the binomial series are exact to rounding.
+# Within this fraction, five terms of the binomial series are exact to rounding.
 _NEAR = 1e-3
 
 VolumeTable = Annotated[
@@ -52,7 +52,7 @@ class VesselState(StoreState):
 
 @kernel
 def _power(vessel: VesselState, ratio: float) -> float:
-    """ratioⁿ. Close to the last one that was worked out, the binomial series gives it to rounding, and sooner."""
+    """ratioⁿ. Near the last ratio that was computed, the binomial series is faster, and exact to rounding."""
     change, n = (ratio - vessel.near_ratio) * vessel.per_near_ratio, vessel.polytropic
     if not (vessel.near_ratio > 0.0 and abs(change) < _NEAR):
         vessel.near_ratio, vessel.per_near_ratio, vessel.near_power = ratio, 1.0 / ratio, math.pow(ratio, n)
@@ -155,7 +155,7 @@ class Vessel(ConnectedDevice):
             site.refuse("", f"the steady head, {head}, cannot hold the water up at {level}")
 
     def squeezed_gas(self, site: Site, gas_volume: float, gas_head: float) -> float:
-        """The steady volume of a gas that had this volume and absolute head. The vessel filled at one temperature."""
+        """The steady volume (m³) of a gas charged at this volume and absolute head, by Boyle's law: p·V = constant."""
         volumes, levels = self.levels(site)
         least, most = 0.0, gas_volume
         while True:  # Bisection, until no number lies between the two.

@@ -1,4 +1,4 @@
-"""A bladder vessel: a sealed charge of gas, parted from the water by a membrane."""
+"""A bladder vessel: a sealed charge of gas, separated from the water by a membrane."""
 
 from typing import ClassVar, Literal
 

@@ -41,7 +41,7 @@ class BurstingDisc(Outlet):
     )
 
     type: Literal["bursting_disc"] = "bursting_disc"
-    burst_pressure: Positive[Pressure] = Field(description="It bursts at this.")
+    burst_pressure: Positive[Pressure] = Field(description="The gauge pressure at which it bursts.")
 
     def settle(self, state: ReliefState, site: Site) -> None:
         if site.head >= site.head_at(self.burst_pressure):

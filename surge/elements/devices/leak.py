@@ -29,8 +29,8 @@ class LeakState(Branch):
 
 
 @kernel
-def _open_to(leak: LeakState, share: float) -> None:
-    leak.air_opening, leak.high = share, math.inf if share >= SEATED else 0.0
+def _open_to(leak: LeakState, fraction: float) -> None:
+    leak.air_opening, leak.high = fraction, math.inf if fraction >= SEATED else 0.0
 
 
 def begin(leak: LeakState, clock: Clock) -> None:
@@ -67,10 +67,12 @@ class Leak(ConnectedDevice):
     alternatives = (("diameter", "coefficient"),)
 
     type: Literal["leak"] = "leak"
-    diameter: Bore | None = Field(None, description="Of the hole, so that C = Cd·A·√(2g).")
+    diameter: Bore | None = Field(None, description="The diameter of the hole, so that C = Cd·A·√(2g).")
     discharge_coefficient: Annotated[Number, Field(gt=0, le=1)] = Field(0.6, description="Cd, with `diameter`.")
     coefficient: Positive[Number] | None = Field(None, description="C: m³/s at 1 m of pressure head.")
-    exponent: Annotated[Number, Field(ge=0.1, le=3)] = Field(0.5, description="With `coefficient`.")
+    exponent: Annotated[Number, Field(ge=0.1, le=3)] = Field(
+        0.5, description="The exponent of the pressure head, with `coefficient`."
+    )
     opening: Annotated[Schedule, Scheduled(Fraction)] = Field(
         Schedule.constant(1.0), description="The open fraction of the hole. A burst goes from 0 to 1."
     )

@@ -63,11 +63,11 @@ class PistonDamper(ConnectedDevice):
     )
 
     type: Literal["piston_damper"] = "piston_damper"
-    diameter: Bore = Field(description="Of the piston.")
+    diameter: Bore = Field(description="The diameter of the piston.")
     stroke: Positive[Length] = Field(description="The piston's travel, from its seat to its end stop.")
-    stiffness: Positive[Stiffness] = Field(description="Of the spring.")
+    stiffness: Positive[Stiffness] = Field(description="The stiffness of the spring.")
     preload_pressure: NonNegative[Pressure] = Field(0.0, description="The pressure that lifts the piston off its seat.")
-    mass: NonNegative[Mass] = Field(0.0, description="Of all that moves with the piston.")
+    mass: NonNegative[Mass] = Field(0.0, description="The mass of all that moves with the piston.")
 
     def settle(self, state: DamperState, site: Site) -> None:
         self.connect(state, site)

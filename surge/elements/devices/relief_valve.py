@@ -89,8 +89,8 @@ class ReliefValve(Outlet):
     equations: ClassVar[Equations] = Equations(ReliefState, begin, law, commit, OUTPUTS, SEAT_LOG_KINDS)
 
     type: Literal["relief_valve"] = "relief_valve"
-    set_pressure: Positive[Pressure] = Field(description="It starts to open at this.")
-    full_open_pressure: Positive[Pressure] = Field(description="It is fully open at this.")
+    set_pressure: Positive[Pressure] = Field(description="The gauge pressure at which it starts to open.")
+    full_open_pressure: Positive[Pressure] = Field(description="The gauge pressure at which it is fully open.")
     opening_time: NonNegative[Time] = Field(0.0, description="The least time for a whole stroke open.")
     closing_time: NonNegative[Time] = Field(0.0, description="The least time for a whole stroke shut.")
 

@@ -66,11 +66,13 @@ class SurgeAnticipationValve(Outlet):
     )
 
     type: Literal["surge_anticipation_valve"] = "surge_anticipation_valve"
-    low_pressure: Pressure = Field(description="A fall below this starts the cycle.")
-    high_pressure: Positive[Pressure] | None = Field(None, description="A rise above this starts it too, at any time.")
-    opening_time: Positive[Time] = Field(description="From shut to fully open.")
+    low_pressure: Pressure = Field(description="A fall below this pressure starts the cycle.")
+    high_pressure: Positive[Pressure] | None = Field(
+        None, description="A rise above this pressure starts it too, at any time."
+    )
+    opening_time: Positive[Time] = Field(description="The time from shut to fully open.")
     hold_time: NonNegative[Time] = Field(description="How long it stays fully open.")
-    closing_time: Positive[Time] = Field(description="From fully open to shut.")
+    closing_time: Positive[Time] = Field(description="The time from fully open to shut.")
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:

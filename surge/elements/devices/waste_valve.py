@@ -57,8 +57,10 @@ class WasteValve(Outlet):
 
     type: Literal["waste_valve"] = "waste_valve"
     closing_flow: Positive[Flow] = Field(description="The flow whose drag starts to shut it.")
-    closing_time: Positive[Time] = Field(description="From then until it is shut.")
-    opening_pressure: NonNegative[Pressure] = Field(0.0, description="It falls open below this: its weight per area.")
+    closing_time: Positive[Time] = Field(description="The time that it takes to shut.")
+    opening_pressure: NonNegative[Pressure] = Field(
+        0.0, description="It opens below this pressure, its weight per area."
+    )
     start: NonNegative[Time] = Field(0.0, description="It is held shut until this time, and then pushed open.")
 
     def action_times(self, state: WasteValveState) -> Iterator[tuple[str | None, float]]:

@@ -37,9 +37,9 @@ _LIFTING_FLOW = 1e-10
 # The time, in seconds, in which a disc settles to a lower flow. Earlier flows then no longer bear on its slam.
 _MEMORY = 1.0
 # The fraction of a bore's length of water that opens the disc in a brisk flow.
-_BRISK_SHARE = 0.2
+_BRISK_FRACTION = 0.2
 # The heads show a slam if the one after the valve rises by this fraction of Joukowsky's head.
-_SHOWN_SHARE = 0.25
+_SHOWN_FRACTION = 0.25
 # A disc that takes this long to close, in seconds, is damped: it makes no hammer in the short pipework of a station.
 _DAMPED_CLOSURE = 1.0
 
@@ -110,7 +110,7 @@ def settle_disc(
 
 @kernel
 def begin_disc(disc: DiscState, clock: Clock) -> None:
-    """In a timed closure the open share τ falls evenly from 1 to 0, and adds K = (1/τ − 1)² to reverse flow."""
+    """In a timed closure the open fraction τ falls evenly from 1 to 0, and adds K = (1/τ − 1)² to reverse flow."""
     if disc.shut_at < math.inf:
         tau = (disc.shut_at - clock.time) / disc.closing_time
         if tau < SEATED:
@@ -121,9 +121,9 @@ def begin_disc(disc: DiscState, clock: Clock) -> None:
 
 @kernel
 def _measure_deceleration(disc: DiscState, clock: Clock) -> None:
-    """The mean from when the flow last stood at half its recent peak until it reverses.
+    """The mean deceleration from half of the flow's recent peak until the flow reverses.
 
-    That peak fades, or a spell at low flow would count as part of the fall and hide the slam.
+    The remembered peak decays with time. Otherwise a long period of low flow would lower the mean, and hide the slam.
     """
     disc.recent_flow = max(disc.recent_flow * math.exp(-clock.step / _MEMORY), disc.flow)
     if disc.flow >= 0.5 * disc.recent_flow:
@@ -148,11 +148,11 @@ def _slam(disc: DiscState, clock: Clock) -> None:
 
 @kernel
 def _check_slam_shows(disc: DiscState) -> None:
-    """In the step after a slam: did the head rise, or did a vessel, a tank or a reservoir take the blow?"""
+    """In the step after a slam, check whether the head rose. A vessel, tank or reservoir may have absorbed it."""
     expected = disc.head_per_velocity * disc.reverse_flow / disc.area
     if disc.target.impedance > 0.0:
         expected = min(expected, disc.target.impedance * disc.reverse_flow)
-    if not disc.target.head - disc.head_before >= _SHOWN_SHARE * expected:
+    if not disc.target.head - disc.head_before >= _SHOWN_FRACTION * expected:
         disc.unseen_flow = max(disc.unseen_flow, disc.reverse_flow)
     disc.just_slammed, disc.reverse_flow = False, 0.0
 
@@ -201,14 +201,14 @@ def move_disc(disc: DiscState, clock: Clock) -> None:
 def _follow_open_disc(disc: DiscState, clock: Clock) -> None:
     _measure_deceleration(disc, clock)
     disc.peak_flow, disc.passed_volume = max(disc.peak_flow, disc.flow), disc.passed_volume + disc.flow * clock.step
-    if disc.passed_volume >= disc.lifting_volume * (_BRISK_SHARE if disc.peak_flow >= disc.lifting_flow else 1.0):
+    if disc.passed_volume >= disc.lifting_volume * (_BRISK_FRACTION if disc.peak_flow >= disc.lifting_flow else 1.0):
         disc.lifted = True
     if disc.lifted:
         _allow_reverse_flow(disc, clock)
 
 
 def review_disc(state: DiscState, site: Site, events: list[LoggedEvent]) -> None:
-    """Warn of the hardest slam that no pipe was there to show."""
+    """Warn of the hardest slam that the heads do not show, because no pipe lies after the valve."""
     if state.unseen_flow == 0.0 or site.has_pipe[1] or state.closing_time >= _DAMPED_CLOSURE:
         return
     slams = [event for event in events if event.kind == "slam"]
@@ -251,7 +251,7 @@ class CheckValve(Link, Lumped):
     diameter: Bore = Field(description="The bore.")
     loss: NonNegative[Number] = Field(0.0, description="K when open.")
     reverse_velocity: ReverseVelocity = Field(
-        0.0, description="It shuts at this: a number, or rows of `[deceleration, reverse_velocity]`. 0 is ideal."
+        0.0, description="The velocity at which it shuts, or rows of `[deceleration, reverse_velocity]`. 0 is ideal."
     )
     closing_time: Positive[Time] | None = Field(
         None, description="In place of `reverse_velocity`: the time from the reversal of the flow until it is shut."

@@ -1,4 +1,4 @@
-"""A length of pipe as one branch: its friction in the steady solve, and a rigid column if too short to grid."""
+"""A length of pipe as one branch: its friction in the steady solve, and a rigid column if it has no reach."""
 
 import math
 

@@ -38,11 +38,11 @@ _HEAD_TOLERANCE, _FLOW_TOLERANCE = 1e-7, 1e-11
 # Only a first guess rests on this wave speed, in m/s.
 _USUAL_WAVE_SPEED = 1000.0
 # An error is worth a warning from this fraction of the setting, and for a pressure from this head (m) at the least.
-_NOTABLE_SHARE, _NOTABLE_HEAD = 0.1, 2.0
+_NOTABLE_FRACTION, _NOTABLE_HEAD = 0.1, 2.0
 # In less time than this (s) a real valve would hardly have moved.
 _NOTABLE_TIME = 2.0
-# A valve hunts if it turns this often in each of the last two quarters of the run, and keeps this share of its error.
-_HUNTING_TURNS, _HUNTING_SHARE = 4, 0.9
+# A valve hunts if it turns this often in each of the last two quarters of the run, with this fraction of its error.
+_HUNTING_TURNS, _HUNTING_FRACTION = 4, 0.9
 _FIRST_SPELL = 1e-3
 
 
@@ -93,8 +93,8 @@ class ControlValve(RatedValve):
     stroke_time: Positive[Time] | None = Field(
         None, description="The least time for a whole stroke. Without a time the valve holds its steady opening."
     )
-    opening_time: Positive[Time] | None = Field(None, description="From shut to open, if not `stroke_time`.")
-    closing_time: Positive[Time] | None = Field(None, description="From open to shut, if not `stroke_time`.")
+    opening_time: Positive[Time] | None = Field(None, description="The time to open, in place of `stroke_time`.")
+    closing_time: Positive[Time] | None = Field(None, description="The time to shut, in place of `stroke_time`.")
     dead_band_pressure: Positive[Pressure] | None = Field(
         None, description="The valve stands still within this much either side of `set_pressure`."
     )
@@ -168,12 +168,12 @@ class ControlValve(RatedValve):
         if self.set_pressure is None:
             state.high = min(state.high, state.setting)
             state.tolerance, state.dead_band = _FLOW_TOLERANCE, self.dead_band_flow or 0.0
-            state.notable_error = max(_NOTABLE_SHARE * state.setting, _FLOW_TOLERANCE)
+            state.notable_error = max(_NOTABLE_FRACTION * state.setting, _FLOW_TOLERANCE)
         else:
             state.low = 0.0
             state.tolerance = _HEAD_TOLERANCE
             state.dead_band = (self.dead_band_pressure or 0.0) / context.specific_weight
-            state.notable_error = max(_NOTABLE_SHARE * self.set_pressure / context.specific_weight, _NOTABLE_HEAD)
+            state.notable_error = max(_NOTABLE_FRACTION * self.set_pressure / context.specific_weight, _NOTABLE_HEAD)
         if self.regulates:
             state.opening_rate = 1.0 / (self.opening_time or self.stroke_time or math.inf)
             state.closing_rate = 1.0 / (self.closing_time or self.stroke_time or math.inf)
@@ -224,10 +224,10 @@ class ControlValve(RatedValve):
         if min(third["turns"].sum(), last["turns"].sum()) < _HUNTING_TURNS:
             return
         error = last["largest_error"].max()
-        if error >= max(_HUNTING_SHARE * third["largest_error"].max(), state.dead_band + 0.5 * state.notable_error):
+        if error >= max(_HUNTING_FRACTION * third["largest_error"].max(), state.dead_band + 0.5 * state.notable_error):
             text = (
-                "the valve hunts: at the end of the run it still swings, up to {error} from its setting. "
-                "The swing depends on its speed and its Cv against travel, so check both with the maker."
+                "the valve hunts: at the end of the run it still oscillates, up to {error} from its setting. "
+                "The amplitude depends on its speed and its Cv against travel, so check both with the maker."
             )
             site.warn("hunting", message(text, error=self._show_error(error, site)))
 

@@ -97,7 +97,7 @@ class PressureLimits(Parameters):
     max_pressure: Pressure | None = Field(None, description="The highest gauge pressure allowed.")
     min_pressure: Pressure | None = Field(None, description="The lowest gauge pressure allowed.")
     max_pressure_range: Positive[Pressure] | None = Field(
-        None, description="The greatest swing allowed at any one point, for fatigue."
+        None, description="The greatest range of pressure allowed at any one point, for fatigue."
     )
 
     @model_validator(mode="after")
@@ -110,7 +110,7 @@ class PressureLimits(Parameters):
 class PipeLimits(PressureLimits):
     """Pressures that one pipe must stay within."""
 
-    emergency: PressureLimits | None = Field(None, description="These replace them in a case of class `emergency`.")
+    emergency: PressureLimits | None = Field(None, description="The limits for a case of class `emergency`.")
 
 
 def _as_specified(wall: Any) -> Any:
@@ -124,18 +124,18 @@ class PipeRange(Parameters):
     chainage: tuple[Length, Length] = Field(
         description="Its two ends: in the project's chainage if the pipe has one, or else from the `from` end."
     )
-    product: Name | None = Field(None, description="As for the pipe.")
-    diameter: Bore | None = Field(None, description="As for the pipe.")
+    product: Name | None = Field(None, description="It replaces the value of the pipe.")
+    diameter: Bore | None = Field(None, description="It replaces the value of the pipe.")
     wall: Annotated[dict[str, Any], BeforeValidator(_as_specified, json_schema_input_type=Wall)] | None = Field(
         None, description="Any keys of the wall."
     )
-    wave_speed: Positive[Velocity] | None = Field(None, description="As for the pipe.")
-    rating: Positive[Pressure] | None = Field(None, description="As for the pipe.")
+    wave_speed: Positive[Velocity] | None = Field(None, description="It replaces the value of the pipe.")
+    rating: Positive[Pressure] | None = Field(None, description="It replaces the value of the pipe.")
     limits: PipeLimits | None = Field(None, description="Any of the pipe's limits.")
-    friction_factor: NonNegative[Number] | None = Field(None, description="As for the pipe.")
-    roughness: NonNegative[Length] | None = Field(None, description="As for the pipe.")
-    hazen_williams: Positive[Number] | None = Field(None, description="As for the pipe.")
-    manning: Positive[Number] | None = Field(None, description="As for the pipe.")
+    friction_factor: NonNegative[Number] | None = Field(None, description="It replaces the value of the pipe.")
+    roughness: NonNegative[Length] | None = Field(None, description="It replaces the value of the pipe.")
+    hazen_williams: Positive[Number] | None = Field(None, description="It replaces the value of the pipe.")
+    manning: Positive[Number] | None = Field(None, description="It replaces the value of the pipe.")
 
 
 class Pipe(Link):
@@ -157,7 +157,9 @@ class Pipe(Link):
     hazen_williams: Positive[Number] | None = Field(None, description="The Hazen-Williams coefficient, C.")
     manning: Positive[Number] | None = Field(None, description="Manning's n.")
     loss: NonNegative[Number] = Field(0.0, description="K of the fittings, spread along the pipe.")
-    wave_speed: Positive[Velocity] | None = Field(None, description="Otherwise from `wall`, or `settings.wave_speed`.")
+    wave_speed: Positive[Velocity] | None = Field(
+        None, description="The wave speed. Otherwise from `wall`, or `settings.wave_speed`."
+    )
     wall: Wall | None = Field(None, description="The wall.")
     rating: Positive[Pressure] | None = Field(None, description="The pressure class, such as `PN16`.")
     route: Name | None = Field(None, description="One of the `routes`. With no `chainage`, the pipe takes all of it.")
@@ -181,7 +183,9 @@ class Pipe(Link):
         if self.roughness is not None and self.roughness > self.diameter:
             raise ValueError(f"a roughness of {self.roughness:g} m exceeds the bore; give its unit, as in '0.1 mm'")
         if self.wall is not None and self.wall.thickness > 2.0 * self.diameter:
-            raise ValueError(f"a wall {self.wall.thickness:g} m thick dwarfs the bore; give its unit, as in '7 mm'")
+            raise ValueError(
+                f"a wall {self.wall.thickness:g} m thick is too much for the bore; give its unit, as in '7 mm'"
+            )
         if self.wall is not None and self.wave_speed is None and self.wall.youngs_modulus is None:
             raise ValueError("give the wall's material or modulus, or the pipe's wave_speed")
         return self

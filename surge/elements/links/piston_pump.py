@@ -32,7 +32,7 @@ class PistonPumpState(Branch):
 
 @kernel
 def _surplus(pump: PistonPumpState, turned: float) -> float:
-    """What the pistons have delivered beyond their mean, in stroke volumes, give or take a constant."""
+    """The volume that the pistons have delivered above their mean, in stroke volumes, apart from a constant."""
     total = 0.0
     for cylinder in range(pump.cylinders):
         phase = turned + cylinder * pump.spacing
@@ -54,7 +54,7 @@ def begin(pump: PistonPumpState, clock: Clock) -> None:
     pump.turned += advance
     pulse = _surplus(pump, pump.turned) - _surplus(pump, before)
     if pump.steady_speed > 0.0:
-        # Growing evenly over exactly one revolution centres the swing of stored volume on the steady state.
+        # Growing evenly over exactly one revolution centres the oscillation of stored volume on the steady state.
         pulse *= min(1.0, before + 0.5 * advance)
     pump.low = pump.high = max(0.0, pump.cylinders * pump.sides * advance + pulse) * pump.stroke_volume / clock.step
 
@@ -71,7 +71,9 @@ class PistonPump(Link, Lumped):
     crank_speed: Annotated[Schedule, Scheduled(NonNegative[RotationalSpeed])] = Field(
         description="The crankshaft's speed. A trip is a fall to 0."
     )
-    cylinders: Annotated[int, Field(ge=1, le=MOST_CYLINDERS)] = Field(1, description="Their strokes are evenly spaced.")
+    cylinders: Annotated[int, Field(ge=1, le=MOST_CYLINDERS)] = Field(
+        1, description="The number of cylinders. Their strokes are evenly spaced."
+    )
     acting: Literal["single", "double"] = Field("single", description="Whether one or both sides of a piston deliver.")
     crank_ratio: Annotated[Number, Field(ge=0, lt=1)] = Field(
         0.0, description="Crank radius over connecting rod length. With 0 the piston's motion is a sine."

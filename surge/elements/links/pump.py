@@ -53,7 +53,7 @@ _RATED_MISS = 0.1
 # With neither a motor nor a run-up time, a restart has this many times the pump's rated torque.
 _TYPICAL_TORQUE = 1.5
 # A motor has come up to speed at this fraction of its synchronous speed.
-_RUNNING_SHARE = 0.9
+_RUNNING_FRACTION = 0.9
 # Below this fraction of its greatest speed, a pump has yet to start.
 _STARTED = 0.5
 MOST_PUMPS = 100
@@ -257,7 +257,7 @@ class Pump(PumpData):
         state.low, state.high = rotors[0].low, math.inf
 
     def _check_running_motor(self, site: Site) -> bool:
-        """Refuse a fall of voltage that cannot be followed. Say whether all is well."""
+        """Refuse a fall of voltage that cannot be modelled. Returns whether the input is valid."""
         if None in (self.rated.speed, self.rated.efficiency, self.inertia):
             site.refuse("motor.voltage", "a fall of voltage needs rated.speed, rated.efficiency and inertia")
             return False
@@ -306,7 +306,7 @@ class Pump(PumpData):
         rotor.motor_curve = context.curve(*self._motor_curve(context))
         if self.motor is not None:
             rotor.voltage = context.signal(self.motor.voltage)
-            rotor.running_speed = _RUNNING_SHARE * self.motor.torque["speed"][-1]
+            rotor.running_speed = _RUNNING_FRACTION * self.motor.torque["speed"][-1]
         if not switchings:
             return
         switches = context.keep((Switch * len(switchings))())
@@ -342,7 +342,7 @@ class Pump(PumpData):
         load = float((1.0 + v**2) * np.interp(suter_angle(v), *self._torque_curve(self._head_curve())))
         speed, torque = self._motor_curve(site.context)
         running_speed = speed_at_load(speed, voltage**2 * torque, load)
-        if running_speed < _RUNNING_SHARE * speed[-2]:
+        if running_speed < _RUNNING_FRACTION * speed[-2]:
             site.refuse("motor.torque", "the motor is too weak to keep the pump at speed; check the torque's unit")
             return
         for rotor in _rotors(state):
@@ -401,7 +401,7 @@ class Pump(PumpData):
             site.warn("restart", text + advice("Give its `motor`, or the `run_up` time of its drive."), restarted)
 
     def _warn_of_switching(self, rotor: RotorState, site: Site) -> None:
-        """Warn of what came to nothing because of the order in which triggers fired."""
+        """Warn of a trip or a restart that had no effect because the triggers fired in the wrong order."""
         origins, switchings = site.context.origins, self._switchings()
         if 0 < rotor.switched < len(switchings):
             last, waiting = switchings[rotor.switched - 1 : rotor.switched + 1]

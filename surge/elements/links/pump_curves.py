@@ -1,4 +1,4 @@
-"""Join a maker's pump curve to four-quadrant data, and keep the result from making energy."""
+"""Join a maker's pump curve to four-quadrant data, so that the efficiency stays below 100 % everywhere."""
 
 from functools import lru_cache
 
@@ -24,20 +24,20 @@ def suter_angle(v: Array) -> Array:
     return np.pi + np.arctan(v)
 
 
-def blend(angle: Array, typical: Array, v: Array, share: Array) -> tuple[Array, Array]:
-    """A Suter curve that gives `share` of rated at the flows `v` and rated speed, and is `typical` far from them."""
-    return _blended(tuple(np.asarray(each, dtype=float).tobytes() for each in (angle, typical, v, share)))
+def blend(angle: Array, typical: Array, v: Array, fraction: Array) -> tuple[Array, Array]:
+    """A Suter curve that gives `fraction` of rated at the flows `v` and rated speed, and is `typical` far from them."""
+    return _blended(tuple(np.asarray(each, dtype=float).tobytes() for each in (angle, typical, v, fraction)))
 
 
 # The runs of a study mostly share their pumps' curves.
 @lru_cache(maxsize=128)
 def _blended(curves: tuple[bytes, ...]) -> tuple[Array, Array]:
-    angle, typical, v, share = (np.frombuffer(each, dtype=float) for each in curves)
+    angle, typical, v, fraction = (np.frombuffer(each, dtype=float) for each in curves)
     known = suter_angle(v)
     corners = angle[(angle > known[0]) & (angle < known[-1])]
     dense = np.unique(np.concatenate([known, corners, np.arange(known[0], known[-1], _ROW_ANGLE)]))
     dense_v = np.tan(dense - np.pi)
-    difference = np.interp(dense_v, v, share) / (1.0 + dense_v**2) - np.interp(dense, angle, typical)
+    difference = np.interp(dense_v, v, fraction) / (1.0 + dense_v**2) - np.interp(dense, angle, typical)
     # The fade ends by standstill, where a pump must be a loss whatever its curve.
     faded = np.concatenate([[known[0] - BLEND_ANGLE], dense, [min(known[-1] + BLEND_ANGLE, STALLED_ANGLES[1])]])
     rows = np.union1d(angle, faded)

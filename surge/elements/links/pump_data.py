@@ -56,7 +56,7 @@ class Rated(Parameters):
     head: Positive[Head] = Field(_FROM_SHEET, description="Rated head. Otherwise the curve's at that flow.")
     speed: Positive[RotationalSpeed] | None = Field(None, description="Rated speed. A trip needs it.")
     efficiency: Annotated[Number, Field(gt=0, le=1)] | None = Field(
-        None, description="A trip needs it. Otherwise the curve's at that flow."
+        None, description="Rated efficiency. A trip needs it. Otherwise the curve's at that flow."
     )
 
 
@@ -105,7 +105,7 @@ class PumpData(Link, Lumped):
         None, description="A named set, or rows of `[angle, wh, wb]`. Otherwise interpolated by specific speed."
     )
     inertia: Annotated[float | str, Either(Literal["estimate"], Positive[Inertia])] | None = Field(
-        None, description="Of all that rotates (I, not GD²), or `estimate`. A trip needs it."
+        None, description="The inertia of all that rotates (I, not GD²), or `estimate`. A trip needs it."
     )
 
     @model_validator(mode="after")

@@ -17,7 +17,7 @@ from surge.native import kernel, struct
 _TOLERANCE = 1e-13
 _MOST_TRIALS = 100
 # On a hump of the curve a flow can divide in several ways, and the solve may leap between them. After this many tries
-# in a step, each rotor resists a change of its share, as the inertia of its water would. The resistance is in rated
+# in a step, each rotor resists a change of its flow, as the inertia of its water would. The resistance is in rated
 # heads for each rated flow.
 _PATIENCE, _RESISTANCE = 100, 3.0
 

@@ -104,7 +104,11 @@ def _impedance(valve: ControlState, node: Node) -> float:
 
 @kernel
 def _measure_impedances(valve: ControlState) -> None:
-    """Those of the pipes at first; then from the last two solutions, which include all else that meets the valve."""
+    """Estimate the impedance on each side of the valve.
+
+    At first it is that of the pipes. Later it follows from the last two solutions, which include all other elements at
+    the valve's nodes.
+    """
     if valve.trials == 0:
         valve.source_impedance = _impedance(valve, valve.source)
         valve.target_impedance = _impedance(valve, valve.target)
@@ -126,7 +130,7 @@ def _wanted_position(valve: ControlState, error: float) -> float:
 
 
 def begin(valve: ControlState, clock: Clock) -> None:
-    """Find the travel that this step allows. While the schedule forces it shut, the valve does not fight back."""
+    """Find the travel that this step allows. While the schedule forces the valve shut, it does not regulate."""
     allowed = value_at(valve.schedule, clock.time)
     valve.was_shut, valve.trials = valve.high == 0.0, 0
     if allowed > valve.allowed:
@@ -169,7 +173,7 @@ def adjust(valve: ControlState, clock: Clock) -> None:
 
 @kernel
 def _note_frozen(valve: ControlState, clock: Clock) -> None:
-    """Add up the time for which a valve that could regulate would have been moving, or have moved."""
+    """For a valve that holds its opening, add up the time in which a regulating one would have moved."""
     error = _error(valve)
     if valve.allowed < 1.0 or abs(error) < valve.notable_error:
         return

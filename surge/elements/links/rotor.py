@@ -31,7 +31,7 @@ SCHEDULED, AT_REST, COASTING, MOTORING, RUNNING_UP = range(5)
 # The most that the speed, as a fraction of rated, may change in a step on account of the flow changing in that step.
 _COUPLING_LIMIT = 0.25
 _STRIDE, _MOST_STRIDES = 0.1, 200
-# A motor's curve has sharper bends than a pump's, so a stride under power changes the speed by this share at most.
+# A motor's curve has sharper bends than a pump's, so a stride under power changes the speed by this fraction at most.
 _POWERED_CHANGE = 0.02
 # A rotor that gains less than this fraction of its rated speed in a second has ended its run-up.
 _LEAST_GAIN = 1e-3
@@ -171,7 +171,7 @@ def _advance(rotor: RotorState, start: float, end: float) -> None:
 
 @kernel
 def begin_rotor(rotor: RotorState, clock: Clock) -> None:
-    """Advance the speed through the step, and through each switch at its own instant. One out of turn never comes."""
+    """Advance the speed through the step, taking each switch at its own instant. A switch out of order is ignored."""
     start, rotor.last_v = clock.time - clock.step, rotor.flow / rotor.rated_flow
     while rotor.switched < rotor.switch_count:
         switch = rotor.switches[rotor.switched]
@@ -209,7 +209,7 @@ def commit_rotor(rotor: RotorState, clock: Clock) -> None:
     if rotor.has_check_valve:
         move_disc(rotor, clock)
     rotor.most_v = max(rotor.most_v, v)
-    # Every trip, stop and start passes off the maker's curve. It is news only in a pump that is meant to be on duty.
+    # Every trip, stop and start passes off the maker's curve. Only a pump that is on duty gets a warning.
     on_duty = rotor.mode != COASTING and not rotor.lagging and rotor.alpha > 0.0
     on_duty = on_duty and (rotor.alpha == before or rotor.alpha > max(before, _DUTY_SPEED))
     if rotor.last_known < math.inf and abs(v) > 0.01 and (on_duty or clock.time < 1.5 * clock.step):

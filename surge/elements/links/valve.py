@@ -38,7 +38,7 @@ SEATED = 1e-9
 _QUARTER_TURN = {"butterfly": ", or try `characteristic: seated_butterfly`", "ball": ""}
 # Below this opening their shape governs the flow.
 _THROTTLING = 0.5
-# A surge counts from this head (m). One that has this share of Joukowsky's head cannot be made much worse by a curve.
+# A surge counts from this head (m). One with this fraction of Joukowsky's head cannot be made much worse by a curve.
 _NOTABLE_SURGE, _FULL_SURGE = 2.0, 0.9
 
 CharacteristicTable = Annotated[
@@ -140,7 +140,7 @@ class Valve(RatedValve):
 
     type: Literal["valve"] = "valve"
     opening: Annotated[Schedule, Scheduled(NonNegative[Number])] = Field(
-        Schedule.constant(1.0), description="0 is shut and 1 is fully open. Only a sine may swing past 1."
+        Schedule.constant(1.0), description="0 is shut and 1 is fully open. Only a sine may go above 1."
     )
     characteristic: Annotated[str | Table, Either(CharacteristicName, CharacteristicTable)] = Field(
         "linear", description="A named type, or rows of `[opening, tau]`."

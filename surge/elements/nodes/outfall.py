@@ -20,9 +20,9 @@ from surge.values import Area, KeyedError, Length, Number, Parameters, Positive
 class Weir(Parameters):
     """A chamber at the end of the pipe, which spills Q = ⅔·Cd·width·√(2g)·h^1.5 at a height h over its crest."""
 
-    level: Length = Field(description="Of the crest, above datum.")
-    width: Positive[Length] = Field(description="Of the crest. For a bellmouth, its circumference.")
-    area: Positive[Area] = Field(description="Of the chamber in plan. Its water runs back before air can enter.")
+    level: Length = Field(description="The level of the crest, above datum.")
+    width: Positive[Length] = Field(description="The width of the crest. For a bellmouth, its circumference.")
+    area: Positive[Area] = Field(description="The plan area of the chamber. It empties before air can enter.")
     discharge_coefficient: Positive[Number] = Field(0.62, description="Cd. The default is for a sharp crest.")
 
 

@@ -1,4 +1,4 @@
-"""What sets each size of a design, and what the search has to say of itself."""
+"""The reason for each size of a design, and the notes on the search."""
 
 from collections.abc import Iterator
 
@@ -18,7 +18,7 @@ _MOST_PLACES_NAMED = 12
 
 
 def size_lines(screening: Screening, choice: Choice, ample: tuple[ValveChoice, ...]) -> Iterator[ScheduleLine]:
-    """For each size, what the next one down fails: with the design's air valves, or else with `ample` ones."""
+    """For each size, the limit that the next smaller size breaks: with the design's air valves, or the `ample` ones."""
     problem = screening.problem
     absent = problem.left_out(choice)
     for place, (item, index) in enumerate(zip(problem.items, choice.sizes, strict=True)):
@@ -40,7 +40,7 @@ def size_lines(screening: Screening, choice: Choice, ample: tuple[ValveChoice, .
 
 
 def valve_lines(screening: Screening, choice: Choice, needed: Choice) -> Iterator[ScheduleLine]:
-    """For each station with a valve, what each step towards less fails. `needed` has only those that surge needs."""
+    """For each air valve, the limit that is broken if it is smaller or absent. `needed` omits valves that only vent."""
     problem = screening.problem
     for site, (station, valve) in enumerate(zip(problem.stations, choice.valves, strict=True)):
         if not valve.number:
@@ -112,7 +112,7 @@ def _line(
 
 
 def name_findings(problem: DesignProblem, choice: Choice, designed: Case) -> Iterator[Finding]:
-    """Where the load cases of a design do not mean what they meant in the case, since its devices differ."""
+    """Notes on load cases that name a device which the design has removed, or that never block its new valves."""
     for device in problem.left_out(choice):
         if device in problem.named_devices:
             text = f"The load cases refer to {device}, which this design leaves out. They are run without it."
@@ -130,7 +130,7 @@ def name_findings(problem: DesignProblem, choice: Choice, designed: Case) -> Ite
 
 
 def search_findings(screening: Screening, best: Choice, untried: int) -> Iterator[Finding]:
-    """How sure it is that none is better, which greater size fails, and which sites were given no valve."""
+    """Notes on how complete the search was, on larger sizes that fail, and on sites that got no valve."""
     problem = screening.problem
     aim = "cheaper" if problem.has_costs else "smaller"
     if untried:
@@ -172,7 +172,7 @@ def _greater_protection(problem: DesignProblem, choice: Choice, best: Choice) ->
 
 
 def explain_no_design(screening: Screening, largest: Choice) -> str:
-    """What the largest design fails."""
+    """The limits that the largest design breaks."""
     problem = screening.problem
     if largest in screening.failures:
         sizes = [f"{item.parameter.path} {item.shown(-1)}" for item in problem.items]

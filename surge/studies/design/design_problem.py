@@ -67,7 +67,7 @@ class DesignProblem:
         return [f"design.sizes.{item.parameter.path}: {item.as_read}." for item in self.items if item.misreadings]
 
     def prices(self, item: StockItem) -> tuple[float, ...]:
-        """What each size adds to that which is made least."""
+        """What each size adds to the objective, which is the total cost or the total volume."""
         if not self.has_costs:
             return item.volumes
         return item.costs or (0.0,) * len(item.values)
@@ -86,7 +86,7 @@ class DesignProblem:
         return total
 
     def total_price(self, choice: Choice) -> float:
-        """That which is made least: the cost, or else the volume."""
+        """The objective that is minimised: the cost, or else the volume."""
         cost = self.cost(choice)
         return self.volume(choice) if cost is None else cost
 

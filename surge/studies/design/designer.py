@@ -42,15 +42,20 @@ def design(
 ) -> Design:
     """Choose, from stock sizes, the protection of least volume or cost that passes every load case.
 
-    Each of these replaces the key of the same name in the case's `design` section:
+    Every design that is offered has passed as `surge run` gives it, and on a finer grid. An argument replaces the key
+    of the same name in the case's `design` section. Raises `CaseError` for bad input, and `DesignError` if none passes.
 
-    - `sizes`: for each dotted path, its stock sizes in SI or with units, or else its `stock` and `costs`.
-    - `air_valves`: the stock of `inflow_diameters` and `outflow_diameters`, to place and size air valves as well.
-    - `offers`: the most designs to offer, counting the best.
-    - `exhaustive`: if no more cheaper designs than this are left untried at the end, all are tried.
-
-    Every design that is offered has passed as `surge run` gives it, and on a finer grid. `workers`, `executor`,
-    `scheduler` and `progress` are as for `sweep`. Raises `CaseError` for bad input, and `DesignError` if none passes.
+    Args:
+        case: The case, which lists every device that may be used.
+        sizes: For each dotted path, its stock sizes in SI or with units, or else its `stock` and `costs`.
+        air_valves: The stock of `inflow_diameters` and `outflow_diameters` (m, or with units), to place and size air
+            valves as well.
+        offers: The greatest number of designs to offer, counting the best.
+        exhaustive: At the end, all the cheaper designs that were not tried are run, if there are at most this many.
+        workers: How many runs go on at once. By default, one for each core.
+        executor: A `concurrent.futures` executor to make the runs.
+        scheduler: The address of a Dask scheduler to make the runs.
+        progress: A function that is called with an estimate of the fraction done, from 0 to 1.
 
     >>> case = surge.example("rising_main").with_changes({"scenarios.unprotected": None})
     >>> found = surge.design(case, {"devices.vessel.volume": ["none", "1 m3", "2 m3", "4 m3", "6 m3"]})
@@ -76,7 +81,7 @@ def solve_design(problem: DesignProblem, workers: Workers, progress: Callable[[f
 
 
 class Designer:
-    """Sizes are chosen with an ample air valve at every station. The valves are then pruned for those sizes."""
+    """Chooses the sizes with an ample air valve at every station, and then removes or reduces air valves."""
 
     def __init__(self, screening: Screening) -> None:
         self._screening, self._problem = screening, screening.problem
@@ -147,8 +152,8 @@ class Designer:
     def _cheapest_confirmed(self, search: StockSearch, allowed: Mask | None, ample: Valves) -> Choice | None:
         """The cheapest of the allowed designs that passes every test.
 
-        The search gives the cheapest that passes the screen. If that fails another test, the test joins the screen, so
-        the search gives a different answer when it is asked again.
+        The search gives the cheapest design that passes the screening tests. If that design fails another test, the
+        test is added to the screening, and the search is repeated.
         """
         screening, stock = self._screening, self._problem.spec.air_valves
         choice, unconfirmed = None, 0
@@ -171,7 +176,7 @@ class Designer:
         return None
 
     def _with_pruning_undone(self, failed: Choice, ample: Valves) -> Choice | None:
-        """The failed choice with more of some air valves, if that passes the screen. It spares starting afresh."""
+        """The failed choice with more or larger air valves, if that passes the screening. It avoids a new search."""
         problem, failure = self._problem, self._screening.failures[failed]
         if not problem.stations:
             return None

@@ -28,7 +28,7 @@ def pruned(choice: Choice, passes: Passes, stock: AirValveDesign, optional: Sequ
 
 
 def without(choice: Choice, passes: Passes, sites: Sequence[int]) -> Choice:
-    """The choice without the valves at as many of these sites as it can spare."""
+    """The choice with the valves removed at as many of these sites as possible."""
     return _wherever_it_passes(choice, passes, lambda valve: NO_VALVE, sites)
 
 
@@ -38,10 +38,10 @@ def doubled(choice: Choice, sites: Sequence[int]) -> Choice:
 
 
 def against_pressure(choice: Choice, ample: ValveChoice, slamming: Sequence[int]) -> list[Choice]:
-    """Ways back towards `ample` valves, for a choice that broke a limit on pressure. The likeliest comes first.
+    """Choices with more protection, to try after a choice broke a limit on pressure. The most promising is first.
 
-    If the valves at a `slamming` site had shut before then, they get the next smaller outflow orifice, or else all get
-    the least. Whether or not, all may need more inflow.
+    If the valves at a `slamming` site shut before the limit was broken, they get the next smaller outflow orifice, or
+    else all valves get the smallest. In any case, all valves may need a larger inflow orifice.
     """
     fitted = [site for site, valve in enumerate(choice.valves) if valve.number]
     gentler = [
@@ -59,7 +59,7 @@ def changed(choice: Choice, change: Change, sites: Sequence[int]) -> Choice:
 
 
 def _wherever_it_passes(choice: Choice, passes: Passes, change: Change, sites: Sequence[int]) -> Choice:
-    """Most sites can take most changes, so all are tried at once, and then by halves."""
+    """Apply a change at every site where the design still passes. All sites are tried at once, and then in halves."""
     sites = [site for site in sites if choice.valves[site].number]
     sites = [site for site in sites if change(choice.valves[site]) != choice.valves[site]]
     if not sites or passes(changed(choice, change, sites)):

@@ -41,7 +41,7 @@ class Screening:
         self._load_cases: dict[tuple[int, ...], dict[str, LoadCase | None]] = {}
 
     def screen(self, choices: Sequence[Choice]) -> list[bool]:
-        """Whether each choice passes the screen. Of many, most fail their first test, so those are run side by side."""
+        """Whether each choice passes the screen. Most fail their first test, so the first tests run in parallel."""
         untried = [choice for choice in choices if choice not in self.failures]
         if len(untried) > 1:
             for start in range(0, len(untried), _AT_ONCE):
@@ -65,7 +65,7 @@ class Screening:
         return self._passes(in_full, likely=self.trials.runs_in_full(choice, list(self.load_cases(choice))))
 
     def passes_quickly(self, choice: Choice) -> bool:
-        """Whether a choice passes a quick run of every load case. A second valve that fails is as the first."""
+        """Whether a choice passes a quick run of every load case. Of two equal valves, only the first fails."""
         second_valves = {station.second_name for station in self.problem.stations}
         requests = []
         for name, load_case in self.load_cases(choice).items():
@@ -96,9 +96,10 @@ class Screening:
         return self.failures[choice]
 
     def stop_if_hopeless(self, failed: Choice, least: Choice, largest: Choice) -> None:
-        """Raise DesignError if a choice failed in its steady state, and the sizes have no bearing on that.
+        """Raise DesignError if a choice failed in its steady state, and the sizes do not affect that.
 
-        Some sizes have, such as the bore of a pipe. So the least and the largest must have the same steady heads.
+        Some sizes do, such as the bore of a pipe. So this requires that the smallest and the largest design have the
+        same steady heads.
         """
         failure = self.failures[failed]
         name = failure.load_case
@@ -128,7 +129,7 @@ class Screening:
         return self._load_cases[layout]
 
     def _screen_of(self, choice: Choice) -> list[RunRequest]:
-        """Quick tests come first, and of those the one that has refused the choice most like this one."""
+        """The order of the tests: quick ones first, starting with the one that refused the most similar choice."""
 
         def order(request: RunRequest) -> tuple[Rigour, tuple[int, int]]:
             refused = self._screen[request.rigour, request.load_case]

@@ -33,12 +33,12 @@ class StockItem:
 
     @property
     def is_protection(self) -> bool:
-        """Whether more of it is more protection, which cannot be said of a throttle or a fraction of gas."""
+        """Whether a larger size gives more protection. That is not so for a throttle or a fraction of gas."""
         return self.values[0] is None or self.parameter.unit in ("m3", "kg*m2") or len(set(self.costs or ())) > 1
 
     @property
     def misreadings(self) -> list[str]:
-        """How to write what may have been meant, if bare numbers look like litres or like halves of decimals."""
+        """Advice if bare numbers look like litres, or like decimals that a comma has split in two."""
         hints = []
         for first, second in pairwise(self.given):
             if isinstance(first, float) and first.is_integer() and isinstance(second, str):

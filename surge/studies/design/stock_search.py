@@ -61,7 +61,7 @@ class StockSearch:
         return int((~self._failed[:end]).sum())
 
     def unlike(self, offered: Sequence[Sizes], *, in_kind: bool) -> Mask:
-        """The designs that are not just an offered one with more. `in_kind`, they also use other items than any."""
+        """The designs that are not just an offered one made larger. With `in_kind`, they must use other items."""
         grid, allowed = self._grid[:, self._protection], np.ones(len(self._grid), dtype=bool)
         for sizes in (np.array(each, dtype=int)[self._protection] for each in offered):
             allowed &= ~(grid >= sizes).all(axis=1)
@@ -70,7 +70,7 @@ class StockSearch:
         return allowed
 
     def _second_look(self, rows: NDArray[np.intp], best: int | None, *, is_first: bool) -> NDArray[np.intp]:
-        """Which of many to try: the neighbours of the best or, before saying that nothing passes, an even sample."""
+        """Which untried designs to run: the neighbours of the best or, if none has passed, an even sample."""
         if len(rows) <= self._exhaustive:
             return rows
         if best is not None:

@@ -115,7 +115,7 @@ class _CaseEstimator:
                 self.sheet.rows[index] = replace(row, note=note)
 
     def _fastest_pipe(self) -> None:
-        """With no flow being stopped, the hammer that a stop could give."""
+        """If no event stops a flow, the water hammer that a sudden stop would give."""
         system = self.system
         speeds = {}
         for name in system.wave_speeds:

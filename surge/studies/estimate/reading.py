@@ -158,7 +158,7 @@ def _unmet_needs(given: set[str]) -> list[InputProblem]:
 def _contradictions(options: Any, wall: Wall | None, fluid: Liquid) -> list[InputProblem]:
     found = {}
     if wall and wall.thickness > 2.0 * options.diameter:
-        found["thickness"] = f"a wall {wall.thickness:g} m thick dwarfs the bore; give its unit, as in '7 mm'"
+        found["thickness"] = f"a wall {wall.thickness:g} m thick is too much for the bore; give its unit, as in '7 mm'"
     at_rest = (options.head or 0.0) * fluid.density * STANDARD_GRAVITY
     if options.min_pressure is not None and not -STANDARD_ATMOSPHERE < options.min_pressure < at_rest:
         found["min_pressure"] = "must lie between a full vacuum and the pressure at rest, --head"

@@ -127,7 +127,7 @@ def read_fit_problem(study: Case, arguments: Mapping[str, Any]) -> FitProblem:
 
 
 def _logged_load_case(study: Case, name: str | None) -> tuple[str, Case]:
-    """The one load case that the traces are of. Nothing happens in a base case with events, so it suits steady ones."""
+    """The load case that was logged. A base case with events has no transient, so it suits only steady traces."""
     if name == BASE or (name is None and _are_steady(study)):
         return BASE, study
     cases = choosing.load_cases_named(study, name or BASE)
@@ -154,7 +154,7 @@ def _find_fitted(case: Case, path: str) -> VariedParameter:
         return VariedParameter(standard, case.unit_at(path), (standard,))
     parameter = find_parameter(case, path)
     if parameter.path in _NUMERICAL_SETTINGS or parameter.path.startswith("limits."):
-        raise CaseError(f"{path} is no property of the system, so a trace cannot tell it")
+        raise CaseError(f"{path} is no property of the system, so a trace cannot determine it")
     return parameter
 
 

@@ -1,4 +1,4 @@
-"""A fit from start to end: search, refine, measure the doubt, and run the fitted case."""
+"""A fit from start to end: search, refine, estimate the uncertainty, and run the fitted case."""
 
 from __future__ import annotations
 
@@ -72,15 +72,18 @@ def fit(
 ) -> Fit:
     """Find the values with which the case best follows the traces of its `report.measured`, searching all their ranges.
 
-    Each of these replaces the key of the same name in the case's `fit` section:
+    An argument replaces the key of the same name in the case's `fit` section. Raises `CaseError` for bad input.
 
-    - `vary`: for each dotted path, its least and greatest value, in SI or with units.
-    - `scenario`: the load case that was logged. By default the case itself or, if it has events, its only load case.
+    Args:
+        case: The case, with its measured traces.
+        vary: For each dotted path, its least and greatest value, in SI or with units.
+        scenario: The load case that was logged. By default the case itself or, if it has events, its only load case.
+        workers: How many runs go on at once. By default, one for each core.
+        executor: A `concurrent.futures` executor to make the runs.
+        scheduler: The address of a Dask scheduler to make the runs.
+        progress: A function that is called with an estimate of the fraction done, from 0 to 1.
 
-    `workers`, `executor` and `scheduler` say where the runs go, as for `sweep`. `progress` is called with an estimate
-    of the fraction done. Raises `CaseError` for bad input.
-
-    Here a gauge that reads 4.5 bar before the valve moves tells the head in the tower:
+    Here a gauge that reads 4.5 bar before the valve moves determines the head in the tower:
 
     >>> gauge = {"at": "valve_inlet", "pressure": [[tenth / 10, "4.5 bar"] for tenth in range(10)]}
     >>> case = surge.example("valve_closure").with_changes({"report.measured": {"gauge": gauge}})

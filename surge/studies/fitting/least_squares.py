@@ -149,7 +149,7 @@ class FitSearch:
         return np.column_stack(columns)
 
     def _waves(self) -> tuple[float, bool]:
-        """The periods that a wave gains on another across the ranges, and whether the pipes' speeds move apart."""
+        """How many periods of phase the ranges of wave speed span, and whether the pipes' speeds vary separately."""
         waves, is_rounded = 0.0, False
         for number in self.problem.physical if self.job.pipes else ():
             ends = [np.where(np.arange(len(self.problem.unknowns)) == number, end, 0.5) for end in (0.0, 1.0)]

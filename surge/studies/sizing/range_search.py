@@ -1,4 +1,4 @@
-"""The least value in a range from which on the margin is not negative. The margin need not rise with the value."""
+"""The least value in a range above which the margin is not negative. The margin need not rise with the value."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -91,7 +91,7 @@ def find_least(margins: Margins, span: SearchRange, scan: int, also: Iterable[fl
 
 
 def _peaks(seen: dict[float, float]) -> list[tuple[float, float, float]]:
-    """The values whose margin tops their neighbours', with those neighbours: the best few, in rising order."""
+    """The few greatest local maxima of the margin, each with its two neighbours, in rising order of value."""
     values = sorted(seen)
     triples = [_with_neighbours(values, index) for index in range(len(values))]
     peaks = [

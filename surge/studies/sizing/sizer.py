@@ -36,19 +36,21 @@ def size(
     workers: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Sizing:
-    """Find the least value of a parameter from which on the case meets its limits, and confirm it on a finer grid.
+    """Find the least value of a parameter above which the case meets its limits, and confirm it on a finer grid.
 
-    Each of these replaces the key of the same name in the case's `sizing` section:
+    An argument replaces the key of the same name in the case's `sizing` section. Raises `CaseError` for bad input, and
+    `SizingError` if nothing in the range passes.
 
-    - `minimise`: the dotted path of the value, such as "devices.vessel.volume".
-    - `between`: its least and greatest value, in SI or with units, such as ["0.5 m3", "30 m3"].
-    - `scenarios`: the load cases that must hold. By default `base` or, in a case with events, all.
-    - `vary`: further values that the search may choose, each with its range.
-    - `tolerance`: how closely the value is found, as a fraction of it.
-    - `scan`: the number of values that are first tried across the range.
-
-    `workers` runs go on at once, by default one for each core. `progress` is called with an estimate of the fraction
-    done. Raises `CaseError` for bad input, and `SizingError` if nothing in the range works.
+    Args:
+        case: The case, with its limits.
+        minimise: The dotted path of the value, such as "devices.vessel.volume".
+        between: Its least and greatest value, in SI or with units, such as ["0.5 m3", "30 m3"].
+        scenarios: The load cases that must pass. By default `base` or, in a case with events, all.
+        vary: Further values that the search may choose, each with its range in SI or with units.
+        tolerance: How closely the value is found, as a fraction of it.
+        scan: The number of values that are first tried across the range.
+        workers: How many runs go on at once. By default, one for each core.
+        progress: A function that is called with an estimate of the fraction done, from 0 to 1.
 
     >>> found = surge.size(surge.example("valve_closure"), scenarios=["base"])
     >>> list(found.values), surge.check_limits(found.results["base"]).status
@@ -87,7 +89,7 @@ def _without_duration(problem: SizingProblem) -> SizingProblem:
     with_their_own = [name for name, each in all_load_cases(case).items() if each.settings.duration]
     if with_their_own:
         case = case.with_changes({"scenarios": dict.fromkeys(with_their_own, no_duration)})
-    text = "settings.duration ends before the worst of the surge, so each run was taken on until it had settled."
+    text = "settings.duration ends before the worst of the surge, so each run was continued until it had settled."
     load_cases = {name: case.scenario(name) for name in problem.load_cases}
     return replace(problem, case=case, load_cases=load_cases, findings=(finding("duration", text), *problem.findings))
 
@@ -165,7 +167,7 @@ class Sizer:
         return find_least(partial(self._margins, further), span, scan, also=list(tried))
 
     def _confirmed_size(self, answer: float, further: Values) -> float:
-        """The answer, if it holds in full and on a finer grid. Otherwise a greater size, at gaps that double."""
+        """The answer, if it passes a full run and a finer grid. Otherwise a larger size, found in steps that double."""
         problem, span = self._problem, self._problem.span
         sizes = [answer]
         for doubling in range(_MOST_DOUBLINGS):

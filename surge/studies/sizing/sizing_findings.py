@@ -1,4 +1,4 @@
-"""What a sizing has to say beyond its answer: why nothing works, and what to be wary of."""
+"""The notes of a sizing: why no size passes, and what may make its answer unreliable."""
 
 from collections.abc import Iterator, Mapping
 from itertools import groupby
@@ -44,7 +44,7 @@ def explain_no_size(problem: SizingProblem, tried: Tried, further: Values) -> st
 
 
 def search_findings(problem: SizingProblem, tried: Tried, answer: float, further: Values) -> Iterator[Finding]:
-    """Where the answer rests on the ranges, and where a greater value fails."""
+    """Notes on an answer that depends on the ends of the ranges, and on larger values that fail."""
     yield from _below_the_answer(problem, tried, answer)
     yield from _above_the_answer(problem, tried, answer)
     for (parameter, span), value in zip(problem.further.items(), further, strict=True):
@@ -69,7 +69,7 @@ def _below_the_answer(problem: SizingProblem, tried: Tried, answer: float) -> It
     if smallest < max(failing):
         text = message(
             "A smaller size, {size}, passes too, but some between the two fail. "
-            "A design in such a window depends on the inputs being exact.",
+            "A design in such a narrow range depends on the inputs being exact.",
             size=figure(smallest),
         )
         yield finding("smaller_passes", text, path, value=smallest)

@@ -107,7 +107,7 @@ def _read_spans(case: Case, spec: SizingSpec, section: StudySection) -> dict[Var
 
 
 def _some_valid_trial(problem: SizingProblem) -> Case:
-    """A part of a range may be impossible, such as a vessel smaller than its gas, but not the whole of it."""
+    """A trial that gives a valid case. Part of a range may be impossible, such as a vessel smaller than its gas."""
     errors = []
     for further_position in (0.5, 0.0, 1.0):
         further = [span.at(further_position) for span in problem.further.values()]

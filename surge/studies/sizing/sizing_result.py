@@ -50,7 +50,9 @@ class Sizing:
 class SizingError(SurgeError):
     """No value in the range meets the limits. The message says which limit fails, where and by how much.
 
-    `trials` holds the extremes and the verdict at each size that was tried.
+    Args:
+        message: The text of the error.
+        trials: The extremes (SI) and the verdict at each size that was tried. It is kept as the attribute `trials`.
     """
 
     def __init__(self, message: str, trials: xr.Dataset) -> None:

@@ -1,4 +1,4 @@
-"""The short specification of a sized element: what it must be, and what it must stand."""
+"""The short specification of a sized element: its size, and the pressures and flows that it must withstand."""
 
 from __future__ import annotations
 

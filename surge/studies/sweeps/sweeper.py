@@ -49,19 +49,23 @@ def sweep(
 ) -> xr.Dataset:
     """Run a case over grids of values and samples of distributions, and gather the outcomes in one Dataset.
 
-    Each of these replaces the key of the same name in the case's `sweep` section:
-
-    - `vary`: for each dotted path, a list of values or a distribution, such as {"spread": "15 %"}.
-    - `samples`: the number of samples, if any value is sampled. The same `seed` draws the same samples.
-    - `scenario`: the load case to vary, or an event. By default the case itself or, if it has events, all its design
-      cases. Each run then gives the worst of them.
-    - `histories`: the histories to keep from every run, such as ["head"].
-
     Each grid is a dimension named by its path, and the sampled values are coordinates of the dimension `sample`.
-    `workers` runs go on at once: by default one on each local core, or else on an `executor`, or on the Dask
-    `scheduler` at that address. The results are the same wherever they ran. A run that fails has its reason in
-    `failure`, and the rest go on. Finished runs are stored in the file `checkpoint`, and those that it holds are
-    not run again. `progress` is called with the fraction done. Raises `CaseError` for bad input.
+    A run that fails has its reason in `failure`, and the rest go on. The results are the same wherever they ran. An
+    argument replaces the key of the same name in the case's `sweep` section. Raises `CaseError` for bad input.
+
+    Args:
+        case: The case to vary.
+        vary: For each dotted path, a list of values in SI or with units, or a distribution such as {"spread": "15 %"}.
+        samples: The number of samples, if any value is sampled.
+        seed: The same seed draws the same samples.
+        scenario: The load case to vary, or an event. By default the case itself or, if it has events, all its design
+            cases. Each run then gives the worst of them.
+        histories: The histories to keep from every run, such as ["head"].
+        workers: How many runs go on at once. By default, one for each core.
+        executor: A `concurrent.futures` executor to make the runs.
+        scheduler: The address of a Dask scheduler to make the runs.
+        checkpoint: A file in which finished runs are stored. Those that it holds are not run again.
+        progress: A function that is called with the fraction done, from 0 to 1.
 
     >>> swept = surge.sweep(surge.example("valve_closure"), {"links.valve.opening.duration": [40, 60]}, workers=1)
     >>> swept.sizes["links.valve.opening.duration"]

@@ -81,7 +81,7 @@ class TrialJob:
 
 @contextmanager
 def start_trials(case: Case, changes_of: ChangesOf, workers: Workers, progress: SearchProgress) -> Iterator[Trials]:
-    """Keep the workers at hand for the trials of a case."""
+    """Start the workers, and keep them ready for the trials of a case."""
     with workers.start(TrialJob(case)) as runner:
         yield Trials(runner, changes_of, progress)
 
@@ -180,7 +180,7 @@ class Trials:
                     outcomes[request] = replace(outcome, result=None)
 
     def _finer_runs(self, trial: Hashable, load_cases: Sequence[str]) -> list[RunRequest]:
-        """A run that has compared grids by itself is not repeated, unless it has the least margin to some limit."""
+        """The runs to repeat on a finer grid. One that has compared grids is left out, unless it governs a limit."""
         least_margins: dict[str, tuple[float, str]] = {}
         names = set()
         for name in load_cases:

@@ -1,4 +1,4 @@
-"""What a study has to say beside its answer.
+"""The notes that a study gives beside its answer.
 
 A finding has the form of a run's warning: a `kind`, the `message`, its `parts` with the figures in SI, and any facts.
 """

@@ -1,4 +1,4 @@
-"""Reading the section of a case that describes a study, so that all its input errors are told at once."""
+"""Reading the section of a case that describes a study, so that all its input errors are reported together."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager

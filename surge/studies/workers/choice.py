@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from numbers import Integral
 
 from surge.errors import CaseError
-from surge.studies.scenarios import available_cores
+from surge.solver.stepping.driver import available_cores
 from surge.studies.workers.batches import WorkerJob
 from surge.studies.workers.dask_cluster import dask_pools
 from surge.studies.workers.dispatch import Runner
