@@ -1,6 +1,8 @@
 """Seeded random networks with random mixes of every kind of element, and the properties they must have.
 
-Run many of them with `python -m tests.solver.random_networks FIRST STOP`.
+Run many of them with `python -m tests.solver.random_networks FIRST STOP`. A few in 10,000 are expected to miss:
+with release 0.2, six had a pump that hunts with no event, ten depended on the order of the pipes, and two had 3 mL/s
+circulating in a loop with no loss. Another 336 were refused for having no steady state, and no solve failed.
 """
 
 import copy
