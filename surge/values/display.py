@@ -74,6 +74,11 @@ _ZERO_IF_TINY = (
 _NO_TRAILING_ZEROS = ("percent", "duration", "chainage")
 
 
+def shown_units() -> set[str]:
+    """Every unit of either system."""
+    return {unit for kinds in _SHOWN.values() for unit, _, _ in kinds.values() if unit}
+
+
 def _station(feet: float) -> str:
     """A chainage in hundreds of feet and feet, such as 12+50."""
     whole = round(feet)

@@ -1,7 +1,10 @@
 """Reading a report back."""
 
 import csv
+import re
 from pathlib import Path
+
+import docx
 
 from surge.report.sources.run import runs_of
 from surge.report.sources.study import Study
@@ -13,7 +16,12 @@ def table(page, name):
 
 
 def text_of(page):
-    return page.read_text(encoding="utf-8")
+    """Without the marks that keep a number with its unit."""
+    return re.sub(r'<span class="amount">(.*?)</span>', r"\1", page.read_text(encoding="utf-8"))
+
+
+def text_in_word(file):
+    return " ".join(docx.Document(file).element.xpath("//w:t/text()")).replace("\u00a0", " ")
 
 
 def study_of(*results, units=None, folder=Path(), **named):

@@ -82,7 +82,7 @@ def test_each_limit_and_pipe_is_given_with_its_governing_case():
     assert (pipe["Case of the highest"], pipe["Case of the lowest"]) == ("2. High level", "3. Low level")
     row = rows_of(load_cases.load_cases(study), "events_and_outcomes")[2]
     assert (row["Class"], row["Times a year"]) == ("Emergency", "2")
-    assert row["What happens"].startswith("Low level\n“valve” closes from fully open to shut at once; head 90 m for")
+    assert row["What happens"].startswith("Low level\n“valve” closes from fully open to shut at once; with head 90 m")
 
 
 def test_a_network_has_its_failing_pipes_counted():
@@ -93,13 +93,13 @@ def test_a_network_has_its_failing_pipes_counted():
     assert 0 < failing < 5 and row["Pipes that fail"] == f"{failing} of 5"
 
 
-def test_the_joukowsky_pressure_is_that_of_the_main_and_not_of_a_narrow_spool(tmp_path):
+def test_the_joukowsky_pressure_of_the_main_is_given_apart_from_that_of_a_narrow_spool(tmp_path):
     changes = {"nodes.spool": {"elevation": 0}, "links.valve.from": "spool"}
     case = systems.main_case().with_changes(
         changes | {"links.short": systems.pipe("end", "spool", 20, 0.15, friction_factor=0)}
     )
     blocks = governing.envelope(study_of(surge.simulate(case), folder=tmp_path))
-    assert f"stopped at “valve” is {bar(JOUKOWSKY_HEAD)} bar" in words_of(blocks)
+    assert f"{bar(JOUKOWSKY_HEAD)} bar in “main” and {bar(4 * JOUKOWSKY_HEAD)} bar in “short”" in words_of(blocks)
 
 
 @pytest.mark.parametrize(

@@ -93,7 +93,7 @@ def test_no_two_load_cases_have_the_same_description():
     study = study_of(**{name: simulate(case.scenario(name)) for name in ("base", *scenarios)})
     descriptions = [load_cases.description_of(study, run) for run in study.runs]
     assert len(set(descriptions)) == 5
-    assert descriptions[2] == "Power failure at “one”; inertia 5 kg·m² for “one”"
+    assert descriptions[2] == "Power failure at “one”; with inertia 5 kg·m² for “one”"
 
 
 def test_an_event_gives_the_range_over_its_conditions_and_says_what_they_are(tmp_path):

@@ -53,9 +53,9 @@ def test_the_numerical_band_is_shaded_where_it_can_be_seen(axes, error, is_shade
     result = systems.main()
     result = result.assign(head_max_band=0 * result["head_max"] + error, head_min_band=0 * result["head_min"])
     legend = draw_governing(axes, list(study_of(result).sections.values()), [], "head")
-    assert ("Band of uncertainty" in legend) == is_shaded
+    assert ("Numerical error" in legend) == is_shaded
     if is_shaded:
-        assert legend["Band of uncertainty"].get_paths()[0].vertices[:, 1].max() == pytest.approx(105 + JOUKOWSKY_HEAD)
+        assert legend["Numerical error"].get_paths()[0].vertices[:, 1].max() == pytest.approx(105 + JOUKOWSKY_HEAD)
 
 
 def test_pumps_are_shown_alone_and_together_against_the_range_of_system_curves(axes):

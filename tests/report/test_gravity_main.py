@@ -5,14 +5,13 @@ import math
 from functools import cache
 
 import docx
-import pytest
 
 import surge
 from surge.report import write_report
-from surge.report.chapters import appendix, governing
+from surge.report.chapters import governing, hand_formulas
 from surge.report.document.model import Chapter, Document, Files, Signatures, paragraph
 from surge.report.writers.word import word_file_of
-from tests.report.reading import rows_of, study_of, text_of, words_of
+from tests.report.reading import rows_of, study_of, text_in_word, text_of, words_of
 from tests.report.systems import as_load_case, pipe
 
 
@@ -39,19 +38,17 @@ def shutting(duration):
 
 def test_the_hand_formulas_are_of_the_load_case_with_the_highest_pressure(tmp_path):
     study = study_of(shutting(6), shutting(1), folder=tmp_path)
-    blocks = list(appendix.hand_formulas(study))
-    assert "Shut in 1 s" in blocks[-1].title
+    blocks = list(hand_formulas.hand_formulas(study))
     (row,) = (row for row in rows_of(blocks, "hand_formulas") if row["Quantity"] == "Direct hammer")
-    assert float(row["By hand"].split()[0]) == pytest.approx(10)
-    assert "stopped at “valve” is 10.00 bar" in words_of([next(governing.envelope(study))])
+    assert (row["Load case"], row["By hand"]) == ("2", "10.00 bar")
+    assert "up to 10.00 bar in “main_" in words_of([next(governing.envelope(study))])
 
 
 def test_the_joints_of_a_divided_pipe_go_by_their_place(tmp_path):
     page = write_report(shutting(1), tmp_path, docx=True)
     figures = " ".join(text_of(file) for file in (tmp_path / "figures").glob("*.svg"))
     assert "Pressure in main at 400 m" in figures and "_start" not in figures
-    word = docx.Document(page.with_suffix(".docx"))
-    text = " ".join(word.element.xpath("//w:t/text()"))
+    text = text_in_word(page.with_suffix(".docx"))
     assert "main at 700 m" in text and "_start" not in text
 
 

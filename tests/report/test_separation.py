@@ -53,7 +53,7 @@ def test_a_pipe_that_separates_leads_the_table_and_its_label_says_that_it_has_no
 
 def test_short_pipework_is_not_counted_in_the_length_of_the_main(study):
     assert system_of(study).startswith("A main of 1000 m,")
-    assert "It has 10.0 m of station pipework." in system_of(study)
+    assert "The station pipework is 1 pipe, 10.0 m long." in system_of(study)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@
 
 from functools import cache
 
-import docx
 import pytest
 
 import surge
@@ -11,7 +10,7 @@ from surge.report.chapters import governing, load_cases, structural
 from surge.report.chapters.verdict import findings_of, headline_of
 from surge.report.supporting.listing import supporting_tables
 from tests.elements.test_controller import plant
-from tests.report.reading import rows_of, study_of, text_of
+from tests.report.reading import rows_of, study_of, text_in_word, text_of
 from tests.results.slam import slam, stop_of
 from tests.results.test_fatigue import FATIGUE, level, results_of, study
 
@@ -41,9 +40,7 @@ def test_page_one_fails_on_the_fatigue_of_the_load_cases_together():
 
 def test_the_page_and_word_name_each_rule_with_its_allowances(tmp_path):
     page = write_report(start_and_stop(), tmp_path, docx=True)
-    word = docx.Document(tmp_path / "report.docx")
-    cells = [cell.text for table in word.tables for row in table.rows for cell in row.cells]
-    for text in (text_of(page), " ".join([*(each.text for each in word.paragraphs), *cells])):
+    for text in (text_of(page), text_in_word(tmp_path / "report.docx")):
         for wanted in ("1.4 × that", "safety factor of 2.5", "0.30 bar", "rainflow", "over 50 years", "sin(θ/2)"):
             assert wanted in text
         assert "4.65" in text and "60° bend, upper at 500 m" in text  # The collapse pressure of SDR 17, in bar.
@@ -54,7 +51,7 @@ def test_the_most_damage_is_from_neither_the_most_frequent_event_nor_the_largest
     """Frequency × range⁴ is 10,000 for the first, 81,000 for the second and 1,296 for the third."""
     events = {"often": level(8, 9, 10_000), "worst": level(8, 11, 1000), "large": level(8, 14, 1)}
     rows = rows_of(structural.fatigue(study_of(**results_of(study(events=events)))), "fatigue")
-    assert [row["Most damage from"] for row in rows] == ["worst", "worst"]
+    assert [row["Most damage from"] for row in rows] == ["2. worst", "2. worst"]
 
 
 def test_forces_are_shown_in_us_units():

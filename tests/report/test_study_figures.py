@@ -52,7 +52,7 @@ def word(folder):
     tables, paragraphs = {}, [""]
     for block in Document(folder / "report.docx").iter_inner_content():
         if isinstance(block, Table):
-            header, *rows = ([cell.text for cell in row.cells] for row in block.rows)
+            header, *rows = ([cell.text.replace("\xa0", " ") for cell in row.cells] for row in block.rows)
             tables[paragraphs[-1]] = [dict(zip(header, row, strict=True)) for row in rows]
         else:
             paragraphs.append(block.text)

@@ -18,10 +18,8 @@ from surge.report.sources.study import Study
 from surge.report.sources.wording import capitalised, named, span_of
 from surge.report.writers.player import player_data
 from surge.results.rams import describe_ram, ram_duties
-from surge.studies.estimate import Estimate, estimate_table
 
 _MOST_ROWS, _ROWS_OF_A_NETWORK = 40, 15
-_MOST_ESTIMATES, _BEHIND = 12, ("velocity", "time")
 _LIQUID = (
     "The liquid is {name} at {temperature}, with a density of {density}, a bulk modulus of {bulk_modulus}, "
     "a viscosity of {kinematic_viscosity} and a vapour pressure of {vapour_pressure}."
@@ -152,29 +150,3 @@ def histories(study: Study) -> Iterator[Block]:
     data = player_data(list(study.sections.values()))
     if data:
         yield Player(data)
-
-
-def _compared_estimates(study: Study, run: ReportedRun) -> list[Estimate]:
-    """The estimates of a load case that have a simulated value, after the figures from which they follow."""
-    estimates = [each for each in study.estimates[run] if each.subject not in study.station_pipes]
-    compared = [each for each in estimates if each.simulated is not None]
-    with_pressure = {each.subject for each in compared if each.kind == "pressure"}
-    compared = [each for each in compared if each.kind != "head" or each.subject not in with_pressure]
-    # The wave speed, the velocity and the pipe's period, from which the first of them follows.
-    behind = [each for each in estimates if compared and each.subject == compared[0].subject and each.kind in _BEHIND]
-    return list(dict.fromkeys(behind + compared))[:_MOST_ESTIMATES]
-
-
-def hand_formulas(study: Study) -> Iterator[Block]:
-    """Estimates beside the simulated values. Of the design cases that have any, that with the highest pressure."""
-    runs = [run for run in study.design if _compared_estimates(study, run)]
-    if not runs:
-        return
-    run = max(runs, key=lambda run: run["pressure_max"].max(initial=-np.inf))
-    header, texts = estimate_table(_compared_estimates(study, run), study.units)
-    marks = ["quantity" if heading in ("By hand", "Simulated") else "" for heading in header]
-    yield paragraph(
-        "The formulas leave out much that the simulation holds. They check a result's order, not its digits."
-    )
-    rows = [list(map(words, row, marks)) for row in texts]
-    yield ReportTable("hand_formulas", f"Hand formulas beside the simulation{study.of(run)}", header, rows)

@@ -28,7 +28,7 @@ def bands(study: Study) -> Iterator[Block]:
             is_unrecorded = is_unrecorded or check.band > 0.0
             continue
         numerical = _parts(_contributions(run, check, "numerical"), kind_of(check), study.units)
-        uncertain = _parts(_uncertain_input(study, check), kind_of(check), study.units)
+        uncertain = _parts(uncertain_input(study, check), kind_of(check), study.units)
         if uncertain or (numerical and check.band > _NOTABLE * abs(check.margin)):
             limit = f"{capitalised(LIMIT_NAMES[check.limit])}\n{located(study, check).element}"
             rows.append([words(limit, "item"), words(numerical or "Negligible"), words(uncertain or None)])
@@ -48,7 +48,7 @@ def _contributions(run: ReportedRun, check: Check, group: str) -> Mapping[str, f
     return {}
 
 
-def _uncertain_input(study: Study, check: Check) -> dict[str, float]:
+def uncertain_input(study: Study, check: Check) -> dict[str, float]:
     """By how much each source could take the result past the one that governs, in any design case."""
     beyond: dict[str, float] = {}
     for run in study.design:

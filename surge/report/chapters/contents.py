@@ -15,6 +15,7 @@ from surge.report.chapters import (
     appendix,
     criteria,
     governing,
+    hand_formulas,
     load_cases,
     method,
     schedule,
@@ -60,7 +61,7 @@ APPENDIX: Contents = (
     ("plans", "Plans", appendix.plans),
     ("histories", "Histories", appendix.histories),
     ("charts", "Charts of the sizing and the sweep", side_studies.charts),
-    ("hand", "Check by hand formulas", appendix.hand_formulas),
+    ("hand", "Check by hand formulas", hand_formulas.hand_formulas),
 )
 
 

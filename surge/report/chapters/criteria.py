@@ -30,12 +30,21 @@ def criteria(study: Study) -> Iterator[Block]:
             limits.setdefault(lead, {}).setdefault(text, []).append(run)
     for lead, texts in limits.items():
         sentences = []
-        for text, runs in texts.items():
-            sentences.append(f"{text}." if len(runs) == len(study.design) else f"{text} ({study.numbered(runs)}).")
+        for text, runs in sorted(texts.items(), key=lambda each: _are_emergencies(each[1])):
+            if len(runs) == len(study.design):
+                sentences.append(f"{text}.")
+            elif _are_emergencies(runs) and not _are_emergencies(study.design):
+                sentences.append(f"{text} in an emergency ({study.numbered(runs)}).")
+            else:
+                sentences.append(f"{text} ({study.numbered(runs)}).")
         yield bullet(" ".join(sentences), lead=lead)
     for key, rule in study.result.rules.items():
         if key != "forces":  # They are found, and not checked against a limit.
             yield bullet(rule, lead=f"{RULE_NAMES[key]}.")
+
+
+def _are_emergencies(runs: list[ReportedRun]) -> bool:
+    return all(run.load_case.category == "emergency" for run in runs)
 
 
 def _limits_of(run: ReportedRun) -> Iterator[tuple[str, str]]:

@@ -5,14 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from surge.formulas import joukowsky
+from surge.physics.friction import bore_area
 from surge.report.chapters.bands import bands
 from surge.report.chapters.verdict import check_cells, located, pipes_breaking, status_cell
 from surge.report.document.model import Block, paragraph
 from surge.report.document.tables import EMPTY, Cell, ReportTable, amount, words
 from surge.report.figures import pictures
-from surge.report.sources.run import PIPE_LIMITS, ReportedRun
+from surge.report.sources.run import PIPE_LIMITS, STILL, ReportedRun
 from surge.report.sources.study import Study
-from surge.report.sources.wording import counted, named
+from surge.report.sources.wording import counted, joined
 from surge.results import Check
 from surge.results.study import GoverningCheck
 from surge.results.wording import LIMIT_NAMES
@@ -20,7 +22,6 @@ from surge.results.wording import LIMIT_NAMES
 # Of more pipes than this, as in a network, the table has those that break a limit or separate, and a few others.
 _MOST_PIPES, _PIPES_OF_A_NETWORK = 30, 10
 _MOST_IN_THEIR_ORDER, _MOST_LIMITS = 6, 16
-_JOUKOWSKY = "Direct hammer"
 
 
 def envelope(study: Study) -> Iterator[Block]:
@@ -61,17 +62,20 @@ def _lines_drawn(study: Study) -> str:
 
 
 def _joukowsky(study: Study) -> Iterator[str]:
-    """ρ a Δv for the flow that an event stops, in the main that carries it."""
-    stops = []
+    """The greatest ρaV of a steady flow in the mains, and in station pipework, which is stiffer and has far more."""
+    greatest: dict[bool, tuple[float, str]] = {}
     for run in study.design:
-        for estimate in study.estimates[run]:
-            if estimate.quantity == _JOUKOWSKY and estimate.subject not in run.points:  # With no stop, it is of a pipe.
-                stops.append(estimate)
-    if stops:
-        greatest = max(stops, key=lambda estimate: estimate.value)
-        change = study.units.format(greatest.value, "pressure")
-        where = named(greatest.subject.split(", "))
-        yield f"For scale, the Joukowsky pressure of the flow that is stopped at {where} is {change}."
+        for name in run.points:
+            velocity = abs(run.steady_flows[name]) / bore_area(run.case.links[name].diameter)
+            pressure = joukowsky(run.result.attrs["density"], run["wave_speed"][run.index("pipe")[name]], velocity)
+            is_in_station = name in study.station_pipes
+            if abs(run.steady_flows[name]) > STILL and pressure > greatest.get(is_in_station, (0.0, ""))[0]:
+                greatest[is_in_station] = pressure, name
+    phrases = []
+    for _, (pressure, name) in sorted(greatest.items()):
+        phrases.append(f"{study.units.format(pressure, 'pressure')} in “{name}”")
+    if phrases:
+        yield f"For scale, the Joukowsky pressure of a sudden stop of the steady flow is up to {joined(phrases)}."
 
 
 def _slam(study: Study) -> str:

@@ -83,9 +83,16 @@ def _changes(study: Study, run: ReportedRun) -> list[str]:
     is_same_event = events_of(run, study.actions[run]) == events_of(base, study.actions[base])
     if is_same_event and not found:
         found = differences(study.inputs(run), study.inputs(base), with_operations=True)
+    values = []
     for difference in found:
-        if not (difference.names and ignored.issuperset(difference.names)):
+        if difference.names and ignored.issuperset(difference.names):
+            continue
+        if difference.is_of_presence:
             phrases.append(str(difference) + _size_and_place(run, base, difference))
+        else:
+            values.append(str(difference))
+    if values:
+        phrases.append(f"with {', '.join(values)}")
     return phrases
 
 

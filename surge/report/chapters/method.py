@@ -97,7 +97,7 @@ def _friction(runs: Sequence[ReportedRun]) -> str:
     if is_unsteady and all(is_unsteady):
         return "Friction includes its unsteady part."
     if any(is_unsteady):
-        return "Friction includes its unsteady part where a pipe rings, and is otherwise that of steady flow."
+        return "Friction includes its unsteady part in some pipes or load cases, and is otherwise that of steady flow."
     return "Friction is that of steady flow, which damps the later waves less than a real pipe does."
 
 
@@ -114,65 +114,72 @@ def _pipes(study: Study) -> ReportTable:
     groups: dict[object, list[str]] = {}
     for name in run.index("pipe"):
         pipe = run.case.links[name]
-        key = (
-            name
-            if len(run.index("pipe")) <= _MOST_PIPES
-            else (units.number(pipe.diameter, "diameter"), material_of(pipe))
-        )
+        key: object = name
+        if len(run.index("pipe")) > _MOST_PIPES:
+            key = units.number(pipe.diameter, "diameter"), material_of(pipe)
         groups.setdefault(key, []).append(name)
 
-    rows, walls = [], dict[str, list[str]]()
+    rows = []
+    walls: dict[str, list[str]] = {}
     for names in groups.values():
-        pipes = [run.case.links[name] for name in names]
-        first, values = pipes[0], {each.key: each for each in study.inputs(run).values(("links", names[0]))}
-        speeds = [
-            other["wave_speed"][other.index("pipe")[name]]
-            for other in study.design
-            for name in names
-            if name in other.index("pipe")
-        ]
-        speed = words(span_of(np.round(speeds), "velocity", units, with_unit=False), "quantity")
-        if len(names) == 1:
-            row = [words(names[0]), _chainages(run, first), words(first.product or material_of(first) or None)]
-        else:
-            row = [words(f"{len(names):,} pipes"), EMPTY, words(material_of(first) or None)]
-        row += [amount(sum(pipe.length for pipe in pipes), "length", units), _small(first.diameter, run)]
-        if len(names) == 1:
-            wall = _small(first.wall.thickness if first.wall else None, run)
-            if wall.text and values["wall.thickness"].cell.mark:
-                wall = wall._replace(text=f"{wall.text}*")
-            row += [wall, amount(first.rating, "pressure", units)]
-            row.append(words(_roughness(study, names[0], values)))
-        else:
-            row += [EMPTY] * 3
-        rows.append([*row, speed])
+        first = run.case.links[names[0]]
+        values = {each.key: each for each in study.inputs(run).values(("links", names[0]))}
+        row = _row_of_pipe(study, names[0], values) if len(names) == 1 else _row_of_group(run, names)
+        rows.append([*row, _wave_speeds(study, names)])
         if first.wave_speed is None and first.wall:
             walls.setdefault(_wall(first, values), []).append(material_of(first) or named(names[:1]))
 
-    header = [
-        "Pipe",
-        "Stations" if units.system == "US" else "Chainage (m)",
-        "Material",
-        run.heading("Length", "length"),
-    ]
-    header += [run.heading("Bore", "diameter"), run.heading("Wall", "diameter"), run.heading("Rating", "pressure")]
-    header += ["Friction", run.heading("Wave speed", "velocity")]
+    header = ["Pipe", "Stations" if units.system == "US" else "Chainage (m)", "Material"]
+    header += [run.heading("Length", "length"), run.heading("Bore", "diameter"), run.heading("Wall", "diameter")]
+    header += [run.heading("Rating", "pressure"), "Friction", run.heading("Wave speed", "velocity")]
     note = _note(study, walls, has_stars=any("*" in cell.text for row in rows for cell in row))
     return ReportTable("pipes", "The pipes and their wave speeds", header, rows, note).without_empty_columns()
 
 
-def _small(length: float | None, run: ReportedRun) -> Cell:
-    """A bore or a wall, to four figures."""
-    if length is None:
-        return EMPTY
+def _row_of_pipe(study: Study, name: str, values: dict[str, Parameter]) -> list[Cell]:
+    run, units = study.lead, study.units
+    pipe = run.case.links[name]
+    wall = _size(pipe.wall.thickness, run, decimals_of_an_inch=3) if pipe.wall else EMPTY
+    if wall.text and values["wall.thickness"].cell.mark:
+        wall = wall._replace(text=f"{wall.text}*")
+    row = [words(name), _chainages(run, pipe), words(pipe.product or material_of(pipe) or None)]
+    row += [amount(pipe.length, "length", units), _size(pipe.diameter, run, decimals_of_an_inch=2), wall]
+    return [*row, amount(pipe.rating, "pressure", units), words(_roughness(study, name, values))]
+
+
+def _row_of_group(run: ReportedRun, names: Sequence[str]) -> list[Cell]:
+    pipes = [run.case.links[name] for name in names]
+    length = amount(sum(pipe.length for pipe in pipes), "length", run.units)
+    bore = _size(pipes[0].diameter, run, decimals_of_an_inch=2)
+    return [words(f"{len(names):,} pipes"), EMPTY, words(material_of(pipes[0]) or None), length, bore, *[EMPTY] * 3]
+
+
+def _wave_speeds(study: Study, names: Sequence[str]) -> Cell:
+    """Of some pipes, over the design cases."""
+    speeds = []
+    for run in study.design:
+        for name in names:
+            if name in run.index("pipe"):
+                speeds.append(run["wave_speed"][run.index("pipe")[name]])
+    shown = np.round(study.units.convert(np.array(speeds), "velocity"))
+    return words(" to ".join(dict.fromkeys([f"{shown.min():.0f}", f"{shown.max():.0f}"])), "quantity")
+
+
+def _size(length: float, run: ReportedRun, decimals_of_an_inch: int) -> Cell:
+    """A bore or a wall. Catalogues are stored in mm, so further digits of an inch would be noise."""
     shown = float(run.units.convert(length, "diameter"))
+    if run.units.system == "US":
+        return Cell(shown, f"{shown:.{decimals_of_an_inch}f}")
     return Cell(shown, f"{shown:.4g}" if shown < 1e4 else f"{shown:.0f}")
 
 
 def _chainages(run: ReportedRun, pipe: Any) -> Cell:
+    """Such as "0 to 900", after the name of the route if the case has several."""
     if pipe.chainage is None:
         return EMPTY
-    return words(" to ".join(run.units.number(end, "chainage") for end in pipe.chainage))
+    span = " to ".join(run.units.number(end, "chainage") for end in pipe.chainage)
+    routes = {getattr(link, "route", None) for link in run.case.links.values()} - {None}
+    return words(f"{pipe.route}: {span}" if pipe.route and len(routes) > 1 else span)
 
 
 def _roughness(study: Study, name: str, values: dict[str, Parameter]) -> str:
@@ -201,13 +208,14 @@ def _note(study: Study, walls: dict[str, list[str]], has_stars: bool) -> str:
     sentences = []
     if walls:
         texts = [f"{joined(list(dict.fromkeys(owners)))} with {wall}" for wall, owners in walls.items()]
-        sentences.append(f"Wave speeds that were not given are calculated from the wall: {'; '.join(texts)}.")
-    changes = [
-        np.abs(run["wave_speed_used"] / run["wave_speed"] - 1.0)[run["reaches"] > 0]
-        for run in study.design
-        if run.points
-    ]
-    greatest = max((float(each.max(initial=0.0)) for each in changes), default=0.0)
+        sentences.append(f"Wave speeds are calculated from the wall for {'; for '.join(texts)}.")
+        if any(pipe.wave_speed is not None or not pipe.wall for pipe in study.lead.links_with(Role.PIPE).values()):
+            sentences.append("The others are specified.")
+    greatest = 0.0
+    for run in study.design:
+        if run.points:
+            changes = np.abs(run["wave_speed_used"] / run["wave_speed"] - 1.0)[run["reaches"] > 0]
+            greatest = max(greatest, float(changes.max(initial=0.0)))
     if greatest >= 0.001:
         sentences.append(f"To fit the grid, a wave speed is changed by {100 * greatest:.2g} % at most.")
     if has_stars or any("*" in sentence for sentence in sentences):

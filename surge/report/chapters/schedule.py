@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from surge.elements.base.traits import Role
 from surge.report.document.model import Block
-from surge.report.document.tables import EMPTY, ReportTable, amount, words
+from surge.report.document.tables import ReportTable, amount, words
 from surge.report.sources.protection import Extreme, Item, alike, items_of
 from surge.report.sources.run import STILL, ReportedRun
 from surge.report.sources.study import Study
 from surge.report.sources.wording import air_volume, capitalised, named
 
+_FLOWS_AND_VOLUMES = ("flow", "air_flow", "volume", "air_volume")
 _MOST_IN_A_ROW = 2  # More devices than this of one specification get a table of their own for their duty.
 
 
@@ -94,11 +95,7 @@ def _duty(study: Study, group: Sequence[Item]) -> str:
                 worst[extreme.label] = extreme
     lines = [group[0].steady_gas] if len({item.steady_gas for item in group}) == 1 and group[0].steady_gas else []
     for extreme in worst.values():
-        if (
-            extreme.greatest
-            and extreme.quantity in ("flow", "air_flow", "volume", "air_volume")
-            and extreme.value < STILL
-        ):
+        if extreme.greatest and extreme.quantity in _FLOWS_AND_VOLUMES and extreme.value < STILL:
             continue
         value = study.units.format(extreme.value, extreme.quantity)
         if extreme.quantity == "air_volume":
@@ -116,15 +113,11 @@ def _duty_of_each(study: Study, items: Sequence[Item]) -> ReportTable:
     rows = []
     for item in items:
         own = {extreme.label: extreme.value for extreme in item.duty}
-        row = [
-            words(item.name),
-            words(capitalised(item.place.removeprefix("at "))),
-            amount(item.level, "head", study.units),
-        ]
-        rows.append(
-            row
-            + [amount(own.get(label), kind, study.units) if label in own else EMPTY for label, kind in columns.items()]
-        )
+        row = [words(item.name), words(capitalised(item.place.removeprefix("at ")))]
+        row.append(amount(item.level, "head", study.units))
+        for label, kind in columns.items():
+            row.append(amount(own.get(label), kind, study.units))
+        rows.append(row)
     header = ["Name", "Place", study.lead.heading("Pipe level", "head")]
     header += [study.lead.heading(label, kind) for label, kind in columns.items()]
     noun = items[0].traits.noun
@@ -137,6 +130,12 @@ def _duty_of_each(study: Study, items: Sequence[Item]) -> ReportTable:
     for gas, names in names_by_gas.items():
         subject = named(names) if len(names) == 1 else f"Each of {named(names, len(names))}"
         sentences.append(f"{subject} {gas[0].lower()}{gas[1:]}.")
+    idle = [item.name for item in items if item.is_idle]
+    if idle:
+        verb = "does" if len(idle) == 1 else "do"
+        sentences.append(
+            f"{named(idle, len(idle))} {verb} not act{' in any design case' if len(study.design) > 1 else ''}."
+        )
     note = " ".join(sentences)
     return ReportTable(
         name, f"The place and the worst duty of each {noun}", header, rows, note, splits=len(header) > 10

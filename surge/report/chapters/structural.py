@@ -8,7 +8,7 @@ import numpy as np
 from surge.report.chapters.verdict import status_cell
 from surge.report.document.model import Block, paragraph
 from surge.report.document.tables import EMPTY, Cell, ReportTable, amount, figure, words
-from surge.report.figures.forces import force_picture
+from surge.report.figures.pictures import force_picture
 from surge.report.sources.run import ReportedRun
 from surge.report.sources.study import Study
 from surge.results.fatigue import PipeFatigue
@@ -26,15 +26,16 @@ def fatigue(study: Study) -> Iterator[Block]:
 
 
 def forces(study: Study) -> Iterator[Block]:
-    """The largest force on each support, after the rule by which it is found."""
+    """The largest force on each support, after the rule by which it is found, and their histories."""
     rule = study.result.rules.get("forces")
     if rule:
         yield paragraph(rule)
         yield _largest_forces(study)
+        yield from _force_histories(study)
 
 
 def working(study: Study) -> Iterator[Block]:
-    """Class and collapse pipe by pipe, what each load case adds to fatigue, and the histories of the largest forces."""
+    """Class and collapse pipe by pipe, and what each load case adds to fatigue."""
     for table in (_classes(study), _collapse(study)):
         if len(table.rows) > _MOST_PIPES:
             table.title += f": the {_MOST_PIPES} nearest to their limit, of {len(table.rows):,}"
@@ -43,19 +44,24 @@ def working(study: Study) -> Iterator[Block]:
     if study.result.fatigue:
         yield paragraph(
             "Cycles are counted at evenly spaced points of each pipe, at every time step, and the count goes on after "
-            "the end of each run while the pipe rings. The histories of the events are joined, in an order that "
-            "puts the highest pressure with the lowest, so a start and a stop make one large cycle. Where an event "
+            "the end of each run while the pressure oscillates. The histories of the events are joined in an order "
+            "that puts the highest pressure with the lowest, so a start and a stop make one large cycle. Where an "
+            "event "
             "was run in several conditions, the worst condition is taken. The curve is straight between its rows on "
             "logarithmic axes, and goes on below the last, with no endurance limit.",
             lead="Fatigue.",
         )
         yield _fatigue_at_worst_point(study)
-    largest = _by_size(study)
-    if largest:
-        by_kind: dict[str, list[str]] = {}
-        for name, force in largest.items():
-            by_kind.setdefault(force["type"], []).append(name)
-        names = [name for group in by_kind.values() for name in group[: 1 if len(by_kind) > 2 else _MOST_PANELS]]
+
+
+def _force_histories(study: Study) -> Iterator[Block]:
+    """Those of the largest forces on each kind of support."""
+    by_kind: dict[str, list[str]] = {}
+    for name, force in _by_size(study).items():
+        by_kind.setdefault(force["type"], []).append(name)
+    most = 1 if len(by_kind) > 2 else _MOST_PANELS
+    names = [name for group in by_kind.values() for name in group[:most]]
+    if names:
         yield force_picture([run for run in study.design if "force" in run], names, study.figure_folder)
 
 
@@ -65,7 +71,9 @@ def supporting_tables(study: Study) -> list[ReportTable]:
 
 
 def _case(study: Study, name: str) -> Cell:
-    return words(study.by_name[name].title) if len(study.design) > 1 else EMPTY
+    """The report gives a load case with its number, and the CSV file by its title alone."""
+    run = study.by_name[name]
+    return Cell(run.title, study.label(run)) if len(study.design) > 1 else EMPTY
 
 
 def _lives(study: Study) -> ReportTable:
@@ -79,7 +87,8 @@ def _lives(study: Study) -> ReportTable:
         ]
         row += [amount(pipe.damage, "ratio", units), _life(pipe), _case(study, most.load_case) if most else EMPTY]
         rows.append([*row, status_cell("fail" if pipe.damage > 1.0 else "unproven" if is_doubted else "pass")])
-    header = ["Pipe", study.lead.heading("Worst point", "length"), study.lead.heading("Largest range", "pressure")]
+    place = "Worst point (station)" if units.system == "US" else "Worst point (m)"
+    header = ["Pipe", place, study.lead.heading("Largest range", "pressure")]
     header += ["Miner's sum", "Life (years)", "Most damage from", "Result"]
     title = "Fatigue at the worst point of each pipe"
     return ReportTable("fatigue", title, header, rows, study.result.scope).without_empty_columns()
@@ -132,9 +141,11 @@ def _classes(study: Study) -> ReportTable:
     working, rows = _worst_in_each_pipe(study, "working_pressure"), []
     for pipe, (allowed, found, run) in _worst_in_each_pipe(study, "surge_pressure").items():
         values = run.case.links[pipe].rating, *working[pipe][:2], allowed, found
-        rows.append([words(pipe), *(amount(x, "pressure", study.units) for x in values), _case(study, run.name)])
+        row = [words(pipe), *(amount(value, "pressure", study.units) for value in values)]
+        rows.append([*row, _case(study, run.name), _case(study, working[pipe][2].name)])
     names = ("Rating", "Allowed working", "Working", "Allowed with surge", "With surge")
-    header = ["Pipe", *(study.lead.heading(name, "pressure") for name in names), "Case of the surge"]
+    header = ["Pipe", *(study.lead.heading(name, "pressure") for name in names)]
+    header += ["Case of the surge", "Case of the working pressure"]
     note = ""
     if len(study.design) > 1:
         note = "The working pressure and the surge are each from the load case that comes nearest to its own limit."

@@ -21,24 +21,25 @@ def system_of(study: Study) -> str:
     mains = {name: pipe for name, pipe in pipes.items() if name not in study.station_pipes}
     length = units.format(sum(pipe.length for pipe in mains.values()), "length")
     bore = span_of([pipe.diameter for pipe in mains.values()], "diameter", units)
-    if any(
-        mains.keys() <= {step.link for step in route}
-        for route in (study.route, study.lines[0].route if study.lines else [])
-    ):
+    routes = [study.route, *(line.route for line in study.lines[:1])]
+    if any(mains.keys() <= {step.link for step in route} for route in routes):
         text = f"A main of {length}, of {bore} bore"
     else:
-        text = f"A system of {counted(len(mains), 'pipe')}, {length} in all, of {bore} bore"
+        text = (
+            f"A system of {counted(len(mains), 'main' if study.stations else 'pipe')}, {length} in all, of {bore} bore"
+        )
     liquid = run.case.fluid.name.replace("_", " ")
     sentences = [f"{text}{_materials(list(mains.values()), run)}, carries {liquid}{_way(study)}."]
 
+    if study.stations:
+        others = [pipe for name, pipe in pipes.items() if name in study.station_pipes]
+        noun = "riser" if all(is_upright(run, name) for name in study.station_pipes) else "pipe"
+        length = units.format(sum(pipe.length for pipe in others), "length")
+        size = f"{length} in all" if len(others) > 1 else f"{length} long"
+        sentences.append(f"The station pipework is {counted(len(others), noun)}, {size}{_materials(others, run)}.")
     pumps = sum(getattr(link, "count", 1) for link in run.links_with(Role.PUMP).values())
-    has = [counted(pumps, "pump")] if pumps else []
-    if study.station_pipes:
-        rest = sum(pipes[name].length for name in study.station_pipes)
-        risers = "risers and " if any(is_upright(run, name) for name in study.station_pipes) else ""
-        has.append(f"{units.format(rest, 'length')} of {risers}station pipework")
-    if has:
-        sentences.append(f"It has {', and '.join(has)}.")
+    if pumps:
+        sentences.append(f"There {'is' if pumps == 1 else 'are'} {counted(pumps, 'pump')}.")
     flows = [each.greatest_steady_flow for each in study.design if each.greatest_steady_flow > STILL]
     if flows:
         sentences.append(f"The greatest steady flow is {span_of(flows, 'flow', units)}.")

@@ -97,12 +97,17 @@ def findings_of(study: Study) -> Iterator[str]:
 
 
 def located(study: Study, check: Check) -> Check:
-    """The check with its whole place as its `element`. Only a surveyed pipe has stations."""
-    pipe, place = study.lead.case.links.get(check.element), check.element
+    """The check with its whole place as its `element`."""
+    place = check.element
     if check.chainage is not None:
-        kind = "length" if getattr(pipe, "chainage", None) is None else "chainage"
-        place += f" at {study.units.format(check.chainage, kind)}"
+        place = place_in_pipe(study.lead, check.element, check.chainage)
     return replace(check, element=place, chainage=None, _separation=None)
+
+
+def place_in_pipe(run: ReportedRun, pipe: str, chainage: float) -> str:
+    """Such as "main at 600 m". Only a surveyed pipe has stations."""
+    is_surveyed = getattr(run.case.links.get(pipe), "chainage", None) is not None
+    return f"{pipe} at {run.units.format(chainage, 'chainage' if is_surveyed else 'length')}"
 
 
 def _why_forbidden(check: Check, units: DisplayUnits) -> str:
@@ -168,4 +173,6 @@ def check_cells(check: Check, units: DisplayUnits) -> list[Cell]:
         band = band._replace(text=f"{band.value:.{len(margin.text.partition('.')[2])}f}")
     if not check.passed and not float(margin.text):  # A hair's breadth must not read as zero.
         margin = figure(units.convert(check.margin, kind), ".1g")
+        if margin.value and "e" not in margin.text:
+            found = figure(units.convert(check.value, kind), f"z.{len(margin.text.partition('.')[2])}f")
     return [allowed, found, margin, band if float(band.text) else EMPTY, words(units.unit(kind))]

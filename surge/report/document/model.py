@@ -22,12 +22,14 @@ class Paragraph:
     """`look` is body, note, doubt, quote or code; or, for the verdict's banner, its status.
 
     An item of a list has a `depth` of 1 or more, and its first paragraph has a `marker`: a bullet or a number.
+    The engineer's own text `is_verbatim`: not even a space of it is changed.
     """
 
     spans: Sequence[TextSpan]
     look: str = "body"
     depth: int = 0
     marker: str = ""
+    is_verbatim: bool = False
 
 
 BULLET = "•"
@@ -35,7 +37,8 @@ BULLET = "•"
 
 def paragraph(text: str, look: str = "body", *, lead: str = "") -> Paragraph:
     """Plain text, after a `lead` in bold."""
-    return Paragraph([TextSpan(f"{lead} ", bold=True)] * bool(lead) + [TextSpan(text)], look)
+    spans = [TextSpan(f"{lead} ", bold=True)] if lead else []
+    return Paragraph([*spans, TextSpan(text)], look)
 
 
 def bullet(text: str, look: str = "body", *, lead: str = "") -> Paragraph:

@@ -25,14 +25,17 @@ _COMPARISON = re.compile(r">=|> ?[-+−]?\.?\d")
 
 def engineers_text(study: Study, key: str) -> list[Block]:
     """The text under a key of the case's `report` section. A first heading that only repeats the key is dropped."""
-    blocks = read_markdown(text) if (text := getattr(study.lead.case.report, key)) else []
+    text = getattr(study.lead.case.report, key)
+    blocks = read_markdown(text) if text else []
     if blocks and isinstance(blocks[0], Heading) and blocks[0].text.casefold() == key:
         del blocks[0]
     top = min((block.level for block in blocks if isinstance(block, Heading)), default=0)
-    return [
-        Heading(block.text, min(block.level - top + 2, _DEEPEST_HEADING)) if isinstance(block, Heading) else block
-        for block in blocks
-    ]
+    for place, block in enumerate(blocks):
+        if isinstance(block, Heading):
+            blocks[place] = Heading(block.text, min(block.level - top + 2, _DEEPEST_HEADING))
+        elif isinstance(block, Paragraph):
+            blocks[place] = replace(block, is_verbatim=True)
+    return blocks
 
 
 def read_markdown(text: str) -> list[Block]:
@@ -103,7 +106,8 @@ def _spans(node: SyntaxTreeNode, type_of: TextSpan) -> Iterator[TextSpan]:
         else:
             bold, italic = type_of.bold or child.type == "strong", type_of.italic or child.type == "em"
             yield from _spans(child, type_of._replace(bold=bold, italic=italic))
-            if (address := child.attrs.get("href") or child.attrs.get("src")) and child.markup != "autolink":
+            address = child.attrs.get("href") or child.attrs.get("src")
+            if address and child.markup != "autolink":
                 yield type_of._replace(text=f" ({address})")
 
 

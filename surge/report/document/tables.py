@@ -1,6 +1,6 @@
 """A table of the report: cells with a value for the CSV file and a text for the page."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -61,8 +61,7 @@ def amount(value: float | None, kind: str | None, units: DisplayUnits, *, beside
 class TablePart(NamedTuple):
     """Part of a table as the report shows it.
 
-    Each column is of "numbers", short "names" kept whole, "words" that
-    wrap at spaces, or "text" that wraps anywhere.
+    Each column is of "numbers", short "names" kept whole, "words" that wrap at spaces, or "text" that wraps anywhere.
     """
 
     headings: list[str]
@@ -93,8 +92,7 @@ class ReportTable:
     @property
     def is_short(self) -> bool:
         """Whether to keep it on one page."""
-        lines = sum(1 + max(cell.text.count("\n") for cell in row) for row in self.rows)
-        return lines <= _SHORT and not self.splits
+        return sum(map(lines_in, self.rows)) <= _SHORT and not self.splits
 
     def without_empty_columns(self) -> "ReportTable":
         """The table without the columns that no row fills."""
@@ -108,10 +106,10 @@ class ReportTable:
         rows = self.rows
         longest = [max(len(row[index].text) for row in rows) for index in range(len(self.header))]
         # The least width of each column, in letters, with its padding.
-        widths = [
-            2 + max(cell if cell <= _LONG else 14, 1.15 * max(map(len, heading.split()), default=0))
-            for cell, heading in zip(longest, self.header, strict=True)
-        ]
+        widths = []
+        for length, heading in zip(longest, self.header, strict=True):
+            longest_word = max(map(len, heading.split()), default=0)
+            widths.append(2 + max(length if length <= _LONG else _LONGEST_WORD, 1.15 * longest_word))
         first, *others = range(len(self.header))
         parts = [[first]]
         for index in others:
@@ -120,13 +118,14 @@ class ReportTable:
             parts[-1].append(index)
         for part in parts:
             fits = sum(widths[index] for index in part) <= _LETTERS_ACROSS
-            kinds = [
-                "names" if longest[index] <= (_LONG if fits else 10) else _wrapping(row[index] for row in rows)
-                for index in part
-            ]
-            for place, index in enumerate(part):
-                if any(row[index].is_number for row in rows) and longest[index] <= _LONG:
-                    kinds[place] = "numbers"
+            kinds = []
+            for index in part:
+                if longest[index] <= _LONG and any(row[index].is_number for row in rows):
+                    kinds.append("numbers")
+                elif longest[index] <= (_LONG if fits else 10):
+                    kinds.append("names")
+                else:
+                    kinds.append(_wrapping(row[index] for row in rows))
             yield TablePart([self.header[index] for index in part], kinds, [[row[i] for i in part] for row in rows])
 
     def write(self, folder: Path) -> None:
@@ -151,6 +150,14 @@ class Listing:
     def write(self, folder: Path) -> None:
         """Write every row."""
         write_columns(folder / f"{self.name}.csv", self.header, self.labels, [each.tolist() for each in self.columns])
+
+
+def lines_in(row: Sequence[Cell]) -> int:
+    """About how many lines a row takes, if no column is wider than half of the page."""
+    counts = []
+    for cell in row:
+        counts.append(sum(1 + 2 * len(line) // _LETTERS_ACROSS for line in cell.text.split("\n")))
+    return max(counts)
 
 
 def _wrapping(cells: Iterable[Cell]) -> str:

@@ -1,7 +1,7 @@
 """Long sections: the envelopes of one run, and those of several scenarios together."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import Bbox, TransformedBbox
 
 from surge.elements.base.traits import Role
-from surge.report.figures.labels import Labeller, around
+from surge.report.figures.labels import Labeller, Place, around
 from surge.report.figures.style import (
     GROUND,
     INK,
@@ -21,9 +21,10 @@ from surge.report.figures.style import (
     STEADY,
     VAPOUR,
     Legend,
+    legend_name,
     plain,
     series_colour,
-    series_dashes,
+    series_look,
 )
 from surge.report.figures.symbols import SIZE, draw_symbol, symbol, type_name
 from surge.report.figures.thinning import keep_peaks
@@ -32,7 +33,7 @@ from surge.report.sources.section import Mark, Section
 from surge.results.limits import first_least
 
 OFF_SCALE = ", off scale"
-_NAME_ROW = 10.0  # points
+_NAME_ROW, _HEADROOM, _ARROW_PITCH = 10.0, 16.0, 22.0  # points
 _MOST_NAMED_JUNCTIONS = 12
 _VISIBLE = 0.01  # of the height of the figure
 _NEAR = 0.3  # of the range of the envelopes: the scale grows by this much at most, to take in a limit
@@ -45,10 +46,18 @@ LIMITS = {"max_pressure": ("Highest allowed", (0, (6, 2))), "min_pressure": ("Lo
 Wording = Callable[[Sequence[Section], Section, int, str], str]
 
 
+class _SecondaryLine(NamedTuple):
+    """A limit or a reference case, which does not set the scale. Where it is cut off, `name` labels its peak."""
+
+    line: Line2D
+    name: str | None
+
+
 class EnvelopeSheet:
     """Axes of head or pressure against distance, drawn on in SI.
 
-    The scale is that of the envelopes. A limit or a reference case widens it only a little, and is otherwise cut off.
+    The scale is that of the envelopes. A limit or a reference case widens it only a little, and is otherwise cut off
+    under a row of arrows.
     """
 
     def __init__(self, axes: Axes, section: Section, quantity: str) -> None:
@@ -56,7 +65,7 @@ class EnvelopeSheet:
         self.scale = chainage_scale(section)
         self.legend: Legend = {}
         self.lines: list[tuple[np.ndarray, np.ndarray]] = []
-        self._others: list[Line2D] = []  # The lines that do not set the scale.
+        self._secondary: list[_SecondaryLine] = []
         self._taken_in: list[float] = []  # Their values that the scale has grown for.
         self.top = np.inf  # of the scale, in display units, once `frame` has fixed it
 
@@ -73,8 +82,19 @@ class EnvelopeSheet:
         self.curve(section.distance, self.values(section, head), label, **style)
 
     def curve(
-        self, distance: np.ndarray, values: np.ndarray, label: str | None, sets_scale: bool = True, **style: Any
+        self,
+        distance: np.ndarray,
+        values: np.ndarray,
+        label: str | None,
+        sets_scale: bool = True,
+        peak_name: str | None = None,
+        reach: float = _NEAR,
+        **style: Any,
     ) -> None:
+        """A curve that does not set the scale is still drawn whole if it is within `reach` times the envelopes' range.
+
+        If it is cut off, its greatest value is written after any `peak_name`.
+        """
         x, y = self.shown(distance, values)
         if not np.isfinite(y).any():
             return
@@ -83,8 +103,10 @@ class EnvelopeSheet:
         if sets_scale:
             self.lines.append((x[kept], y[kept]))
         else:
-            self._others.append(line)
+            self._secondary.append(_SecondaryLine(line, peak_name))
             near = y[self._are_near(y)]
+            if self._are_near(y[np.isfinite(y)], reach).all():
+                near = y[np.isfinite(y)]
             self._taken_in += [near.min(), near.max()] if near.size else []
         if label:
             self.legend.setdefault(label, line)
@@ -108,7 +130,7 @@ class EnvelopeSheet:
         if np.diff(distance)[wide[1:] | wide[:-1]].sum() < _VISIBLE * np.ptp(distance):
             widened = np.where(wide, envelope, widened)
         if np.any(self.units.convert(np.abs(widened - envelope), self.quantity) > _VISIBLE * (high - low)):
-            self.legend["Band of uncertainty"] = self.band(distance, envelope, widened, color=_ERROR, zorder=2.5)
+            self.legend["Numerical error"] = self.band(distance, envelope, widened, color=_ERROR, zorder=2.5)
             self.lines.append(self.shown(distance, widened))
 
     def mark_air(self, sections: Sequence[Section]) -> None:
@@ -143,11 +165,13 @@ class EnvelopeSheet:
 
     def is_near(self, values: np.ndarray) -> bool:
         """Whether a limit lies near what is drawn. One far outside the envelopes would squash them flat."""
-        return bool(self._are_near(self.units.convert(values, self.quantity)).any())
+        shown = self.units.convert(values, self.quantity)
+        is_on_scale = (shown >= self.span()[0]) & (shown <= max(self._taken_in, default=-np.inf))
+        return bool((self._are_near(shown) | is_on_scale).any())
 
-    def _are_near(self, shown: np.ndarray) -> np.ndarray:
+    def _are_near(self, shown: np.ndarray, reach: float = _NEAR) -> np.ndarray:
         low, high = self.span()
-        return (shown >= low - _NEAR * (high - low)) & (shown <= high + _NEAR * (high - low))
+        return (shown >= low - reach * (high - low)) & (shown <= high + reach * (high - low))
 
     def span(self) -> tuple[float, float]:
         drawn = np.concatenate([y for _, y in self.lines])
@@ -158,6 +182,17 @@ class EnvelopeSheet:
         look: dict[str, Any] = {"color": VAPOUR, "lw": 0.9, "ls": (0, (1.2, 1.2)), "zorder": 5.2}
         self.line(self.section, self.section.vapour_head, "Vapour pressure", **look)
 
+    def limit_line(self, section: Section, key: str, label: str, dashes: Any) -> None:
+        """One of a run's `LIMITS`. One that is far from the envelopes is only in the legend."""
+        allowed = self.values(section, section.limit_head(key))
+        if self.is_near(allowed):
+            name = "Allowed" if self.quantity == "head" else None
+            # It is drawn over the pipe, on which a limit of zero lies.
+            look: dict[str, Any] = {"color": LIMIT, "lw": 1.0, "ls": dashes, "zorder": 4.2}
+            self.curve(section.distance, allowed, label, sets_scale=False, peak_name=name, **look)
+        elif np.isfinite(allowed).any():
+            self.legend[label + OFF_SCALE] = Line2D([], [], color=LIMIT, lw=1.0, ls=dashes)
+
     def references(self, sections: Sequence[Section]) -> None:
         """The pipe, the vapour line and the limits. Where a scenario's differ, they are in its colour."""
         first = self.section
@@ -165,12 +200,7 @@ class EnvelopeSheet:
             self.line(first, "elevation", "Pipe", color=INK, lw=1.6, zorder=4)
         self.vapour_line()
         for key, (label, dashes) in LIMITS.items():
-            if self.is_near(allowed := self.values(first, first.limit_head(key))):
-                # Over the pipe, on which a limit of zero lies.
-                look = {"color": LIMIT, "lw": 1.0, "ls": dashes, "zorder": 4.2, "sets_scale": False}
-                self.line(first, first.limit_head(key), self._limit_label(key, label), **look)
-            elif np.isfinite(allowed).any():
-                self.legend[self._limit_label(key, label) + OFF_SCALE] = self.axes.plot([], color=LIMIT, ls=dashes)[0]
+            self.limit_line(first, key, self._limit_label(key, label), dashes)
         for index, section in enumerate(sections[1:], 1):
             own: dict[str, Any] = {"color": series_colour(index), "lw": 0.7}
             name = plain(section.run.title, 24)
@@ -179,9 +209,8 @@ class EnvelopeSheet:
             for key, (label, dashes) in LIMITS.items():
                 mine, theirs = (each.along(each.run.limit(key)) for each in (section, first))
                 if self._differs(section, mine, theirs):
-                    self.line(
-                        section, section.limit_head(key), f"{label} in {name}", sets_scale=False, ls=dashes, **own
-                    )
+                    allowed = section.limit_head(key)
+                    self.line(section, allowed, f"{label} in {name}", sets_scale=False, ls=dashes, **own)
 
     def _differs(self, section: Section, mine: np.ndarray, first: np.ndarray) -> bool:
         """Whether values differ from those of the first section by more than another grid would make them."""
@@ -195,23 +224,52 @@ class EnvelopeSheet:
         values = np.unique(allowed[np.isfinite(allowed)])
         return f"{label}, {self.units.format(values[0], 'pressure')}" if len(values) == 1 else label
 
-    def frame(self, length: float, marks: Sequence[Mark], highest: float = np.inf) -> Labeller:
-        """Fix the scales, up to `highest` in SI at most. Then add the ground and the elements."""
-        axes, run = self.axes, self.section.run
+    def frame(self, length: float, marks: Sequence[Mark], highest: float = np.inf, spare_rows: int = 0) -> Labeller:
+        """Fix the scales, up to `highest` in SI at most. Then add the ground and the elements.
+
+        `spare_rows` of text are kept free along the top.
+        """
         low, high = self.span()
         low, high = min([low, *self._taken_in]), max([high, *self._taken_in])
         high = min(high, self.units.convert(highest, self.quantity))
         if self.quantity == "head":
             levels = [self.units.convert(mark.level, "head") for mark in marks]
             low, high = min([low, *levels]), max([high, *levels])
-        height = axes.bbox.height * 72 / axes.figure.dpi
-        rows = _name_rows(marks)
-        room = min((rows * _NAME_ROW + 16) / height, 0.4)
         extent = max(high - low, 1e-3)
+        self.top = high + 0.05 * extent
         bottom = low - (0.07 if self.quantity == "head" else 0.2) * extent
+        rows = _name_rows(marks)
+        height = self.axes.bbox.height * 72 / self.axes.figure.dpi
+        room = min(((rows + spare_rows) * _NAME_ROW + _HEADROOM) / height, 0.4)
         ends = self.shown(np.array([-0.05, 1.05]) * length, 0.0)[0]
-        axes.set(xlim=tuple(ends), ylim=(bottom, bottom + (high - bottom) / (1 - room)))
-        start, finish = (plain(name, 24) for name in (self.section.route[0].start, self.section.route[-1].end))
+        self.axes.set(xlim=tuple(ends), ylim=(bottom, bottom + (high - bottom) / (1 - room)))
+        # Above the top there is only text. A tick there would belie a label that says "off scale".
+        ticks = self.axes.yaxis.get_majorticklocs()
+        self.axes.set_yticks(ticks[(ticks >= bottom) & (ticks <= self.top + 0.05 * extent)])
+        self._label_axes()
+        if self.quantity == "head":
+            ground = self.section.along("elevation")
+            floor = np.full_like(ground, bottom / self.units.convert(1.0, "head"))
+            self.band(self.section.distance, floor, ground, color=GROUND, zorder=0.4)
+
+        labeller = Labeller(self.axes)
+        for x, y in self.lines:
+            labeller.avoid_line(x, y)
+        shown_part = TransformedBbox(Bbox([[min(ends), bottom], [max(ends), self.top]]), self.axes.transData)
+        for line, _ in self._secondary:
+            x, y = np.transpose(line.get_xydata())
+            labeller.avoid_line(x, np.minimum(y, self.top))
+            line.set_clip_path(None)
+            line.set_clip_box(shown_part)
+        self._symbols(labeller, marks, length)
+        self._names(labeller, marks, rows)
+        for secondary in self._secondary:
+            self._mark_cut_off(labeller, secondary)
+        return labeller
+
+    def _label_axes(self) -> None:
+        axes, run = self.axes, self.section.run
+        start, finish = plain(self.section.route[0].start, 24), plain(self.section.route[-1].end, 24)
         if self.scale and self.units.system == "US":
             axes.set_xlabel(f"Station, from {start} to {finish}")
             foot = self.units.convert(1.0, "length")
@@ -220,23 +278,28 @@ class EnvelopeSheet:
             along = "Chainage," if self.scale else "Distance"
             axes.set_xlabel(run.heading(f"{along} from {start} to {finish}", "length"))
         axes.set_ylabel(run.heading("Head above datum" if self.quantity == "head" else "Gauge pressure", self.quantity))
-        if self.quantity == "head":
-            ground = self.section.along("elevation")
-            floor = np.full_like(ground, bottom / self.units.convert(1.0, "head"))
-            self.band(self.section.distance, floor, ground, color=GROUND, zorder=0.4)
-        labeller = Labeller(axes)
-        for x, y in self.lines:
-            labeller.avoid_line(x, y)
-        self.top = high + 0.02 * extent
-        shown_part = TransformedBbox(Bbox([[min(ends), bottom], [max(ends), self.top]]), axes.transData)
-        for line in self._others:
-            x, y = line.get_xydata().T  # type: ignore[union-attr]
-            labeller.avoid_line(x, np.where(y <= self.top, y, np.nan))
-            line.set_clip_path(None)
-            line.set_clip_box(shown_part)
-        self._symbols(labeller, marks, length)
-        self._names(labeller, marks, rows)
-        return labeller
+
+    def _mark_cut_off(self, labeller: Labeller, secondary: _SecondaryLine) -> None:
+        """Arrows along the part of a line that is above the scale, and its greatest value."""
+        x, y = np.transpose(secondary.line.get_xydata())
+        above = y > self.top
+        if not above.any():
+            return
+        colour = secondary.line.get_color()
+        arrows, last = [], np.inf
+        for place, across in zip(x[above], labeller.on_page(x[above], y[above])[:, 0], strict=True):
+            if abs(across - last) >= _ARROW_PITCH:
+                arrows.append(place)
+                last = across
+        self.axes.plot(arrows, np.full(len(arrows), self.top), "^", ms=3, mew=0, color=colour, zorder=3)
+        if secondary.name is None:
+            return
+        peak = int(np.nanargmax(y))
+        value = self.units.format(y[peak] / self.units.convert(1.0, self.quantity), self.quantity)
+        text = f"↑ {secondary.name} up to {value}"
+        for place in sorted(arrows, key=lambda place: abs(place - x[peak])):
+            if labeller.put(text, place, self.top, around("n ne nw", 3), size=7, over_lines=True, color=colour):
+                return
 
     def _symbols(self, labeller: Labeller, marks: Sequence[Mark], length: float) -> None:
         """Symbols at the pipe, stacked where they meet. A reservoir at either end stands beside it, at its level."""
@@ -245,10 +308,13 @@ class EnvelopeSheet:
             if mark.traits.role is Role.JUNCTION:
                 continue
             x, y = self.shown(mark.distance, mark.level)
-            side = int(mark.distance >= length) - int(mark.distance <= 0) if mark.traits.role is Role.RESERVOIR else 0
-            shift = side * (SIZE + 1.5)
+            shift = 0.0
+            if mark.traits.role is Role.RESERVOIR and mark.distance <= 0:
+                shift = -(SIZE + 1.5)
+            elif mark.traits.role is Role.RESERVOIR and mark.distance >= length:
+                shift = SIZE + 1.5
             spot = labeller.on_page(x, y)[0] + (shift, 0)
-            for lift in np.arange(mark.attached, 5) * (SIZE + 1.5):
+            for lift in np.arange(1 if mark.attached else 0, 5) * (SIZE + 1.5):
                 if all(np.abs(spot + (0, lift) - other).max() >= SIZE for other in taken):
                     taken.append(spot + (0, lift))
                     angle = 180.0 if mark.backwards and not mark.attached else 0.0
@@ -261,17 +327,11 @@ class EnvelopeSheet:
         """Names in a strip along the top, each over a line that leads down to its place."""
         top = self.axes.get_ylim()[1]
         guides: list[tuple[float, float]] = []
-        places = [
-            (0.0, -2.0 - row * _NAME_ROW, across, "top")
-            for row in range(rows)
-            for across in ("center", "left", "right")
-        ]
+        places = [place for row in range(rows) for place in top_row(row)]
         for group in _groups(marks):
             x, y = self.shown(group[0].distance, min(mark.level for mark in group))
             names = [mark.name for mark in group if mark.traits.role is not Role.JUNCTION] or [group[0].name]
-            texts = [
-                " · ".join(plain(name, 22) for name in names[:count]) + " …" * (count < len(names)) for count in (4, 1)
-            ]
+            texts = [_first_names(names, 4), _first_names(names, 1)]
             if any(labeller.put(text, x, top, places, size=7, over_lines=True, color=INK) for text in texts):
                 guides += [(x, y), (x, top), (np.nan, np.nan)]
         if guides:
@@ -345,9 +405,30 @@ def _groups(marks: Sequence[Mark]) -> list[list[Mark]]:
     return sorted(groups.values(), key=lambda group: min(claims.get(mark.traits.role, 0) for mark in group))
 
 
+def top_row(row: int) -> list[Place]:
+    """The places for a label in a row of text that hangs from the top of the axes."""
+    return [(0.0, -2.0 - row * _NAME_ROW, across, "top") for across in ("center", "left", "right")]
+
+
+def _first_names(names: Sequence[str], count: int) -> str:
+    text = " · ".join(plain(name, 22) for name in names[:count])
+    return f"{text} …" if len(names) > count else text
+
+
 def _name_rows(marks: Sequence[Mark]) -> int:
     count = len(_groups(marks))
-    return min(count, 1 if count <= 2 else 2 if count <= 8 else 3)
+    if count <= 2:
+        return min(count, 1)
+    return 2 if count <= 8 else 3
+
+
+def marks_of(sections: Sequence[Section]) -> list[Mark]:
+    """The elements that any of the runs has, each where the first of those runs has it."""
+    marks = {}
+    for section in reversed(sections):
+        for mark in section.marks:
+            marks[mark.name, mark.traits.noun] = mark
+    return list(marks.values())
 
 
 def draw_envelope(axes: Axes, section: Section, quantity: str = "head") -> Legend:
@@ -391,9 +472,8 @@ def draw_comparison(axes: Axes, sections: Sequence[Section], quantity: str = "he
     """The envelopes of each scenario in a colour of its own, over the first one's profile."""
     sheet = EnvelopeSheet(axes, sections[0], quantity)
     for index, section in enumerate(sections):
-        style = {"color": series_colour(index), "ls": series_dashes(index), "lw": 1.3, "zorder": 5 - index / 1000}
-        # A word joiner keeps a scenario named "Pipe" apart from the pipe's own entry.
-        sheet.line(section, "head_max", plain(section.run.title, 70) + "\u2060", **style)
+        style = {**series_look(index), "lw": 1.3, "zorder": 5 - index / 1000}
+        sheet.line(section, "head_max", legend_name(section.run.title, 70), **style)
         sheet.line(section, "head_min", None, **style)
         if len(sections) <= 3:
             lowest, highest = sheet.values(section, "head_min"), sheet.values(section, "head_max")
@@ -401,8 +481,7 @@ def draw_comparison(axes: Axes, sections: Sequence[Section], quantity: str = "he
     sheet.line(sections[0], "head_steady", "Steady", color=MUTED, lw=0.9, zorder=4.5)
     sheet.references(sections)
     sheet.mark_air(sections)
-    marks = {(mark.name, mark.traits.noun): mark for section in reversed(sections) for mark in section.marks}
-    labeller = sheet.frame(max(each.length for each in sections), list(marks.values()) if quantity == "head" else [])
+    labeller = sheet.frame(max(each.length for each in sections), marks_of(sections) if quantity == "head" else [])
     for index, section in enumerate(sections if quantity == "pressure" and len(sections) <= 2 else ()):
         for end in ("max", "min"):
             sheet.mark_peak(labeller, [section], end, series_colour(index))

@@ -1,20 +1,49 @@
 """The governing envelope: the worst of all design cases at each place, with the pipe classes and the static level."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from surge.report.figures.envelopes import LIMITS, OFF_SCALE, EnvelopeSheet, peak_on_route
+from surge.report.figures.envelopes import LIMITS, OFF_SCALE, EnvelopeSheet, marks_of, peak_on_route, top_row
 from surge.report.figures.labels import Labeller, around
-from surge.report.figures.style import INK, LIMIT, MAXIMUM, MINIMUM, STEADY, Legend, plain, text_width
+from surge.report.figures.style import (
+    INK,
+    LIMIT,
+    MAXIMUM,
+    MINIMUM,
+    REFERENCE,
+    STEADY,
+    Legend,
+    legend_name,
+    plain,
+    text_width,
+)
 from surge.report.sources.section import Section
 
-_REFERENCE, _STATIC = "#98a2ad", "#0f8b9d"
+_STATIC = "#0f8b9d"
+_EMERGENCY, _EMERGENCY_DASHES = " in an emergency", (0, (9, 2, 1, 2))
+_REACH_OF_REFERENCE = 1.0  # The scale is doubled at most, to show a reference case whole.
 _MOST_CLASSES_LABELLED = 8
 _TOP_OF_LOWEST, _READABLE_RANGE = 0.6e5, 4e5  # Pa
+# The places along a line that a label tries, as fractions of its length.
+_FROM_THE_MIDDLE = (0.5, 0.35, 0.65, 0.2, 0.8, 0.1, 0.9)
+_FROM_THE_ENDS = (0.2, 0.8, 0.1, 0.9, 0.35, 0.65, 0.5)
+
+
+class _DistinctLimit(NamedTuple):
+    """One of `LIMITS`, as the run of `section` has it. `suffix` says which load cases it is for, if not for all."""
+
+    section: Section
+    key: str
+    suffix: str
+
+    @property
+    def allowed(self) -> np.ndarray:
+        """In Pa, along the section."""
+        return self.section.along(self.section.run.limit(self.key))
 
 
 def worst_of(sections: Sequence[Section], values: Callable[[Section], np.ndarray], worst: np.ufunc) -> np.ndarray:
@@ -25,11 +54,11 @@ def worst_of(sections: Sequence[Section], values: Callable[[Section], np.ndarray
     along = [values(section) for section in sections]
     parts, reached = [np.empty((2, 0))], 0.0
     for position in sorted({position for section in sections for position in section.pieces}):
-        pieces = [
-            (section.distance[piece], own[piece])
-            for section, own in zip(sections, along, strict=True)
-            if (piece := section.pieces.get(position))
-        ]
+        pieces = []
+        for section, own in zip(sections, along, strict=True):
+            if position in section.pieces:
+                piece = section.pieces[position]
+                pieces.append((section.distance[piece], own[piece]))
         distance = np.unique(np.concatenate([own for own, _ in pieces]))
         if distance[0] > reached + 1e-6:  # A pipe that no run has.
             parts.append(np.array([[reached], [np.nan]]))
@@ -57,7 +86,8 @@ def draw_governing(
     sheet.curve(distance, lowest, "Minimum", color=MINIMUM, lw=1.5, zorder=5)
     sheet.band(distance, lowest, highest, color=MINIMUM, alpha=0.06, zorder=1)
     steady = envelope(design, "head_steady", np.fmax)[1]
-    sheet.curve(distance, steady, "Steady" + ", highest" * (len(design) > 1), color=STEADY, lw=1.0, zorder=4.5)
+    label = "Steady, highest" if len(design) > 1 else "Steady"
+    sheet.curve(distance, steady, label, color=STEADY, lw=1.0, zorder=4.5)
     sheet.shade_error(distance, highest, worst_of(design, lambda each: sheet.widened(each, "max"), np.fmax)[1])
     sheet.shade_error(distance, lowest, worst_of(design, lambda each: sheet.widened(each, "min"), np.fmin)[1])
     static = worst_of(design, lambda section: section.static_head, np.fmax)[1]
@@ -66,30 +96,38 @@ def draw_governing(
         sheet.curve(distance, static, "Static level", color=_STATIC, lw=0.9, ls=(0, (7, 2, 1.5, 2)), zorder=4.4)
     sheet.vapour_line()
     if against:
-        label = plain(against[0].run.event_title, 60) + "\u2060" if len(against) == 1 else "Reference cases"
+        label = legend_name(against[0].run.event_title, 60) if len(against) == 1 else "Reference cases"
         counts = against[0].run.load_case.category != "reference"
+        look: dict[str, Any] = {"color": REFERENCE, "lw": 0.9, "zorder": 3}
         for variable, worst in (("head_max", np.fmax), ("head_min", np.fmin)):
             places, values = envelope(against, variable, worst)
-            sheet.curve(places, values, label, sets_scale=counts, color=_REFERENCE, lw=0.9, zorder=3)
+            sheet.curve(
+                places, values, label, sets_scale=counts, peak_name="Off scale,", reach=_REACH_OF_REFERENCE, **look
+            )
     sheet.mark_air(design)
-    keys = list(LIMITS) if labels_lowest else ["max_pressure"]
-    limits = [limit for limit in _draw_limits(sheet, design, list(LIMITS)) if limit[1] in keys]
+    upper_limits = _draw_limits(sheet, design, "max_pressure")
+    lower_limits = _draw_limits(sheet, design, "min_pressure")
     for section in design:
         sheet.shade_broken(section)
 
-    marks = {(mark.name, mark.traits.noun): mark for section in reversed(design) for mark in section.marks}
     length = max(section.length for section in (*design, *against))
-    labeller = sheet.frame(length, list(marks.values()) if quantity == "head" else [])
-    if quantity == "pressure":
-        _label_limits(sheet, labeller, limits)
-        sheet.mark_peak(labeller, design, "max", MAXIMUM, peak_on_route)
-        if labels_lowest:
-            sheet.mark_peak(labeller, design, "min", MINIMUM, peak_on_route)
-    elif (known := np.flatnonzero(np.isfinite(static))).size:
-        at = known[static[known] == static[known[0]]]
-        _label(
-            sheet, labeller, f"Static {sheet.units.format(static[at[0]], 'head')}", distance[at], static[at], _STATIC
-        )
+    if quantity == "head":
+        labeller = sheet.frame(length, marks_of(design))
+        known = np.flatnonzero(np.isfinite(static))
+        if known.size:
+            at = known[static[known] == static[known[0]]]
+            text = f"Static {sheet.units.format(static[at[0]], 'head')}"
+            _label(sheet, labeller, text, distance[at], static[at], _STATIC)
+        return sheet.legend
+
+    has_off_scale = any(not sheet.is_near(np.nanmax(limit.allowed, keepdims=True)) for limit in upper_limits)
+    labeller = sheet.frame(length, [], spare_rows=1 if has_off_scale else 0)
+    limits = upper_limits + lower_limits if labels_lowest else upper_limits
+    _label_limits_off_scale(sheet, labeller, limits)
+    sheet.mark_peak(labeller, design, "max", MAXIMUM, peak_on_route)
+    if labels_lowest:
+        sheet.mark_peak(labeller, design, "min", MINIMUM, peak_on_route)
+    _label_limits_on_scale(sheet, labeller, limits)
     return sheet.legend
 
 
@@ -107,80 +145,114 @@ def draw_lowest(axes: Axes, design: Sequence[Section]) -> Legend:
     sheet.curve(distance, lowest, "Minimum", color=MINIMUM, lw=1.5, zorder=5)
     sheet.shade_error(distance, lowest, worst_of(design, lambda each: sheet.widened(each, "min"), np.fmin)[1])
     sheet.vapour_line()
-    limits = list(_draw_limits(sheet, design, ["min_pressure"]))
+    limits = _draw_limits(sheet, design, "min_pressure")
     for section in design:
         sheet.shade_broken(section)
     labeller = sheet.frame(max(section.length for section in design), [], highest=_TOP_OF_LOWEST)
     axes.set_ylabel(design[0].run.heading("Lowest", "pressure"))
+    _label_limits_off_scale(sheet, labeller, limits)
     sheet.mark_peak(labeller, design, "min", MINIMUM, peak_on_route)
-    _label_limits(sheet, labeller, limits)
+    _label_limits_on_scale(sheet, labeller, limits)
     return sheet.legend
 
 
-def _draw_limits(
-    sheet: EnvelopeSheet, design: Sequence[Section], keys: Sequence[str]
-) -> Iterator[tuple[Section, str, str]]:
-    """Draw each distinct limit. Yields the section that has it, its key, and which cases it is for."""
-    for key in keys:
-        label, dashes = LIMITS[key]
-        sharing: dict[bytes, list[Section]] = {}
-        for section in design:
-            allowed = section.along(section.run.limit(key))
-            if (known := allowed[np.isfinite(allowed)]).size:
-                sharing.setdefault(known[np.flatnonzero(np.diff(known, prepend=np.inf))].tobytes(), []).append(section)
-        classes = [{section.run.load_case.category for section in sections} for sections in sharing.values()]
-        for (section, *others), own in zip(sharing.values(), classes, strict=True):
-            suffix = ""
-            if len(sharing) > 1 and len(own) == 1 and classes.count(own) == 1:
-                suffix = f" ({min(own)})"
-            elif len(sharing) > 1 and not others:
-                suffix = f" ({plain(section.run.title, 24)})"
-            if sheet.is_near(sheet.values(section, section.limit_head(key))):
-                look: dict[str, Any] = {"color": LIMIT, "lw": 1.0, "ls": dashes, "zorder": 4.2}
-                sheet.line(section, section.limit_head(key), label, sets_scale=False, **look)
-            else:
-                sheet.legend[label + OFF_SCALE] = sheet.axes.plot([], color=LIMIT, ls=dashes)[0]
-            yield section, key, suffix
+def _draw_limits(sheet: EnvelopeSheet, design: Sequence[Section], key: str) -> list[_DistinctLimit]:
+    """Draw each distinct line of one of `LIMITS`. That of the emergency cases has dashes of its own."""
+    label, dashes = LIMITS[key]
+    limits = _distinct_limits(design, key)
+    for limit in limits:
+        if limit.suffix == _EMERGENCY:
+            sheet.limit_line(limit.section, key, label + _EMERGENCY, _EMERGENCY_DASHES)
+            sheet.legend.pop(label + _EMERGENCY + OFF_SCALE, None)  # Its label says as much.
+        else:
+            sheet.limit_line(limit.section, key, label, dashes)
+    return limits
 
 
-def _label_limits(sheet: EnvelopeSheet, labeller: Labeller, limits: Sequence[tuple[Section, str, str]]) -> None:
-    """Write each limit on each segment over which it is the same. Those off the scale share a label at its edge."""
-    per_unit = sheet.units.convert(1.0, "pressure")
-    bottom, top = sheet.axes.get_ylim()[0] / per_unit, sheet.top / per_unit
-    on_scale = []
-    off_scale: dict[tuple[float, float, float], list[str]] = {}
-    for section, key, suffix in limits:
+def _distinct_limits(design: Sequence[Section], key: str) -> list[_DistinctLimit]:
+    """Runs share a limit if it has the same values in the same order. That of the emergency cases comes last."""
+    sharing: dict[bytes, list[Section]] = {}
+    for section in design:
         allowed = section.along(section.run.limit(key))
-        known = np.flatnonzero(np.isfinite(allowed))
-        edges = [0, *(np.flatnonzero(np.diff(allowed[known])) + 1), len(known)]
-        segments = sorted((known[start:end] for start, end in pairwise(edges)), key=len, reverse=True)
-        for at in segments[:_MOST_CLASSES_LABELLED]:
-            value, distance = float(allowed[at[0]]), section.distance[at]
-            text = f"{sheet.units.format(value, 'pressure')}{suffix}"
-            if bottom <= value <= top:
-                # A label that is longer than its segment would seem to belong to the next one.
-                across = np.ptp(labeller.on_page(*sheet.shown(distance[[0, -1]], allowed[at[[0, -1]]]))[:, 0])
-                word = "Allowed " if text_width(f"Allowed {text}", 7) < across else ""
-                on_scale.append((word + text, distance, allowed[at]))
-            else:
-                place = (round(distance[0], 3), round(distance[-1], 3), top if value > top else bottom)
-                off_scale.setdefault(place, []).append(text)
-    for (start, end, edge), texts in off_scale.items():
-        text = f"{'↑' if edge == top else '↓'} Allowed {' and '.join(texts)}{OFF_SCALE}"
-        _label(sheet, labeller, text, np.array([start, end]), np.full(2, edge), LIMIT)
-    for text, distance, values in on_scale:
-        _label(sheet, labeller, text, distance, values, LIMIT)
+        known = allowed[np.isfinite(allowed)]
+        if known.size:
+            values = known[np.flatnonzero(np.diff(known, prepend=np.inf))]
+            sharing.setdefault(values.tobytes(), []).append(section)
+    classes = [{section.run.load_case.category for section in sections} for sections in sharing.values()]
+    limits = []
+    for sections, own in zip(sharing.values(), classes, strict=True):
+        suffix = ""
+        is_of_one_class = len(own) == 1 and classes.count(own) == 1
+        if len(sharing) > 1 and is_of_one_class and own == {"emergency"}:
+            suffix = _EMERGENCY
+        elif len(sharing) > 1 and not is_of_one_class and len(sections) == 1:
+            suffix = f" ({plain(sections[0].run.title, 24)})"
+        limits.append(_DistinctLimit(sections[0], key, suffix))
+    return sorted(limits, key=lambda limit: limit.suffix == _EMERGENCY)
+
+
+def _segments(limit: _DistinctLimit) -> list[tuple[float, np.ndarray]]:
+    """The value in Pa and the distances of each segment over which a limit is the same, the longest first."""
+    allowed = limit.allowed
+    known = np.flatnonzero(np.isfinite(allowed))
+    edges = [0, *(np.flatnonzero(np.diff(allowed[known])) + 1), len(known)]
+    segments = sorted((known[start:end] for start, end in pairwise(edges)), key=len, reverse=True)
+    return [(float(allowed[at[0]]), limit.section.distance[at]) for at in segments[:_MOST_CLASSES_LABELLED]]
+
+
+def _is_on_scale(sheet: EnvelopeSheet, pressure: float) -> bool:
+    return bool(sheet.axes.get_ylim()[0] <= sheet.units.convert(pressure, "pressure") <= sheet.top)
+
+
+def _label_limits_on_scale(sheet: EnvelopeSheet, labeller: Labeller, limits: Sequence[_DistinctLimit]) -> None:
+    """Write each limit beside its line. That for emergencies goes towards an end, away from the normal one."""
+    for limit in limits:
+        for value, distance in _segments(limit):
+            if not _is_on_scale(sheet, value):
+                continue
+            values = np.full(distance.shape, value)
+            text = sheet.units.format(value, "pressure") + limit.suffix
+            # A label that is longer than its segment would seem to belong to the next one.
+            if text_width(f"Allowed {text}", 7) < np.ptp(labeller.on_page(*sheet.shown(distance, values))[:, 0]):
+                text = f"Allowed {text}"
+            fractions = _FROM_THE_ENDS if limit.suffix == _EMERGENCY else _FROM_THE_MIDDLE
+            _label(sheet, labeller, text, distance, values, LIMIT, fractions)
+
+
+def _label_limits_off_scale(sheet: EnvelopeSheet, labeller: Labeller, limits: Sequence[_DistinctLimit]) -> None:
+    """Write them along the edge of the axes. Those of one segment share a label."""
+    texts: dict[tuple[float, float, bool], list[str]] = {}
+    for limit in limits:
+        for value, distance in _segments(limit):
+            if not _is_on_scale(sheet, value):
+                is_above = sheet.units.convert(value, "pressure") > sheet.top
+                place = (round(distance[0], 3), round(distance[-1], 3), is_above)
+                texts.setdefault(place, []).append(sheet.units.format(value, "pressure") + limit.suffix)
+    bottom, top = sheet.axes.get_ylim()
+    for (start, end, is_above), values in texts.items():
+        text = f"{'↑' if is_above else '↓'} Allowed {', or '.join(values)}{OFF_SCALE}"
+        offers = [*top_row(0), *top_row(1)] if is_above else around("n ne nw", 2.5)
+        middle = sheet.shown((start + end) / 2, 0.0)[0]
+        if not labeller.put(text, middle, top if is_above else bottom, offers, size=7, color=LIMIT, over_lines=True):
+            # In a narrow panel, each value has a line of its own.
+            text = text.replace(", or ", ",\nor ")
+            labeller.put(text, middle, top if is_above else bottom, offers, size=7, color=LIMIT, over_lines=True)
 
 
 def _label(
-    sheet: EnvelopeSheet, labeller: Labeller, text: str, distance: np.ndarray, values: np.ndarray, colour: str
+    sheet: EnvelopeSheet,
+    labeller: Labeller,
+    text: str,
+    distance: np.ndarray,
+    values: np.ndarray,
+    colour: str,
+    fractions: Sequence[float] = _FROM_THE_MIDDLE,
 ) -> None:
-    """Write beside a line, as near to its middle as there is room."""
-    for distances, over_lines in (((2.5, 6), False), ((12,), False), ((2.5, 6), True)):
-        for fraction in (0.5, 0.35, 0.65, 0.2, 0.8, 0.1, 0.9):
+    """Write beside a line, at the first of the `fractions` of its length where there is room."""
+    for gaps, over_lines in (((2.5, 6), False), ((12,), False), ((2.5, 6), True)):
+        offers = around("n s", *gaps)
+        for fraction in fractions:
             place = distance[0] + fraction * (distance[-1] - distance[0])
             x, y = sheet.shown(place, np.interp(place, distance, values))
-            if labeller.put(
-                text, x, y, around("n s", *distances), size=7, leader=8, color=colour, over_lines=over_lines
-            ):
+            if labeller.put(text, x, y, offers, size=7, leader=8, color=colour, over_lines=over_lines):
                 return

@@ -1,13 +1,14 @@
 """Histories against time, with measured traces laid over them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from surge.elements.base.traits import Role
 from surge.report.figures.labels import Labeller, around
-from surge.report.figures.style import INK, MUTED, Legend, plain, series_colour, series_dashes
+from surge.report.figures.style import INK, MUTED, REFERENCE, Legend, plain, series_look
 from surge.report.figures.symbols import type_name
 from surge.report.figures.thinning import keep_peaks
 from surge.report.sources.run import ReportedRun
@@ -18,9 +19,15 @@ _KINDS |= {"N": "force", "W": "power"}
 _TRACE_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)))
 _MOST_NODES, _MOST_OF_A_KIND, _MOST_DEVICES = 4, 2, 4
 _MOST_CURVES, _EVEN_ROWS = 3, 400
+_AXIS_NAMES = {"device_flow": "Flow", "pump_flow": "Flow", "pump_head": "Head", "gas_volume": "Volume"}
+_LABEL_ROOM = 12.0  # points
 _NOTICEABLE = 0.01  # m of head
 _LEAST_SHOWN = 150.0  # s
 _UNSEEN, _RUN_DOWN = 0.002, 0.02  # of a history's range
+
+
+Looks = Mapping[ReportedRun, dict[str, Any]]
+"""The style of line of each run."""
 
 
 class Panel(NamedTuple):
@@ -59,9 +66,10 @@ def kind_of(run: ReportedRun, quantity: str, at: str = "") -> str | None:
 
 def has_history(run: ReportedRun, panel: Panel) -> bool:
     """Whether the run recorded this history."""
-    if panel.quantity not in run or panel.at not in (index := run.index(axis_of(run, panel.quantity))):
+    if panel.quantity not in run:
         return False
-    return bool(np.isfinite(run[panel.quantity][0, index[panel.at]]))
+    index = run.index(axis_of(run, panel.quantity)).get(panel.at)
+    return index is not None and bool(np.isfinite(run[panel.quantity][0, index]))
 
 
 def curve_of(
@@ -107,9 +115,8 @@ def telling_runs(runs: Sequence[ReportedRun], panel: Panel, against: Sequence[Re
     having = [run for run in runs if has_history(run, panel)]
     if len(having) <= _MOST_CURVES:
         return having
-    curves = {run: curve_of(run, panel)[1] for run in having if run not in against} or {
-        run: curve_of(run, panel)[1] for run in having
-    }
+    design = [run for run in having if run not in against] or having
+    curves = {run: curve_of(run, panel)[1] for run in design}
     # A pump that only runs down is highest where nothing happens to it.
     moving = {run: values for run, values in curves.items() if np.ptp(values) > 1e-6} or curves
     chosen = [max(moving, key=lambda run: np.nanmax(moving[run])), min(moving, key=lambda run: np.nanmin(moving[run]))]
@@ -146,39 +153,49 @@ def telling_end(curves: Sequence[tuple[np.ndarray, np.ndarray]], running_down: S
 
     A pump that is `running_down` never quite stops, so the last of its fall does not count.
     """
-    reached = max(
-        times[_first_at(values, sign, _RUN_DOWN if is_speed else _UNSEEN)]
-        for (times, values), is_speed in zip(curves, running_down, strict=True)
-        for sign in (1, -1)
-    )
-    end, whole = max(1.3 * float(reached), _LEAST_SHOWN), max(float(times[-1]) for times, _ in curves)
+    reached = 0.0
+    for (times, values), is_speed in zip(curves, running_down, strict=True):
+        for sign in (1, -1):
+            reached = max(reached, float(times[_first_at(values, sign, _RUN_DOWN if is_speed else _UNSEEN)]))
+    end, whole = max(1.3 * reached, _LEAST_SHOWN), max(float(times[-1]) for times, _ in curves)
     return end if 1.5 * end < whole else whole
 
 
 def _first_at(values: np.ndarray, sign: int, fraction: float) -> int:
     """Where a history first comes within a fraction of its range of its greatest (1) or least (-1) value."""
-    return int(
-        np.argmax(sign * values >= np.nanmax(sign * values) - fraction * (np.nanmax(values) - np.nanmin(values)))
-    )
+    tolerance = fraction * (np.nanmax(values) - np.nanmin(values))
+    return int(np.argmax(sign * values >= np.nanmax(sign * values) - tolerance))
 
 
-def draw_start(
-    axes: Axes, runs: Sequence[ReportedRun], panel: Panel, shown: Sequence[ReportedRun], times: tuple[float, float]
-) -> None:
-    """The part of a history between two times, for the runs `shown`."""
-    kind = kind_of(shown[0], *panel)
-    scale = shown[0].units.convert(1.0, kind) if kind else 1.0
-    for run in shown:
+def looks_of(runs: Sequence[ReportedRun], against: Sequence[ReportedRun] = ()) -> Looks:
+    """A colour for each run. The first that the design is set `against` is grey, as it is in the long sections."""
+    looks: dict[ReportedRun, dict[str, Any]] = {}
+    coloured = 0
+    for run in runs:
+        if run in against[:1]:
+            looks[run] = {"color": REFERENCE, "zorder": 3}
+        else:
+            looks[run] = {**series_look(coloured), "zorder": 4 - coloured / 1000}
+            coloured += 1
+    return looks
+
+
+def _shown_kind(run: ReportedRun, panel: Panel) -> tuple[str | None, float]:
+    """The kind of quantity that a history is drawn as, and the factor from SI."""
+    kind = "percent" if panel.quantity == "opening" else kind_of(run, *panel)
+    return kind, run.units.convert(1.0, kind) if kind else 1.0
+
+
+def draw_start(axes: Axes, runs: Sequence[ReportedRun], panel: Panel, looks: Looks, times: tuple[float, float]) -> None:
+    """The part of a history between two times."""
+    scale = _shown_kind(runs[0], panel)[1]
+    for run in runs:
         at, values = curve_of(run, panel, times)
-        axes.plot(at, values * scale, lw=1.0, **_look(runs.index(run)))
-    for index, trace in enumerate(traces_of(shown[0], panel)):
+        axes.plot(at, values * scale, lw=1.0, **looks[run])
+    for index, trace in enumerate(traces_of(runs[0], panel)):
         within = (trace.times >= times[0]) & (trace.times <= times[1])
         axes.plot(trace.times[within], trace.values[within] * scale, **_trace_look(index, len(trace.times)))
     axes.set(xlim=times, xlabel="Time (s)")
-
-
-def _look(index: int) -> dict[str, Any]:
-    return {"color": series_colour(index), "ls": series_dashes(index), "zorder": 4 - index / 1000}
 
 
 def _trace_look(index: int, count: int) -> dict[str, Any]:
@@ -192,61 +209,78 @@ def draw_history(
     runs: Sequence[ReportedRun],
     panel: Panel,
     traces: Sequence[HistoryCurve] = (),
-    shown: Sequence[ReportedRun] = (),
+    looks: Looks | None = None,
     end: float | None = None,
 ) -> Legend:
-    """A history in each run that has it, or in those `shown`, up to the time `end`, with its extremes marked."""
-    having = {index: run for index, run in enumerate(runs) if run in (shown or runs) and has_history(run, panel)}
-    first = next(iter(having.values()))
-    kind = kind_of(first, *panel)
-    scale = first.units.convert(1.0, kind) if kind else 1.0
-    end = end or max(float(run.result.attrs["duration"]) for run in having.values())
+    """A history in each run that has it, up to the time `end`, with its extremes marked."""
+    looks = looks or looks_of(runs)
+    having = [run for run in runs if has_history(run, panel)]
+    first = having[0]
+    kind, scale = _shown_kind(first, panel)
+    end = end or max(float(run.result.attrs["duration"]) for run in having)
     legend: Legend = {}
-    curves = {index: curve_of(run, panel) for index, run in having.items()}
-    for index, (times, values) in curves.items():
-        label = plain(runs[index].title, 80) if len(runs) > 1 else "Computed"
-        (legend[label],) = axes.plot(times, values * scale, lw=1.0, label=label, **_look(index))
+    curves = {run: curve_of(run, panel) for run in having}
+    for run, (times, values) in curves.items():
+        label = plain(run.title, 80) if len(looks) > 1 else "Computed"
+        (legend[label],) = axes.plot(times, values * scale, lw=1.0, label=label, **looks[run])
     lines = list(curves.values())
     for index, trace in enumerate([*traces_of(first, panel), *traces]):
         within = (trace.times >= 0) & (trace.times <= end)
         times, values = trace.times[within], trace.values[within]
         kept = keep_peaks(values)
-        label = f"Measured: {plain(trace.label, 30)}".removesuffix(": ") + (
-            "" if within.any() else " (outside these times)"
-        )
+        label = f"Measured: {plain(trace.label, 30)}" if trace.label else "Measured"
+        if not within.any():
+            label += " (outside these times)"
         (legend[label],) = axes.plot(times[kept], values[kept] * scale, label=label, **_trace_look(index, len(kept)))
         lines.append((times[kept], values[kept]))
 
     drawn = np.concatenate([values for _, values in lines]) * scale
     low, high = float(np.nanmin(drawn)), float(np.nanmax(drawn))
     moves = high - low > 1e-4 * max(abs(low), abs(high), 1e-2)
-    margin = 0.2 * (high - low) if moves else 0.05 * max(abs(high), 1.0)
+    # Above and below the curves there is room for a label.
+    height = axes.bbox.height * 72 / axes.figure.dpi
+    margin = _LABEL_ROOM / max(height - 2 * _LABEL_ROOM, _LABEL_ROOM) * (high - low)
+    if not moves:
+        margin = 0.05 * max(abs(high), 1.0)
     axes.set(xlim=(0, end), ylim=(low - margin, high + margin), xlabel="Time (s)")
-    axes.set_ylabel(first.heading(type_name(panel.quantity.removeprefix("device_").removeprefix("pump_")), kind))
+    axes.set_ylabel(first.heading(_AXIS_NAMES.get(panel.quantity) or type_name(panel.quantity), kind))
     axes.set_title(title_of(first, panel))
-    if moves and len(curves) <= 3:
+    if moves and len(curves) <= _MOST_CURVES:
         labeller = Labeller(axes)
         for times, values in lines:
             labeller.avoid_line(times, values * scale)
-        for index, (times, values) in curves.items():
-            for sign, directions in ((1, "n ne nw e"), (-1, "s se sw e")):
-                at = int(np.nanargmax(sign * values))
-                # Neither the steady value nor zero is news.
-                if min(abs(values[at] - values[0]), abs(values[at])) * scale > 0.01 * (high - low):
-                    text = first.units.number(values[at], kind) if kind else f"{values[at]:z.3g}"
-                    colour, place = (
-                        series_colour(index),
-                        (times[at if times[at] <= end else _first_at(values, sign, _UNSEEN)], values[at] * scale),
-                    )
-                    offers = around(directions, 4, 7, 12)
-                    # Only the panel's own extreme may stand over other curves.
-                    is_outermost = sign * place[1] >= np.nanmax(sign * drawn)
-                    if any(
-                        labeller.put(text, *place, offers, size=7, color=colour, over_lines=over)
-                        for over in ((False, True) if is_outermost else (False,))
-                    ):
-                        axes.plot(*place, "o", ms=2.6, color=colour, zorder=6)
+        for sign in (1, -1):
+            _mark_extremes(labeller, curves, panel, looks, sign, (high - low) / scale)
     return legend
+
+
+def _mark_extremes(
+    labeller: Labeller,
+    curves: Mapping[ReportedRun, tuple[np.ndarray, np.ndarray]],
+    panel: Panel,
+    looks: Looks,
+    sign: int,
+    extent: float,
+) -> None:
+    """Label the greatest (1) or the least (-1) value of each curve. Only the outermost may stand over other curves.
+
+    A label is never level with its point, where the curve before it would read as a minus sign.
+    """
+    offers = around("n ne nw" if sign > 0 else "s se sw", 2.5, 7, 12)
+    outermost_first = sorted(curves, key=lambda run: -np.nanmax(sign * curves[run][1]))
+    for run in outermost_first:
+        (times, values), (kind, scale) = curves[run], _shown_kind(run, panel)
+        at = int(np.nanargmax(sign * values))
+        if min(abs(values[at] - values[0]), abs(values[at])) <= 0.01 * extent:
+            continue  # Neither the steady value nor zero is news.
+        text = run.units.number(values[at], kind) if kind else f"{values[at]:z.3g}"
+        time = times[at] if times[at] <= labeller.axes.get_xlim()[1] else times[_first_at(values, sign, _UNSEEN)]
+        place, colour = (time, values[at] * scale), looks[run]["color"]
+        is_placed = labeller.put(text, *place, offers, size=7, color=colour)
+        if not is_placed and run is outermost_first[0]:
+            is_placed = labeller.put(text, *place, offers, size=7, color=colour, over_lines=True)
+        if is_placed:
+            labeller.axes.plot(*place, "o", ms=2.6, color=colour, zorder=6)
 
 
 def title_of(run: ReportedRun, panel: Panel) -> str:
@@ -256,6 +290,9 @@ def title_of(run: ReportedRun, panel: Panel) -> str:
         return f"Flow into {plain(panel.at)}"
     if panel.quantity == "force":
         return f"Force on {plain(panel.at)}"
+    device = run.case.devices.get(panel.at)
+    if panel.quantity == "gas_volume" and device is not None and device.traits.role is Role.AIR_VALVE:
+        return f"Air pocket at {plain(panel.at)}"
     if axis == "node":
         word = "in" if panel.at in run.joints else "at"
         return f"{type_name(panel.quantity)} {word} {plain(run.node_label(panel.at))}"
@@ -341,9 +378,11 @@ def _liveliest(runs: Sequence[ReportedRun]) -> list[Panel]:
     devices = {name: device for run in runs for name, device in run.case.devices.items()}
     for name in sorted(telling["device_flow"], key=lambda name: devices[name].traits.role.value)[:_MOST_DEVICES]:
         panels.append(Panel(next(quantity for quantity, names in telling.items() if name in names), name))
-    return [
-        panel for place, panel in enumerate(panels) if not any(_are_alike(runs, panel, each) for each in panels[:place])
-    ]
+    distinct: list[Panel] = []
+    for panel in panels:
+        if not any(_are_alike(runs, panel, other) for other in distinct):
+            distinct.append(panel)
+    return distinct
 
 
 def _are_alike(runs: Sequence[ReportedRun], one: Panel, other: Panel) -> bool:

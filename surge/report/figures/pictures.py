@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from surge.report.figures import plan, stations, style
 from surge.report.figures.envelopes import OFF_SCALE, draw_envelope, draw_steady
 from surge.report.figures.governing import draw_governing, draw_lowest, needs_lowest_enlarged
 from surge.report.figures.histories import (
+    Looks,
     Panel,
     axis_of,
     chosen_panels,
@@ -21,10 +22,11 @@ from surge.report.figures.histories import (
     draw_history,
     draw_start,
     first_seconds,
+    looks_of,
     telling_end,
     telling_runs,
 )
-from surge.report.figures.laws import ValveLaw, draw_laws
+from surge.report.figures.laws import draw_laws, laws_of
 from surge.report.figures.lettering import Lettering
 from surge.report.figures.pumps import draw_pump_curves, stations_with_curves
 from surge.report.figures.schematic import Schematic
@@ -37,14 +39,15 @@ from surge.report.sources.wording import named
 from surge.studies.system_curves import with_system_curves
 
 _PANELS_IN_A_FIGURE = 4
+_HISTORY_HEIGHT = 0.82  # inches
 _MOST_STATIONS_DRAWN = 8
 _MOST_STATIONS = 3
 _START_FRACTION, _START_GAP = 0.26, 0.045  # of the figure's width
 _MOST_LINKS_OFF_THE_ROUTE = 3  # in a schematic, where a map could be drawn
 _HISTORY_GROUPS = {
-    "node": ("nodes", "Histories of pressure."),
-    "link": ("links", "Histories of the flows, pumps and valves."),
-    "device": ("devices", "Histories of the devices."),
+    "node": ("nodes", "pressure"),
+    "link": ("links", "the flows, pumps and valves"),
+    "device": ("devices", "the devices"),
 }
 
 
@@ -115,9 +118,10 @@ def pump_picture(runs: Sequence[ReportedRun], folder: Path) -> Picture | None:
     groups = stations_with_curves(runs[0])
     if not groups:
         return None
-    shown = groups[:_MOST_STATIONS]
+    order = list(runs[0].case.links)
+    shown = sorted(groups[:_MOST_STATIONS], key=lambda station: order.index(station[0]))
     runs = [ReportedRun(with_system_curves(run.result, run.case), run.name, run.units.system) for run in runs]
-    figure, stack = style.new_figure(2.1 if len(shown) == 1 else 1.3, len(shown), legend_rows=0, gap=0.48)
+    figure, stack = style.new_figure(1.8 if len(shown) == 1 else 1.1, len(shown), legend_rows=0, gap=0.48)
     legends = [draw_pump_curves(axes, runs, station) for axes, station in zip(stack, shown, strict=True)]
     for axes, station in zip(stack, shown, strict=True):
         axes.set_title(style.plain(", ".join(station), 70))
@@ -127,10 +131,11 @@ def pump_picture(runs: Sequence[ReportedRun], folder: Path) -> Picture | None:
             axes.legend(list(legend.values()), list(legend), loc="lower left", ncols=2)
     has_system = any(label.startswith("System") for legend in legends for label in legend)
     caption = "Pump and system curves" if has_system else "Pump curves"
-    caption += f" of {len(shown)} of the {len(groups)} stations, those that move most" * (shown != groups) + "."
-    caption += " The system curves span the conditions of the load cases." * any(
-        "System curve, highest" in legend for legend in legends
-    )
+    if len(shown) < len(groups):
+        caption += f" of {len(shown)} of the {len(groups)} stations, those that move most"
+    caption += "."
+    if any("System curve, highest" in legend for legend in legends):
+        caption += " The system curves span the conditions of the load cases."
     return _finish(figure, legends[-1:], folder, "pump_curves", caption)
 
 
@@ -160,7 +165,7 @@ def governing_picture(
 ) -> Picture:
     """The envelope over the design cases: heads over the profile, and pressures against the limits."""
     enlarges = needs_lowest_enlarged(design)
-    heights = [2.3, 1.6] if is_main else [1.6, 1.2]
+    heights = [2.1, 1.5] if is_main else [1.4, 1.2]
     if enlarges:
         heights.append(0.85 if is_main else 0.7)
     figure, stack = style.new_figure(1.0, heights, legend_rows=0, top=0.1, gap=0.16)
@@ -200,7 +205,7 @@ def station_pictures(study: Study) -> list[Picture]:
     pictures: list[Picture] = []
     for first in range(0, len(shown), _PANELS_IN_A_FIGURE):
         group = shown[first : first + _PANELS_IN_A_FIGURE]
-        figure, stack = style.new_figure(1.35, len(group), legend_rows=0, gap=0.72)
+        figure, stack = style.new_figure(1.35 if len(group) == 1 else 1.1, len(group), legend_rows=0, gap=0.64)
         legends, viewed = [], dict[ReportedRun, int]()
         for axes, station in zip(stack, group, strict=True):
             views, box = stations.views_of(station, study.design), axes.get_position()
@@ -226,28 +231,21 @@ def station_pictures(study: Study) -> list[Picture]:
 
 
 def law_picture(study: Study) -> Picture | None:
-    """A panel for each valve that a load case moves, with each distinct law. Valves that move alike share one."""
-    by_valve: dict[str, dict[str, ValveLaw]] = {}
-    for number, run in enumerate(study.runs):
-        for action in study.actions[run]:
-            movement = action.movement
-            if action.key == "opening" and movement and action.element in run.case.links:
-                law = ValveLaw(action.element, movement, run, number)
-                by_valve.setdefault(action.element, {}).setdefault(str(action.words), law)
-    panels: dict[tuple[str, ...], list[str]] = {}
-    for valve, laws in by_valve.items():
-        if any(law.movement.times[-1] > law.movement.times[0] for law in laws.values()):
-            panels.setdefault(tuple(laws), []).append(valve)
+    """The law of each valve that a load case moves."""
+    panels = laws_of(study)
     if not panels:
         return None
-    figure, stack = style.new_figure(1.3 if len(panels) < 3 else 0.9, len(panels), legend_rows=0, gap=0.5)
-    legends = []
-    for axes, valves in zip(stack, panels.values(), strict=True):
-        legends.append(draw_laws(axes, list(by_valve[valves[0]].values())))
+    figure, stack = style.new_figure(1.2 if len(panels) < 3 else 0.9, len(panels), legend_rows=0, gap=0.5)
+    legends, moved = [], []
+    for axes, (valves, laws) in zip(stack, panels, strict=True):
+        legends.append(draw_laws(axes, laws))
         axes.set_title(style.plain(", ".join(valves), 80))
         if axes is not stack[-1]:
             axes.set_xlabel("")
-    caption = f"The movement of {named(valve for valves in panels.values() for valve in valves)}, as it was computed."
+        moved += valves
+    caption = f"The movement of {named(dict.fromkeys(moved))}, as it was computed."
+    if any(len({law.number for law in laws}) < len(laws) for _, laws in panels):
+        caption += " An event has a line for each of its conditions, and the fastest is labelled."
     return _finish(figure, legends if len(study.runs) > 1 else [], study.figure_folder, "valve_laws", caption)
 
 
@@ -279,46 +277,62 @@ def history_pictures(runs: Sequence[ReportedRun], against: Sequence[ReportedRun]
         if axis not in groups:  # A pump or a valve, which may be a device.
             axis = "link" if any(panel.at in run.case.links for run in runs) else "device"
         groups[axis].append(panel)
+    # A load case has the same colour in every figure.
+    telling = {panel: telling_runs(runs, panel, against) for panels in groups.values() for panel in panels}
+    drawn = [run for run in runs if any(run in shown for shown in telling.values())]
+    looks = looks_of(drawn if len(drawn) > 1 else runs, against)
     pictures = []
     for axis, panels in groups.items():
-        name, caption = _HISTORY_GROUPS[axis]
+        name, subject = _HISTORY_GROUPS[axis]
         enlarged = None if axis == "device" else start  # A tank hardly moves in the first seconds.
-        for page, first in enumerate(range(0, len(panels), _PANELS_IN_A_FIGURE)):
-            figure, legends, remark = _histories(runs, against, panels[first : first + _PANELS_IN_A_FIGURE], enlarged)
-            alone = all(list(legend) == ["Computed"] for legend in legends)
-            file = f"histories_{name}" + f"_{page + 1}" * (page > 0)
-            pictures.append(_finish(figure, [] if alone else legends, folder, file, caption + remark))
+        for page, first in enumerate(range(0, len(panels), _PANELS_IN_A_FIGURE), 1):
+            own = {panel: telling[panel] for panel in panels[first : first + _PANELS_IN_A_FIGURE]}
+            figure, legends, remark = _histories(own, looks, enlarged)
+            if all(list(legend) == ["Computed"] for legend in legends):
+                legends = []
+            if page == 1:
+                file, caption = f"histories_{name}", f"Histories of {subject}."
+            else:
+                file, caption = f"histories_{name}_{page}", f"More histories of {subject}."
+            pictures.append(_finish(figure, legends, folder, file, caption + remark))
     return pictures
 
 
+def force_picture(runs: Sequence[ReportedRun], supports: Sequence[str], folder: Path) -> Picture:
+    """A panel for each of a few supports, with the load cases in which its force goes highest and lowest."""
+    panels = [Panel("force", name) for name in supports]
+    telling = {panel: telling_runs(runs, panel) for panel in panels}
+    drawn = [run for run in runs if any(run in shown for shown in telling.values())]
+    figure, legends, remark = _histories(telling, looks_of(drawn if len(drawn) > 1 else runs), first_seconds(runs))
+    caption = "Histories of the largest forces." + remark
+    return _finish(figure, legends if len(runs) > 1 else [], folder, "histories_forces", caption)
+
+
 def _histories(
-    runs: Sequence[ReportedRun],
-    against: Sequence[ReportedRun],
-    panels: Sequence[Panel],
-    start: tuple[float, float] | None,
+    telling: Mapping[Panel, Sequence[ReportedRun]], looks: Looks, start: tuple[float, float] | None
 ) -> tuple[Figure, list[style.Legend], str]:
-    """The figure, its legends, and what its caption must say of the times that are drawn."""
-    telling = {panel: telling_runs(runs, panel, against) for panel in panels}
-    curves = [curve_of(run, panel) for panel in panels for run in telling[panel]]
-    if len(runs) > len(style.SERIES):  # The colours would repeat, so they are given afresh to the runs of this figure.
-        drawn = {run for shown in telling.values() for run in shown}
-        runs = sorted(runs, key=lambda run: (run is not runs[0], run not in drawn))
+    """The figure of some panels with their runs, its legends, and what its caption must say of the times drawn."""
+    curves, running_down = [], []
+    for panel, runs in telling.items():
+        curves += [curve_of(run, panel) for run in runs]
+        running_down += [panel.quantity == "speed"] * len(runs)
     # The panels share one scale, which must be final before their labels are placed.
     end = whole = max(float(times[-1]) for times, _ in curves)
-    if not runs[0].case.report.measured:
-        end = telling_end(curves, [panel.quantity == "speed" for panel in panels for _ in telling[panel]])
-    remark = " The first seconds are enlarged on the right." * bool(start)
-    remark += f" The rest, to {whole:,.0f} s, has no further peak and is not drawn." * (end < whole)
-    figure, stack = _stack(1.0, len(panels), top=style.TOP)
+    if not any(run.case.report.measured for run in looks):
+        end = telling_end(curves, running_down)
+    remark = " The first seconds are enlarged on the right." if start else ""
+    if end < whole:
+        remark += f" There is no new extreme from {end:.0f} s to the end, at {whole:.0f} s."
+    figure, stack = style.new_figure(_HISTORY_HEIGHT, len(telling), legend_rows=0, top=0.22, gap=0.25)
     legends, enlarged = [], []
-    for axes, panel in zip(stack, panels, strict=True):
-        shown, box = telling[panel], axes.get_position()
+    for axes, (panel, runs) in zip(stack, telling.items(), strict=True):
+        box = axes.get_position()
         if start:
             axes.set_position((box.x0, box.y0, box.width - _START_FRACTION - _START_GAP, box.height))
-        legends.append(draw_history(axes, runs, panel, shown=shown, end=end))
+        legends.append(draw_history(axes, runs, panel, looks=looks, end=end))
         if start:
             enlarged.append(figure.add_axes((box.x1 - _START_FRACTION, box.y0, _START_FRACTION, box.height)))
-            draw_start(enlarged[-1], runs, panel, shown, start)
+            draw_start(enlarged[-1], runs, panel, looks, start)
             enlarged[-1].set_ylim(axes.get_ylim())
             enlarged[-1].tick_params(labelleft=False)
             enlarged[-1].locator_params(axis="x", nbins=4, steps=[1, 2, 5, 10])

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from surge.report.figures.histories import Panel, curve_of, event_start, has_history
 from surge.report.figures.labels import Labeller, around
-from surge.report.figures.style import INK, Legend, plain, series_colour
+from surge.report.figures.style import INK, Legend, legend_name, plain, series_colour
 from surge.report.sources.lines import PumpingStation
 from surge.report.sources.routes import PipeGraph
 from surge.report.sources.run import ReportedRun
@@ -90,4 +90,4 @@ def draw_view(axes: Axes, view: View, number: int) -> Legend:
     text = units.format(pressures[peak], "pressure")
     places = around("n ne nw e w", 4)
     Labeller(axes).put(text, times[peak], shown[peak], places, size=7, over_lines=True, color=INK)
-    return {plain(run.title, 80) + "\u2060": line}
+    return {legend_name(run.title): line}

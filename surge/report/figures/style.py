@@ -43,6 +43,7 @@ MINIMUM = "#1769aa"
 STEADY = "#2e7d5b"
 LIMIT = "#85690b"
 VAPOUR = "#8e5ea2"
+REFERENCE = "#8b96a3"
 # After Okabe and Ito's palette, which colour-blind readers can tell apart.
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b", "#6b6b6b")
 DASHES = ("-", (0, (5, 1.5)), (0, (1.5, 1.2)), (0, (6, 1.5, 1.5, 1.5)))
@@ -81,9 +82,14 @@ def series_colour(index: int) -> str:
     return SERIES[index % len(SERIES)]
 
 
-def series_dashes(index: int) -> Any:
-    """The line style that keeps series apart once the colours repeat."""
-    return DASHES[index // len(SERIES) % len(DASHES)]
+def series_look(index: int) -> dict[str, Any]:
+    """Its colour, and the dashes that keep series apart once the colours repeat."""
+    return {"color": series_colour(index), "ls": DASHES[index // len(SERIES) % len(DASHES)]}
+
+
+def legend_name(title: str, longest: int = 80) -> str:
+    """A load case's title for a legend. A word joiner keeps one named "Pipe" apart from the pipe's own entry."""
+    return plain(title, longest) + "\u2060"
 
 
 @cache
@@ -105,6 +111,7 @@ def _settings() -> dict[Any, Any]:
         "axes.titleweight": "bold",
         "axes.titlelocation": "left",
         "axes.titley": 1.0,
+        "axes.titlepad": 4.0,
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.grid": True,

@@ -14,12 +14,14 @@ _LONGEST_VALUE = 60  # letters. The schedule has any that is longer, such as a c
 class Difference(NamedTuple):
     """What some elements have in one load case and not in another. The fluid and the like have no `names`.
 
-    `words` go before the names. They are values, such as "roughness 1.5 mm for", or else "with the" or "without".
+    `words` go before the names. They are values, such as "roughness 1.5 mm for", or else "with the" or "without":
+    then the difference `is_of_presence`.
     """
 
     words: str
     names: tuple[str, ...]
     noun: str
+    is_of_presence: bool = False
 
     def __str__(self) -> str:
         if not self.names:
@@ -42,7 +44,7 @@ def is_operation(element: Any, key: str) -> bool:
 
 def differences(own: Inputs, other: Inputs, *, with_operations: bool = False) -> list[Difference]:
     """The values that `own` has and `other` has not. Elements that differ in the same way share one."""
-    groups: dict[tuple[str, str], list[str]] = {}
+    groups: dict[tuple[str, str, bool], list[str]] = {}
     for entry in own.elements | other.elements:
         ours, theirs = own.elements.get(entry), other.elements.get(entry)
         is_of_class = entry[0] == "limits" and own.run.load_case.category != other.run.load_case.category
@@ -50,17 +52,21 @@ def differences(own: Inputs, other: Inputs, *, with_operations: bool = False) ->
             continue
         element: Any = theirs if ours is None else ours
         noun = element.traits.noun if hasattr(element, "traits") else (other if ours is None else own).kind(entry)
+        is_of_presence = type(ours) is not type(theirs)
         if ours is None:
             words, noun = "without", "element" if entry[1] else noun
-        elif theirs is None or type(ours) is not type(theirs):
+        elif is_of_presence:
             words = f"with the {noun}" if entry[1] else "with"
         else:
             words = joined(list(_changed(entry, own, other, with_operations)))
             if not words:
                 continue
             words += " for"
-        groups.setdefault((words, noun), []).extend(filter(None, entry[1:]))
-    return [Difference(words, tuple(names), noun) for (words, noun), names in groups.items()]
+        groups.setdefault((words, noun, is_of_presence), []).extend(filter(None, entry[1:]))
+    found = []
+    for (words, noun, is_of_presence), names in groups.items():
+        found.append(Difference(words, tuple(names), noun, is_of_presence))
+    return found
 
 
 def _changed(entry: Entry, own: Inputs, other: Inputs, with_operations: bool) -> Iterator[str]:

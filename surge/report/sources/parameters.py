@@ -63,6 +63,10 @@ class Unit(NamedTuple):
             return specified
         return f"{shown:z.0f}" if 1e3 <= abs(shown) < 1e9 else f"{shown:z.4g}"
 
+    def rounded(self, value: float) -> str:
+        """An SI value in this unit, to the three figures that a typical or a derived value is worth."""
+        return f"{float(f'{self.convert(value):.3g}'):z.7g}"
+
     def text(self, value: float) -> str:
         """The number and the unit. A small orifice in inches is given as it is sold, such as 3/32 in."""
         sixty_fourths = round(64 * self.convert(value), 6)
@@ -175,7 +179,10 @@ def parameters_of(
             value = value.initial
         if isinstance(element, Controller) and name == "proportional_band":  # It is in the unit of the set point.
             unit = next(each[2] for each in _fields(Controller, units) if each[0] == f"set_{element.quantity}")
-        if type(value) is float or type(value) is int:
+        if type(value) is float and key in implied and unit.name:
+            cell = Cell(unit.convert(value), unit.rounded(value))
+            yield Parameter(key, _heading(key, unit.name), cell, f"{cell.text} {unit.name}")
+        elif type(value) is float or type(value) is int:
             cell = Cell(unit.convert(value), unit.number(value))
             yield Parameter(key, _heading(key, unit.name), cell, _in_a_sentence(key, unit).text(value))
         elif type(value) is bool:

@@ -29,6 +29,7 @@ _SHUTTING_KEYS = ("reverse_velocity", "closing_time")
 _OF_BUILT_IN_VALVE = ("check_valve", "diameter", *_SHUTTING_KEYS)
 # Values that say only that a feature is not used.
 _UNUSED = {"closed": "no", "opening": "1", "speed": "1", "lag": "0", "derivative_time": "0", "delay": "0"}
+_EFFECTS = {"trip": "Trips", "second_trip": "Trips", "restart": "Restarts", "motor.start": "Starts"}
 # A demand that changes stands for a hydrant or a valve, on whose speed the pass relies.
 _DRAWS, _DRAW_OFF = ("demand", "outflow"), Traits("draw-off", Role.VALVE)
 
@@ -125,7 +126,9 @@ def _item(study: Study, section: str, name: str, traits: Traits, runs: list[Repo
         for line in lines:
             item.specification.setdefault(line, []).append(run)
 
-    if section == "devices":
+    if section == "triggers":
+        item.specification.update(_effects_of_trigger(study, item))
+    elif section == "devices":
         item.place = f"at {place_of(first, element.at)}"
         points = _points_at(first, element.at)
         item.level = float(first["elevation"][points[0]]) if points else None
@@ -145,6 +148,17 @@ def _item(study: Study, section: str, name: str, traits: Traits, runs: list[Repo
     if not item.is_built_in:
         item.laws = _laws(study, item)
     return item
+
+
+def _effects_of_trigger(study: Study, item: Item) -> dict[str, list[ReportedRun]]:
+    """What a switch operates, each with the design cases in which it does."""
+    effects: dict[str, list[ReportedRun]] = {}
+    for run in item.runs:
+        for action in study.actions[run]:
+            if action.trigger == item.name:
+                effect = f"{_EFFECTS.get(action.key, 'Operates')} “{action.element}”"
+                effects.setdefault(effect, []).append(run)
+    return effects
 
 
 def _values(study: Study, run: ReportedRun, section: str, name: str, is_built_in: bool) -> dict[str, Parameter]:
@@ -243,8 +257,15 @@ def _worst(label: str, quantity: str, greatest: bool, found: dict[ReportedRun, f
 def _duty_of_device(item: Item) -> Iterator[Extreme]:
     highest, lowest = {}, {}
     for run in item.runs:
-        points = _points_at(run, run.case.devices[item.name].at)
-        if points:
+        at = run.case.devices[item.name].at
+        points = _points_at(run, at)
+        if isinstance(at, str) and at in run.index("node") and "head_extremes" in run:
+            # The envelope at a pipe's end also holds the extremes of the reach beside it.
+            node = run.index("node")[at]
+            lowest[run], highest[run] = (
+                run["head_extremes"][:, node] - run["node_elevation"][node]
+            ) * run.specific_weight
+        elif points:
             highest[run], lowest[run] = run["pressure_max"][points].max(), run["pressure_min"][points].min()
     yield from _worst("Highest line pressure", "pressure", True, highest)
     yield from _worst("Lowest line pressure", "pressure", False, lowest)
@@ -308,7 +329,8 @@ def _duty_of_link(item: Item) -> Iterator[Extreme]:
             drops[run] = np.abs(np.diff(run["head"][:, ends].astype(float))).max() * run.specific_weight
         if "speed_extremes" in run and item.name in run.index("pump"):
             reverse_speeds[run] = -run["speed_extremes"][0, run.index("pump")[item.name]]
-    yield from _worst("Greatest steady flow", "flow", True, flows)
+    is_several = any(getattr(run.case.links[item.name], "in_service", 1) > 1 for run in item.runs)
+    yield from _worst("Greatest steady flow, all pumps" if is_several else "Greatest steady flow", "flow", True, flows)
     if item.traits.role is Role.REGULATOR:
         recorded = {run: history_of(run, item.name, "opening") for run in item.runs if flows[run] > STILL}
         openings = {run: history[0] for run, history in recorded.items() if history is not None}

@@ -136,6 +136,11 @@ class Study:
         return {pipe for station in self.stations for pipe in station.pipes}
 
     @cached_property
+    def main_pipes(self) -> set[str]:
+        """The pipes of any run that are no station pipework."""
+        return {pipe for run in self.runs for pipe in run.points} - self.station_pipes
+
+    @cached_property
     def lines(self) -> list[SectionLine]:
         """The lines that each get a long section."""
         governing = []

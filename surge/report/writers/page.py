@@ -2,11 +2,12 @@
 
 import base64
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from html import escape
 from importlib.resources import files
 from urllib.parse import quote
 
+from surge.report.document.amounts import AMOUNT
 from surge.report.document.model import (
     Block,
     Chapter,
@@ -93,9 +94,7 @@ def _files(files: Files) -> str:
 def _block(document: Document, block: Block) -> str:
     match block:
         case Paragraph():
-            marker = f'<span class="marker">{escape(block.marker)}</span>' * bool(block.marker)
-            indent = f' style="margin-left: {1.5 * block.depth:g}em"' * bool(block.depth)
-            return f'<p class="{block.look}{" item" * bool(block.depth)}"{indent}>{marker}{_spans(block.spans)}</p>'
+            return _paragraph(block)
         case Heading():
             return f"<h{block.level + 1}>{escape(block.text)}</h{block.level + 1}>"
         case Picture():
@@ -116,14 +115,27 @@ def _block(document: Document, block: Block) -> str:
             return f"<footer>{boxes}</footer>"
 
 
-def _spans(spans: Sequence[TextSpan]) -> str:
-    parts = []
-    for span in spans:
-        html = escape(span.text).replace("\n", "<br>")
-        for tag, is_on in (("code", span.code), ("em", span.italic), ("strong", span.bold)):
-            html = f"<{tag}>{html}</{tag}>" if is_on else html
-        parts.append(html)
-    return "".join(parts)
+def _paragraph(block: Paragraph) -> str:
+    text = "".join(_span(span, block.is_verbatim) for span in block.spans)
+    if block.marker:
+        text = f'<span class="marker">{escape(block.marker)}</span>{text}'
+    if block.depth:
+        return f'<p class="{block.look} item" style="margin-left: {1.5 * block.depth:g}em">{text}</p>'
+    return f'<p class="{block.look}">{text}</p>'
+
+
+def _span(span: TextSpan, is_verbatim: bool) -> str:
+    html = escape(span.text) if is_verbatim else _with_whole_amounts(span.text)
+    html = html.replace("\n", "<br>")
+    for tag, is_on in (("code", span.code), ("em", span.italic), ("strong", span.bold)):
+        if is_on:
+            html = f"<{tag}>{html}</{tag}>"
+    return html
+
+
+def _with_whole_amounts(text: str) -> str:
+    """The text, escaped. The style sheet keeps each amount on one line."""
+    return AMOUNT.sub(r'<span class="amount">\g<0></span>', escape(text))
 
 
 def _links(item: Picture | ReportTable | Listing) -> str:
@@ -147,27 +159,20 @@ def _table(document: Document, table: ReportTable) -> Iterator[str]:
             yield f"<thead><tr>{''.join(cells)}</tr></thead>"
         yield "<tbody>"
         for row in part.rows:
-            yield (
-                "<tr>"
-                + "".join(
-                    f'<td class="{kind} {"" if cell.mark == "item" else cell.mark}"'
-                    + f' title="{escape(cell.note)}"' * bool(cell.note)
-                    + f">{_cell_text(cell)}</td>"
-                    for kind, cell in zip(part.columns, row, strict=True)
-                )
-                + "</tr>"
-            )
+            yield f"<tr>{''.join(map(_cell, row, part.columns))}</tr>"
         yield "</tbody></table></div>"
     if table.note:
-        yield f'<p class="note">{escape(table.note)}</p>'
+        yield f'<p class="note">{_with_whole_amounts(table.note)}</p>'
     yield "</div>"
 
 
-def _cell_text(cell: Cell) -> str:
-    if cell.mark != "item":
-        return escape(cell.text)
-    title, end, rest = cell.text.partition("\n")
-    return f"<strong>{escape(title)}</strong>{end}{escape(rest)}"
+def _cell(cell: Cell, kind: str) -> str:
+    text = _with_whole_amounts(cell.text)
+    if cell.mark == "item":
+        title, end, rest = text.partition("\n")
+        return f'<td class="{kind} "><strong>{title}</strong>{end}{rest}</td>'
+    note = f' title="{escape(cell.note)}"' if cell.note else ""
+    return f'<td class="{kind} {cell.mark}"{note}>{text}</td>'
 
 
 def _css_string(text: str) -> str:

@@ -4,32 +4,32 @@ Paragraphs and tables are written as XML, since python-docx takes seconds over a
 """
 
 import io
-import re
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import count
 from os import PathLike
 from pathlib import Path
 from typing import Any
-from xml.sax.saxutils import escape, quoteattr
+from xml.sax.saxutils import quoteattr
 
-from docx.oxml import parse_xml
-from docx.oxml.ns import nsdecls, qn
+from docx.oxml.ns import qn
 from docx.shared import Twips
 from docx.text.paragraph import Paragraph as WordParagraph
 
+from surge.report.document.amounts import unbroken
 from surge.report.document.model import Block, Chapter, Document, Heading, Paragraph, Signatures, TextSpan
-from surge.report.document.tables import Cell, ReportTable, TablePart
+from surge.report.document.tables import Cell, ReportTable, TablePart, lines_in
 from surge.report.figures.pictures import Picture
 from surge.report.figures.style import shorten, text_width
-from surge.report.writers.word_pages import arial_width, pages_of
-from surge.report.writers.word_template import BLUE, MUTED, STYLES, blank_file, fill_in, open_template, style_ids
+from surge.report.writers import word_xml as xml
+from surge.report.writers.word_columns import GAP_AFTER_NUMBERS, TABLE_TYPE, column_widths, follows_numbers
+from surge.report.writers.word_pages import pages_of
+from surge.report.writers.word_template import BLUE, MUTED, blank_file, fill_in, open_template, style_ids
 
-_NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _AMBER, _RULE = "8A5A00", "D5DAE0"
 _COLOURS = {"pass": "1D6B45", "fail": "B02A1E", "unproven": _AMBER}
 _BANNERS = {"pass": "E8F4ED", "fail": "FBECEB", "unproven": "FDF5E3", "no_limits": "F1F3F5"}
-_INDENT, _PADDING = 300, 80  # twips, of which a point has 20
+_INDENT = 300  # twips, of which a point has 20
 _FIRST_BOOKMARK = 9000  # clear of those of a template
 # The settings that the schema puts after updateFields.
 _AFTER_UPDATE_FIELDS = (
@@ -46,8 +46,8 @@ _AFTER_UPDATE_FIELDS = (
     "w:decimalSymbol",
     "w:listSeparator",
 )
-_TABLE_TYPE = STYLES["Surge Table"].size or 8.0
-_BOLD, _WIDER = 1.1, 1.06  # times as wide as Arial: bold type, and the font that a template may have
+_BRIEF = 500  # letters
+_TALL_ROW = 4  # lines. Such a row may stand alone on a page.
 
 
 def word_file_of(document: Document, figures: Path, template: str | PathLike[str] | None) -> bytes:
@@ -65,7 +65,7 @@ class _Writer:
         self.word = blank_file(document.us_paper) if template is None else open_template(template)
         self.styles = style_ids(self.word)
         facts = document.facts | {"Title": document.title, "Author": document.facts.get("Prepared by", "")}
-        self.fields = {term.lower(): _NOT_XML.sub(" ", value) for term, value in facts.items()}
+        self.fields = {term.lower(): xml.printable(value) for term, value in facts.items()}
         body = self.word.element.body
         self.marker = fill_in(self.word, self.fields)
         if self.marker is None and len(body.xpath("*[not(self::w:sectPr)]")) == 1 and not body.xpath("*/*[*]"):
@@ -79,14 +79,14 @@ class _Writer:
 
     def write(self) -> None:
         document = self.document
-        self.add(self.paragraph("Title", _run(document.title)))
-        terms = [[_run(term, colour=MUTED) + _run(f"\n{value}") for term, value in document.facts.items()]]
-        shares = [max(text_width(term), min(text_width(value), 170)) + 14 for term, value in document.facts.items()]
-        self.add(self.grid(terms, shares, f"{_border('top', BLUE, 12)}{_border('bottom', _RULE)}"))
+        self.add(self.paragraph("Title", xml.run(document.title)))
+        terms = [[xml.run(term, colour=MUTED) + xml.run(f"\n{value}") for term, value in document.facts.items()]]
+        sizes = [max(text_width(term), min(text_width(value), 170)) + 14 for term, value in document.facts.items()]
+        self.add(self.grid(terms, sizes, f"{xml.border('top', BLUE, 12)}{xml.border('bottom', _RULE)}"))
         chapters = [(chapter, chapter.label) for chapter in document.body]
         chapters += [(chapter, f"Appendix {chapter.label}") for chapter in document.appendix]
         headings = [self.chapter(*chapters[0])]
-        headings.append(self.add(self.paragraph("TOC Heading", _run("Contents"), "<w:keepNext/>")))
+        headings.append(self.add(self.paragraph("TOC Heading", xml.run("Contents"), "<w:keepNext/>")))
         entries = self.contents(chapters)
         for chapter, label in chapters[1:]:
             headings.append(self.chapter(chapter, label))
@@ -109,18 +109,17 @@ class _Writer:
         """A template's fonts and pages are not known well enough, so Word is asked to number the contents again."""
         settings = self.word.settings.element
         if not settings.xpath("w:updateFields"):
-            settings.insert_element_before(
-                _parsed('<w:updateFields w:val="true"></w:updateFields>'), *_AFTER_UPDATE_FIELDS
-            )
+            request = xml.parsed('<w:updateFields w:val="true"></w:updateFields>')
+            settings.insert_element_before(request, *_AFTER_UPDATE_FIELDS)
 
     def contents(self, chapters: Sequence[tuple[Chapter, str]]) -> list[Any]:
         """Word's own table of contents, with its entries already in it. The last text of each is its page."""
         tab = f'<w:tabs><w:tab w:val="right" w:leader="dot" w:pos="{self.width}"/></w:tabs>'
-        start, end = _field_marks('TOC \\o "1-1" \\h \\z')
+        start, end = xml.field_marks('TOC \\o "1-1" \\h \\z')
         entries: list[Any] = []
         for chapter, label in chapters:
-            page = _field(f"PAGEREF {_bookmark(chapter)} \\h", "1")
-            text = _run(f"{label}  {chapter.title}\t")
+            page = xml.field(f"PAGEREF {_bookmark(chapter)} \\h", "1")
+            text = xml.run(f"{label}  {chapter.title}\t")
             runs = f'<w:hyperlink w:anchor="{_bookmark(chapter)}">{text}{page}</w:hyperlink>'
             if not entries:
                 runs = start + runs
@@ -131,14 +130,14 @@ class _Writer:
         return entries
 
     def footer(self) -> None:
-        page = _run("Page ") + _field("PAGE", "1") + _run(" of ") + _field("NUMPAGES", "1")
+        page = xml.run("Page ") + xml.field("PAGE", "1") + xml.run(" of ") + xml.field("NUMPAGES", "1")
         tab = f'<w:tabs><w:tab w:val="right" w:pos="{self.width}"/></w:tabs>'
-        xml = self.paragraph("Surge Note", _run(shorten(self.document.title, 90) + "\t") + page, tab)
+        footer = self.paragraph("Surge Note", xml.run(shorten(self.document.title, 90) + "\t") + page, tab)
         old = self.word.sections[0].footer.paragraphs[0]._p
-        old.getparent().replace(old, _parsed(xml))
+        old.getparent().replace(old, xml.parsed(footer))
 
-    def add(self, xml: str) -> Any:
-        element = _parsed(xml)
+    def add(self, markup: str) -> Any:
+        element = xml.parsed(markup)
         self.end.addprevious(element)
         return element
 
@@ -153,14 +152,18 @@ class _Writer:
             text = chapter.title
         else:
             text = f"{label}  {chapter.title}"
-            properties += '<w:numPr><w:numId w:val="0"/></w:numPr>' * self.numbers_itself
+            if self.numbers_itself:
+                properties = '<w:numPr><w:numId w:val="0"/></w:numPr>'
         number = next(self.bookmarks)
         mark = f'<w:bookmarkStart w:id="{number}" w:name="{_bookmark(chapter)}"/>'
-        heading = self.add(
-            self.paragraph("Heading 1", f'{mark}{_run(text)}<w:bookmarkEnd w:id="{number}"/>', properties)
-        )
+        runs = f'{mark}{xml.run(text)}<w:bookmarkEnd w:id="{number}"/>'
+        heading = self.add(self.paragraph("Heading 1", runs, properties))
         for block, following in zip(chapter.blocks, [*chapter.blocks[1:], None], strict=True):
-            self.block(block, leads_in=block is chapter.blocks[0] and isinstance(following, Picture | ReportTable))
+            # A chapter's opening words stay with the figure or the table that they introduce.
+            is_brief = isinstance(block, Paragraph) and sum(len(span.text) for span in block.spans) < _BRIEF
+            self.block(
+                block, leads_in=block is chapter.blocks[0] and is_brief and isinstance(following, Picture | ReportTable)
+            )
         return heading
 
     def block(self, block: Block, leads_in: bool) -> None:
@@ -168,56 +171,60 @@ class _Writer:
             case Paragraph():
                 self.text(block, leads_in)
             case Heading():
-                self.add(self.paragraph(f"Heading {block.level}", _run(block.text)))
+                self.add(self.paragraph(f"Heading {block.level}", xml.run(block.text)))
             case Picture():
                 self.picture(block)
             case ReportTable():
                 self.table(block)
             case Signatures():
-                last = self.end.getprevious()
-                if last.tag == qn("w:p"):  # The boxes must not stand on a page by themselves.
-                    last.get_or_add_pPr().keepNext_val = True
-                self.add(self.paragraph("Surge Note", properties="<w:keepNext/>"))
-                boxes = [
-                    _run(role, bold=True) + _run("\nName, signature, date\n\n\n\n", colour=MUTED)
-                    for role in block.roles
-                ]
-                sides = ("top", "left", "bottom", "right", "insideV")
-                self.add(self.grid([boxes], [1.0] * len(boxes), "".join(_border(side, _RULE) for side in sides)))
+                self.signatures(block)
+
+    def signatures(self, block: Signatures) -> None:
+        last = self.end.getprevious()
+        if last.tag == qn("w:p"):  # The boxes must not stand on a page by themselves.
+            last.get_or_add_pPr().keepNext_val = True
+        self.add(self.paragraph("Surge Note", properties="<w:keepNext/>"))
+        prompt = xml.run("\nName, signature, date\n\n\n\n", colour=MUTED)
+        boxes = [xml.run(role, bold=True) + prompt for role in block.roles]
+        rules = "".join(xml.border(side, _RULE) for side in ("top", "left", "bottom", "right", "insideV"))
+        self.add(self.grid([boxes], [1.0] * len(boxes), rules))
 
     def text(self, block: Paragraph, leads_in: bool) -> None:
         colour = _AMBER if block.look == "doubt" else None
-        runs = "".join(
-            _span(span._replace(italic=span.italic or block.look == "quote"), colour) for span in block.spans
-        )
-        properties, indent = (
-            "<w:keepNext/><w:keepLines/>" if leads_in else "",
-            _INDENT * (block.depth + (block.look == "quote")),
-        )
+        is_quote = block.look == "quote"
+        runs = xml.run(f"{block.marker}\t", colour=colour) if block.marker else ""
+        for span in block.spans:
+            text = span.text if block.is_verbatim else unbroken(span.text)
+            runs += xml.span(span._replace(text=text, italic=span.italic or is_quote), colour)
+
+        properties = "<w:keepNext/><w:keepLines/>" if leads_in else ""
+        indent = _INDENT * (block.depth + 1 if is_quote else block.depth)
+        style = "Surge Note" if block.look == "note" else "Normal"
         if block.look in _BANNERS:
-            bar = _border("left", _COLOURS.get(block.look, MUTED), 36, space=6)
-            pads = [_border(side, _BANNERS[block.look], space=4) for side in ("top", "bottom")]
-            properties += f'<w:pBdr>{pads[0]}{bar}{pads[1]}</w:pBdr>{_shade(_BANNERS[block.look])}<w:ind w:left="200"/>'
+            style, fill = "Surge Verdict", _BANNERS[block.look]
+            bar = xml.border("left", _COLOURS.get(block.look, MUTED), 36, space=6)
+            borders = xml.border("top", fill, space=4) + bar + xml.border("bottom", fill, space=4)
+            properties += f'<w:pBdr>{borders}</w:pBdr>{xml.shade(fill)}<w:ind w:left="200"/>'
         elif indent:
-            properties += f'<w:ind w:left="{indent}" w:hanging="{_INDENT * bool(block.marker)}"/>'
-        style = "Surge Verdict" if block.look in _BANNERS else "Surge Note" if block.look == "note" else "Normal"
-        marker = _run(f"{block.marker}\t", colour=colour) * bool(block.marker)
-        self.add(self.paragraph("Surge List" if block.depth else style, marker + runs, properties))
+            properties += f'<w:ind w:left="{indent}" w:hanging="{_INDENT if block.marker else 0}"/>'
+        self.add(self.paragraph("Surge List" if block.depth else style, runs, properties))
 
     def caption(self, word: str, block: Picture | ReportTable, text: str, properties: str = "") -> None:
-        number = _field(f"SEQ {word} \\* ARABIC", str(self.document.number(block)), bold=True)
-        runs = _run(f"{word} ", bold=True) + number + _run(". ", bold=True) + _run(text)
+        number = xml.field(f"SEQ {word} \\* ARABIC", str(self.document.number(block)), bold=True)
+        runs = xml.run(f"{word} ", bold=True) + number + xml.run(". ", bold=True) + xml.run(unbroken(text))
         self.add(self.paragraph("Caption", runs, properties))
 
     def picture(self, picture: Picture) -> None:
-        look = (
-            '<w:keepNext/><w:spacing w:before="80" w:after="0" w:line="240" w:lineRule="auto"/><w:jc w:val="center"/>'
-        )
+        spacing = '<w:spacing w:before="80" w:after="0" w:line="240" w:lineRule="auto"/>'
+        look = f'<w:keepNext/>{spacing}<w:jc w:val="center"/>'
         holder = WordParagraph(self.add(self.paragraph("Normal", properties=look)), self.word)
         shape = holder.add_run().add_picture(str(self.figures / f"{picture.name}.png"), width=Twips(self.width))
-        if (shrink := Twips(int(0.85 * self.height)) / shape.height) < 1:
-            shape.width, shape.height = Twips(int(self.width * shrink)), Twips(int(0.85 * self.height))
-        shape._inline.docPr.set("descr", _NOT_XML.sub(" ", picture.caption))
+        tallest = Twips(int(0.85 * self.height))
+        if shape.height > tallest:
+            shape.width, shape.height = Twips(int(self.width * tallest / shape.height)), tallest
+        for side in ("distL", "distR"):  # Otherwise LibreOffice pushes the picture into the right margin.
+            shape._inline.set(side, "0")
+        shape._inline.docPr.set("descr", xml.printable(picture.caption))
         self.caption("Figure", picture, picture.caption)
 
     def table(self, table: ReportTable) -> None:
@@ -225,44 +232,55 @@ class _Writer:
             self.caption("Table", table, table.title, "<w:keepNext/>")
         parts = list(table.parts())
         for part in parts:
-            widths, shrink = _column_widths(part, self.width)
-            rules = _border("top", "1F2933") + _border("bottom", "1F2933") + _border("insideH", _RULE)
+            widths, shrink = column_widths(part, self.width)
+            rules = xml.border("top", "1F2933") + xml.border("bottom", "1F2933") + xml.border("insideH", _RULE)
             rows = "".join(self.rows(part, widths, table))
             if shrink < 1:
-                half_points = max(int(2 * _TABLE_TYPE * shrink**1.4), 11)  # The padding does not shrink with the type.
+                half_points = max(int(2 * TABLE_TYPE * shrink**1.4), 11)  # The padding does not shrink with the type.
                 rows = rows.replace("</w:rPr>", f'<w:sz w:val="{half_points}"/></w:rPr>')
-            self.add(_table(widths, rules, rows))
+            self.add(xml.table(widths, rules, rows))
             note = table.note if part is parts[-1] else ""
             # Two tables with nothing between them would be joined into one.
             thin = '<w:spacing w:before="0" w:after="0" w:line="100" w:lineRule="exact"/>'
-            self.add(self.paragraph("Surge Note", _run(note), "" if note else thin))
+            self.add(self.paragraph("Surge Note", xml.run(unbroken(note)), "" if note else thin))
 
     def rows(self, part: TablePart, widths: Sequence[int], table: ReportTable) -> Iterator[str]:
+        indents = [GAP_AFTER_NUMBERS if follows_numbers(part, index) else 0 for index in range(len(widths))]
         if part.headings:
-            cells = (
-                self.cell(_run(text, bold=True), width, kind, "F4F6F8", keep=True)
-                for text, width, kind in zip(part.headings, widths, part.columns, strict=True)
-            )
-            yield f"<w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>{''.join(cells)}</w:tr>"
-        ends = part.rows[:1] + part.rows[-2:-1]  # Neither the first row nor the last stands alone on a page.
-        for row in part.rows:
-            keep = bool(table.note) if row is part.rows[-1] else table.is_short or any(row is each for each in ends)
-            cells = (
-                self.cell(_cell_text(cell), width, kind, "FDF3D7" * (cell.mark == "assumed"), keep)
-                for cell, width, kind in zip(row, widths, part.columns, strict=True)
-            )
-            yield f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{''.join(cells)}</w:tr>"
+            cells = ""
+            for text, width, kind, indent in zip(part.headings, widths, part.columns, indents, strict=True):
+                cells += self.cell(xml.run(text, bold=True), width, kind, "F4F6F8", keep=True, indent=indent)
+            yield f"<w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>{cells}</w:tr>"
+        is_short = table.is_short
+        for place, row in enumerate(part.rows):
+            if place == len(part.rows) - 1:
+                keep = bool(table.note)
+            else:  # Neither the first row nor the last stands alone on a page, unless it is tall.
+                is_at_an_end = place in (0, len(part.rows) - 2)
+                keep = is_short or (is_at_an_end and lines_in(part.rows[0 if place == 0 else -1]) < _TALL_ROW)
+            cells = ""
+            for cell, width, kind, indent in zip(row, widths, part.columns, indents, strict=True):
+                fill = "FDF3D7" if cell.mark == "assumed" else ""
+                cells += self.cell(_cell_text(cell, is_verbatim=not table.name), width, kind, fill, keep, indent)
+            yield f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{cells}</w:tr>"
 
-    def cell(self, runs: str, width: int, kind: str = "words", fill: str = "", keep: bool = False) -> str:
-        properties = "<w:keepNext/>" * keep + f'<w:jc w:val="{"right" if kind == "numbers" else "left"}"/>'
-        look = f'<w:tcW w:w="{width}" w:type="dxa"/>{_shade(fill) * bool(fill)}'
+    def cell(
+        self, runs: str, width: int, kind: str = "words", fill: str = "", keep: bool = False, indent: int = 0
+    ) -> str:
+        properties = "<w:keepNext/>" if keep else ""
+        if indent:
+            properties += f'<w:ind w:left="{indent}"/>'
+        properties += f'<w:jc w:val="{"right" if kind == "numbers" else "left"}"/>'
+        look = f'<w:tcW w:w="{width}" w:type="dxa"/>'
+        if fill:
+            look += xml.shade(fill)
         return f"<w:tc><w:tcPr>{look}</w:tcPr>{self.paragraph('Surge Table', runs, properties)}</w:tc>"
 
-    def grid(self, rows: Sequence[Sequence[str]], shares: Sequence[float], rules: str) -> str:
-        """A table that only lays out runs of text."""
-        widths = [int(self.width * share / sum(shares)) for share in shares]
+    def grid(self, rows: Sequence[Sequence[str]], sizes: Sequence[float], rules: str) -> str:
+        """A table that only lays out runs of text, in columns in proportion to `sizes`."""
+        widths = [int(self.width * size / sum(sizes)) for size in sizes]
         cells = ("".join(map(self.cell, row, widths)) for row in rows)
-        return _table(widths, rules, "".join(f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{row}</w:tr>" for row in cells))
+        return xml.table(widths, rules, "".join(f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{row}</w:tr>" for row in cells))
 
 
 def _text_area(section: Any) -> tuple[int, int]:
@@ -277,104 +295,15 @@ def _text_area(section: Any) -> tuple[int, int]:
     return across, twips("pgSz", "h", 15840) - twips("pgMar", "top", 1440) - twips("pgMar", "bottom", 1440)
 
 
-def _column_widths(part: TablePart, total: float) -> tuple[list[int], float]:
-    """Each column gets room for its longest word, and what is left goes to those whose text would wrap.
-
-    If even the words do not fit, the second value is the fraction of their width that there is room for.
-    """
-
-    def width(text: str) -> float:
-        return 20 * _TABLE_TYPE * _WIDER * arial_width(text) + 2 * _PADDING + 10
-
-    least, whole = [], []
-    for index, kind in enumerate(part.columns):
-        lines = {line for row in part.rows for line in f"{row[index].text}{'*' * bool(row[index].note)}".split("\n")}
-        is_bold = any(row[index].mark in _COLOURS for row in part.rows)
-        heading = part.headings[index].split() if part.headings else []
-        words = lines if kind == "numbers" else {word for line in lines for word in line.split()}
-        least.append(
-            min(
-                max(
-                    [
-                        *(width(word) * (_BOLD if is_bold else 1.0) for word in words),
-                        *(_BOLD * width(word) for word in heading),
-                        200,
-                    ]
-                ),
-                total / 4,
-            )
-        )
-        whole.append(max(least[-1], min(max(map(width, lines)), 0.7 * total)))
-    if sum(whole) <= total or sum(least) >= total:
-        widths = whole if sum(whole) <= total else least
-        return [int(each * total / sum(widths)) for each in widths], min(total / sum(least), 1.0)
-    # Short texts are made whole first.
-    spare, wants = total - sum(least), [most - fewest for most, fewest in zip(whole, least, strict=True)]
-    for turn, index in enumerate(sorted(range(len(wants)), key=wants.__getitem__)):
-        fair = spare * wants[index] ** 0.5 / (sum(want**0.5 for want in sorted(wants)[turn:]) or 1.0)
-        least[index] += (given := min(wants[index], fair))
-        spare -= given
-    return [int(each) for each in least], 1.0
-
-
-def _parsed(xml: str) -> Any:
-    return parse_xml(xml.replace(">", f" {nsdecls('w')}>", 1))
-
-
-def _table(widths: Sequence[int], rules: str, rows: str) -> str:
-    margins = "".join(f'<w:{side} w:w="{_PADDING}" w:type="dxa"/>' for side in ("left", "right"))
-    columns = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
-    return (
-        f'<w:tbl><w:tblPr><w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:tblInd w:w="{_PADDING}" w:type="dxa"/>'
-        f'<w:tblBorders>{rules}</w:tblBorders><w:tblLayout w:type="fixed"/><w:tblCellMar>{margins}</w:tblCellMar>'
-        f"</w:tblPr><w:tblGrid>{columns}</w:tblGrid>{rows}</w:tbl>"
-    )
-
-
-def _border(side: str, colour: str, eighths: int = 4, space: int = 0) -> str:
-    return f'<w:{side} w:val="single" w:sz="{eighths}" w:space="{space}" w:color="{colour}"/>'
-
-
-def _shade(fill: str) -> str:
-    return f'<w:shd w:val="clear" w:color="auto" w:fill="{fill}"/>'
-
-
-def _cell_text(cell: Cell) -> str:
+def _cell_text(cell: Cell, is_verbatim: bool) -> str:
+    text = cell.text if is_verbatim else unbroken(cell.text)
     if cell.mark == "item":
-        title, end, rest = cell.text.partition("\n")
-        return _run(title, bold=True) + _run(end + rest)
+        title, end, rest = text.partition("\n")
+        return xml.run(title, bold=True) + xml.run(end + rest)
     if cell.mark == "assumed":
-        return _span(TextSpan(f"{cell.text}*", italic=True))
-    return _run(cell.text, bold=cell.mark in _COLOURS, colour=_COLOURS.get(cell.mark))
-
-
-def _run(text: str, *, bold: bool = False, colour: str | None = None) -> str:
-    return _span(TextSpan(text, bold=bold), colour)
-
-
-def _span(span: TextSpan, colour: str | None = None) -> str:
-    """A run. All text of the document is escaped here."""
-    look = '<w:rFonts w:ascii="Courier New" w:hAnsi="Courier New"/>' * span.code
-    look += "<w:b/>" * span.bold + "<w:i/>" * span.italic + f'<w:color w:val="{colour}"/>' * bool(colour)
-    breaks = {"\n": "<w:br/>", "\t": "<w:tab/>"}
-    pieces = filter(None, re.split("([\n\t])", _NOT_XML.sub(" ", span.text)))
-    content = "".join(breaks.get(piece) or f'<w:t xml:space="preserve">{escape(piece)}</w:t>' for piece in pieces)
-    return f"<w:r><w:rPr>{look}</w:rPr>{content}</w:r>" if content else ""
-
-
-def _field(code: str, shown: str, bold: bool = False) -> str:
-    """A number that Word keeps up to date."""
-    start, end = _field_marks(code, bold)
-    return start + _run(shown, bold=bold) + end
+        return xml.span(TextSpan(f"{text}*", italic=True))
+    return xml.run(text, bold=cell.mark in _COLOURS, colour=_COLOURS.get(cell.mark))
 
 
 def _bookmark(chapter: Chapter) -> str:
     return f"_Toc_{chapter.key}"
-
-
-def _field_marks(code: str, bold: bool = False) -> tuple[str, str]:
-    """What stands before the text of a field, and what stands after it."""
-    look = f"<w:rPr>{'<w:b/>' * bold}</w:rPr>"
-    begin, separate, end = (f'<w:r>{look}<w:fldChar w:fldCharType="{x}"/></w:r>' for x in ("begin", "separate", "end"))
-    instruction = f'<w:r>{look}<w:instrText xml:space="preserve"> {code} </w:instrText></w:r>'
-    return begin + instruction + separate, end

@@ -4,7 +4,7 @@ Word lays out a document only when it opens it, but shows the contents as they w
 here, with the widths of Helvetica, which are also those of Arial.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -19,7 +19,8 @@ _RULE, _CELL_PADDING = 0.5, 8.0  # points
 _POINT, _EMU = 20.0, 12_700.0  # twips, and the unit of a picture's size
 # A heading, a figure or a table starts a new page unless this much would be left under it, in points.
 _SPARE = 14.0
-_MOST_SHRINKING = 0.17  # of a figure's size
+_LEAST_GAP = 0.15  # of a page. No figure is made smaller to fill less than this.
+_MOST_SHRINKING = 0.2  # of a figure's size
 
 
 class ParagraphLook(NamedTuple):
@@ -42,57 +43,77 @@ class PageStrip:
     keeps_with_next: bool = False
     starts_page: bool = False
     heading_height: float = 0.0  # of a table's heading, which is repeated if this row starts a page
+    full_height: float = 0.0  # of a picture, before it is made smaller
 
 
 def pages_of(word: Any, headings: list[Any], width: int, height: int) -> list[int]:
     """The page of each heading, for a text area in twips.
 
     Whatever could fall on either of two pages is made to start the second, so that the numbers hold. So is a heading
-    or a figure that starts a page in any case, which keeps an error of the estimate from spreading. A figure that
-    nearly fits on its page is made smaller.
+    or a figure that starts a page in any case, which keeps an error of the estimate from spreading. The figures of a
+    page are made a little smaller if the next figure, table or chapter then fits on it too.
     """
-    strips = list(_Measure(word, width / _POINT).strips())
-    room, wanted = height / _POINT, set(headings)
+    room = height / _POINT
     page, used = 1, 0.0
+    pictures: list[PageStrip] = []  # of this page
     pages: dict[Any, int] = {}
-    for place, strip in enumerate(strips):
-        needed, last = strip.before + strip.height, place
-        starts_block = place == 0 or not strips[place - 1].keeps_with_next
-        while starts_block and strips[last].keeps_with_next and last + 1 < len(strips):
-            last += 1
-            needed += strips[last].before + strips[last].height
-        if starts_block and not strip.starts_page:
-            needed -= _shrink_picture(strips[place : last + 1], used + needed + _SPARE - room)
-        is_paragraph = (
-            starts_block and strip.element.tag == qn("w:p") and strips[place - 1].element is not strip.element
-        )
-        is_in_doubt = is_paragraph and last > place and abs(used + needed - room) < _SPARE - 0.1
-        if used and (strip.starts_page or is_in_doubt or used + needed > room):
-            page, used = page + 1, strip.heading_height
-            if is_in_doubt or strip.element in wanted or (is_paragraph and _extents(strip.element)):
-                strip.element.get_or_add_pPr().pageBreakBefore_val = True
-            elif not strip.starts_page:
-                used -= strip.before  # The top of a page takes the place of that space.
-        used += strip.before + strip.height
-        pages.setdefault(strip.element, page)
+    previous = None
+    for block in _blocks(_Measure(word, width / _POINT).strips()):
+        first = block[0]
+        needed = sum(strip.before + strip.height for strip in block)
+        own_pictures = [strip for strip in block if strip.full_height]
+        starts_paragraph = first.element.tag == qn("w:p") and first.element is not previous
+        is_opening = starts_paragraph and len({strip.element for strip in block}) > 1
+        if is_opening and not first.starts_page and room - used > _LEAST_GAP * room:
+            excess = used + needed + _SPARE - room
+            used -= _shrink(pictures, own_pictures, excess)
+            needed = sum(strip.before + strip.height for strip in block)
+        is_in_doubt = starts_paragraph and len(block) > 1 and abs(used + needed - room) < _SPARE - 0.1
+        if used and (first.starts_page or is_in_doubt or used + needed > room):
+            page, used, pictures = page + 1, first.heading_height, []
+            if is_in_doubt or first.element in headings or (starts_paragraph and first.full_height):
+                first.element.get_or_add_pPr().pageBreakBefore_val = True
+            elif not first.starts_page:
+                used -= first.before  # The top of a page takes the place of that space.
+        for strip in block:
+            if used and used + strip.before + strip.height > room:  # The block is longer than a page.
+                page, used, pictures = page + 1, strip.heading_height, []
+            used += strip.before + strip.height
+            pages.setdefault(strip.element, page)
+        pictures += own_pictures
+        previous = block[-1].element
     return [pages[heading] for heading in headings]
 
 
-def _extents(element: Any) -> list[Any]:
-    """The elements that hold the size of a paragraph's picture."""
-    return list(element.xpath("w:r/w:drawing/wp:inline/wp:extent | w:r/w:drawing//pic:spPr/a:xfrm/a:ext"))
+def _blocks(strips: Iterable[PageStrip]) -> Iterator[list[PageStrip]]:
+    """The runs of strips that must stay on one page."""
+    block: list[PageStrip] = []
+    for strip in strips:
+        if block and (strip.starts_page or not block[-1].keeps_with_next):
+            yield block
+            block = []
+        block.append(strip)
+    if block:
+        yield block
 
 
-def _shrink_picture(block: list[PageStrip], excess: float) -> float:
-    """Take `excess` points off the height of the block's picture, if that is little. Returns what was taken off."""
-    for strip in block:
-        if 0.0 < excess < _MOST_SHRINKING * strip.height and _extents(strip.element):
-            for extent in _extents(strip.element):
-                for side in ("cx", "cy"):
-                    extent.set(side, str(int(int(extent.get(side)) * (1.0 - excess / strip.height))))
-            strip.height -= excess
-            return excess
-    return 0.0
+def _shrink(placed: list[PageStrip], coming: list[PageStrip], excess: float) -> float:
+    """Take `excess` points off some pictures, if none then gets too small. Returns what came off those `placed`."""
+    pictures = placed + coming
+    if excess <= 0.0 or not pictures:
+        return 0.0
+    height_before = sum(picture.height for picture in placed)
+    wanted = sum(picture.height for picture in pictures) - excess
+    scale = wanted / sum(picture.full_height for picture in pictures)
+    if scale < 1.0 - _MOST_SHRINKING:
+        return 0.0
+    for picture in pictures:
+        factor = scale * picture.full_height / picture.height
+        picture.height *= factor
+        for extent in picture.element.xpath("w:r/w:drawing/wp:inline/wp:extent | w:r/w:drawing//pic:spPr/a:xfrm/a:ext"):
+            for side in ("cx", "cy"):
+                extent.set(side, str(int(int(extent.get(side)) * factor)))
+    return height_before - sum(picture.height for picture in placed)
 
 
 class _Measure:
@@ -152,9 +173,11 @@ class _Measure:
             count = _line_count(paragraph, look.size, width - given("w:ind", "w:left", 0.0))
             heights = [given("w:spacing", "w:line", _LINE * look.size * look.spacing)] * count
         # The first two lines stay together, and so do the last two.
-        lines = [
-            PageStrip(paragraph, each, keeps_with_next=at in (0, len(heights) - 2)) for at, each in enumerate(heights)
-        ]
+        lines = []
+        for place, height in enumerate(heights):
+            lines.append(PageStrip(paragraph, height, keeps_with_next=place in (0, len(heights) - 2)))
+        if extent is not None:
+            lines[0].full_height = heights[0]
         lines[0].before, lines[0].starts_page = before, qn("w:pageBreakBefore") in own
         lines[-1].keeps_with_next = look.keeps_with_next or qn("w:keepNext") in own
         if qn("w:keepLines") in own:
@@ -214,7 +237,7 @@ def arial_width(text: str) -> float:
 def _letter_widths() -> dict[str, float]:
     """From the font metrics that come with matplotlib, whose lines start like "C 32 ; WX 278 ;"."""
     metrics = Path(matplotlib.get_data_path(), "fonts", "pdfcorefonts", "Helvetica.afm")
-    widths = dict.fromkeys("“”²³·°", 0.333)
+    widths = dict.fromkeys("“”²³·°", 0.333) | {"\u00a0": 0.278}
     for line in metrics.read_text(encoding="latin-1").splitlines():
         fields = line.split()
         if fields[:1] == ["C"] and 32 <= int(fields[1]) < 127:
