@@ -200,7 +200,7 @@ class ControlValve(Part):
 
     from_: [name] The node at one end.
     to: [name] The node at the other end.
-    diameter: [length (m)] The bore that `loss` refers to.
+    diameter: [length (m)] The valve's bore. `loss` refers to it, and so does the loss of a part-open valve.
     loss: [number] K when fully open.
     kv: [number] m³/h of water at 1 bar: fully open, or the maker's rows of `[travel, kv]`.
     cv: [number] US gal/min of water at 1 psi: fully open, or the maker's rows of `[travel, cv]`.
@@ -1038,7 +1038,7 @@ class Valve(Part):
 
     from_: [name] The node at one end.
     to: [name] The node at the other end.
-    diameter: [length (m)] The bore that `loss` refers to.
+    diameter: [length (m)] The valve's bore. `loss` refers to it, and so does the loss of a part-open valve.
     loss: [number] K when fully open.
     kv: [number] m³/h of water at 1 bar: fully open, or the maker's rows of `[travel, kv]`.
     cv: [number] US gal/min of water at 1 psi: fully open, or the maker's rows of `[travel, cv]`.

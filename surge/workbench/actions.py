@@ -1,19 +1,21 @@
 """The edits that the page can ask for. Each makes the new text of the case from a revision of it."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
 from surge.case import Case
 from surge.case.editing import references
 from surge.case.editing.case_text import CaseText, overlay_depth
-from surge.case.editing.inherited import whole_data
+from surge.case.editing.inherited import own_data_for, whole_data
 from surge.case.editing.loose_ends import remove_with_loose_ends
-from surge.case.editing.pipes import free_name, length_text, split_pipe, whole_name
+from surge.case.editing.pipes import free_name, length_text, name_with, split_pipe, whole_name
 from surge.case.load_cases.overlays import Data, expand, merge
 from surge.case.reading.origin import KeyPath
-from surge.case.reading.text_edits import ABSENT, differences, value_in, with_value
+from surge.case.reading.text_edits import ABSENT, value_in, with_value
 from surge.case.reading.writing import plain_data
 from surge.case.route.resolution import read_length
+from surge.elements import LINK_TYPES
 from surge.errors import CaseError, InputProblem
 from surge.values.display import DisplayUnits
 from surge.values.quantities import parse_name
@@ -70,12 +72,18 @@ def _without_empty_groups(text: CaseText, path: KeyPath) -> CaseText:
     return text
 
 
+def add_group(study: OpenStudy, revision: Revision, request: Request) -> str:
+    """Add a group of keys, such as a check, but only if it is complete."""
+    path = tuple(request["path"])
+    return _without_new_errors(study, revision, revision.text.set(path, request["values"]).text, path)
+
+
 def move(study: OpenStudy, revision: Revision, request: Request) -> str:
     """Put a device or a probe at the place `x` of a line."""
-    case, path = study.valid_cases().case, tuple(request["path"])
-    line = line_of(case, request["line"], study.lines)
-    place = request["x"] / study.valid_cases().units.convert(1.0, "length")
-    return revision.text.set(path, line.at(place)).text
+    cases, text = study.valid_cases(), revision.text
+    at = line_of(cases.case, request["line"], study.lines).at(cases.in_metres(request["x"]))
+    moved = with_value(whole_data(text), tuple(request["path"]), at)
+    return text.holding(own_data_for(text, moved)).text
 
 
 def add_element(study: OpenStudy, revision: Revision, request: Request) -> str:
@@ -123,13 +131,23 @@ def _placed(
         return text.data, {"type": keys["type"], "at": line.at(place)} | keys
     if section == "nodes":
         return text.data if node else split_pipe(text, case, pipe, distance, [name]), keys
-    joints = [free_name(f"{name}_{side}", case.nodes) for side in ("in", "out")]
+    joints = [free_name(name_with(name, side), case.nodes) for side in ("inlet", "outlet")]
     is_backwards = next(each.backwards for each in line.pipes if each.name == pipe)
     if node is None:
         data = split_pipe(text, case, pipe, distance, joints[::-1] if is_backwards else joints)
     else:
         data, joints = _detached_from_node(text, case, pipe, distance, joints, place == line.pipes[0].start)
-    return data, {"type": keys["type"], "from": joints[0], "to": joints[1]} | keys
+    placed = {"type": keys["type"], "from": joints[0], "to": joints[1]} | keys
+    if _needs_bore(keys["type"]):
+        placed.setdefault(
+            "diameter", DisplayUnits(case.settings.display_units).in_full(case.links[pipe].diameter, "diameter")
+        )
+    return data, placed
+
+
+def _needs_bore(link_type: str) -> bool:
+    key = LINK_TYPES[link_type].model_fields.get("diameter")
+    return key is not None and key.is_required()
 
 
 def _detached_from_node(
@@ -181,7 +199,15 @@ def remove(study: OpenStudy, revision: Revision, request: Request) -> str:
 
 
 def rename(study: OpenStudy, revision: Revision, request: Request) -> str:
-    return references.rename(revision.text, tuple(request["path"]), request["name"]).text
+    """Rename what has a name. The title of an event that changes an element follows, if it names that element."""
+    path, name = tuple(request["path"]), str(request["name"]).strip()
+    text = references.rename(revision.text, path, name)
+    old_name = re.compile(rf"(?<!\w){re.escape(path[-1])}(?!\w)")
+    for event, keys in (revision.text.data.get("events") or {}).items():
+        title = value_in(keys, ("title",))
+        if value_in(keys, path) is not ABSENT and isinstance(title, str):
+            text = text.set(("events", event, "title"), name.join(old_name.split(title, 1)))
+    return text.text
 
 
 def use_design(study: OpenStudy, revision: Revision, request: Request) -> str:
@@ -189,11 +215,7 @@ def use_design(study: OpenStudy, revision: Revision, request: Request) -> str:
     offer, text = study.take_offer(request["index"]), revision.text
     whole = whole_data(text)
     designed = merge(whole, expand(plain_data(offer.overlay), whole, []), [])
-    data = text.data
-    for path, value in differences(whole, designed):
-        if value is None or value is ABSENT:
-            value = None if value_in(text.below, path) is not ABSENT else ABSENT
-        data = with_value(data, path, value)
+    data = own_data_for(text, designed)
     for name, event in (offer.case._built.contents.data.get("events") or {}).items():
         if event.get("each_fails"):  # A new valve fails in turn, if it takes the place of one that did.
             data = with_value(data, ("events", name, "each_fails"), event["each_fails"])
@@ -209,5 +231,16 @@ def replace_text(study: OpenStudy, revision: Revision, request: Request) -> str:
 
 ACTIONS: dict[str, Callable[[OpenStudy, Revision, Request], str]] = {
     action.__name__: action
-    for action in (set_values, move, add_element, add_branch, add_recipe, remove, rename, use_design, replace_text)
+    for action in (
+        set_values,
+        add_group,
+        move,
+        add_element,
+        add_branch,
+        add_recipe,
+        remove,
+        rename,
+        use_design,
+        replace_text,
+    )
 }

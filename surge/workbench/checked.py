@@ -41,6 +41,10 @@ class LoadCases:
             self._made[name] = self.case.scenario(name)
         return self._made[name]
 
+    def in_metres(self, place: float) -> float:
+        """A place that the page gives in the units shown."""
+        return float(place / self.units.convert(1.0, "length"))
+
     @cached_property
     def fingerprints(self) -> dict[str, str]:
         return {name: fingerprint(self[name].to_json()) for name in self.case.load_cases}
@@ -130,7 +134,8 @@ class CheckedRuns:
         for name in cases.case.load_cases:
             part = cases[name].load_case
             run, is_own = self.find(name, cases)
-            row = {"name": name, "title": (part and part.title) or name, "class": part.category if part else "normal"}
+            title = (part and part.title) or ("Base case" if name == "base" else name.replace("_", " "))
+            row = {"name": name, "title": title, "class": part.category if part else "normal"}
             row |= run.row if run else {"status": "not_run"}
             rows.append(row | {"is_current": is_own and is_current})
         return rows

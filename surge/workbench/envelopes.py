@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from surge.case import Case
+from surge.report.figures.thinning import keep_peaks
 from surge.results.limits import allowed_along
 from surge.results.record import case_data_of, warnings_of
 from surge.results.strength import bounds_of
@@ -14,8 +16,6 @@ from surge.workbench.lines import DrawnLine
 
 Result = Any
 """A Dataset, or the plain arrays of a preview."""
-
-_MOST_TIMES = 1500
 
 
 def _values(result: Result, name: str) -> np.ndarray:
@@ -66,14 +66,13 @@ def cautions_of(result: Result, units: DisplayUnits) -> dict[str, Any]:
     return {"separates": bool(result.attrs["separates"]), "slams": bool(result.attrs["slams"]), "warnings": texts[:30]}
 
 
-def duty_of(result: Result, units: DisplayUnits) -> dict[str, Any]:
+def duty_of(result: Result, case: Case, units: DisplayUnits) -> dict[str, Any]:
     """The steady flow and head of each pump with its curve, and the steady flow of each pipe."""
     pumps = []
     for index, name in enumerate(_values(result, "pump") if "pump_curve_flow" in result.variables else ()):
         flow, head = _values(result, "pump_flow")[0, index], _values(result, "pump_head")[0, index]
         pump = {"name": str(name), "flow": units.convert(flow, "flow"), "head": units.convert(head, "head")}
-        keys = case_data_of(result)["links"][str(name)]
-        pump["running"] = keys.get("running", keys.get("count", 1))
+        pump["running"] = case.links[str(name)].in_service
         pump["curve_flow"] = units.convert(_values(result, "pump_curve_flow")[index], "flow")
         pump["curve_head"] = units.convert(_values(result, "pump_curve_head")[index], "head")
         pumps.append(pump)
@@ -87,10 +86,7 @@ def history_of(result: Result, node: str, units: DisplayUnits) -> dict[str, Any]
     if not columns.size:
         return None
     times, pressures = _values(result, "time"), _values(result, "pressure")[:, columns[0]]
-    kept = {0, len(times) - 1}
-    for rows in np.array_split(np.arange(len(times)), min(len(times), _MOST_TIMES)):
-        kept.update((rows[pressures[rows].argmin()], rows[pressures[rows].argmax()]))
-    rows = np.array(sorted(kept))
+    rows = keep_peaks(pressures)
     return {"time": times[rows], "pressure": units.convert(pressures[rows], "pressure")}
 
 

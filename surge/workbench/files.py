@@ -16,8 +16,8 @@ MAX_UPLOAD_BYTES = 20_000_000
 CASE_SUFFIXES = (".yaml", ".yml")
 TEMPLATE_SUFFIXES = (".docx", ".dotx")
 
-_UPLOADS = (".csv", ".tsv", ".txt", ".dat", ".tab", ".prn", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-_UPLOADS += TEMPLATE_SUFFIXES  # type: ignore[assignment]
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".tab", ".prn", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_UPLOADS = (*_TABLE_SUFFIXES, *TEMPLATE_SUFFIXES)
 _DEVICE_NAMES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 _MOST_LISTED = 500
 

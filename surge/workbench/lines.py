@@ -15,6 +15,7 @@ from surge.case.route.listing import routes_of
 from surge.elements import Pipe
 from surge.elements.base.traits import Role
 from surge.errors import CaseError
+from surge.report.figures.thinning import keep_peaks
 from surge.values.display import DisplayUnits
 
 LineKey = str | list[str]
@@ -26,7 +27,6 @@ _PIPEWORK = 30.0
 """In metres. A shorter pipe beside the line is part of a station, and is drawn at the station's place."""
 _AT_A_NODE = 0.5
 """In metres. A place that is nearer than this to the end of a pipe is that node."""
-_MOST_ROWS = 3000
 
 
 @dataclass(frozen=True)
@@ -177,7 +177,7 @@ def drawing_of(line: DrawnLine, units: DisplayUnits) -> dict[str, Any]:
     case, pipes = line.case, []
     for pipe in line.pipes:
         profile = profile_of(case, pipe.name)
-        rows = np.unique(np.linspace(0, len(profile) - 1, min(len(profile), _MOST_ROWS)).round().astype(int))
+        rows = keep_peaks(profile["elevation"])
         rows = rows[::-1] if pipe.backwards else rows
         drawn = {"name": whole_name(case, pipe.name)}
         drawn["x"] = units.convert(line.place_of(pipe, distances_of(case, pipe.name))[rows], "length")
@@ -190,22 +190,29 @@ def drawing_of(line: DrawnLine, units: DisplayUnits) -> dict[str, Any]:
     pipe_ends = Counter(node for link in mains for node in (link.source, link.target))
     for section, name, place, level in _elements_on(line):
         element = getattr(case, section)[name]
+        is_joint_in_station = hasattr(element, "demand") and name not in line.nodes
+        if isinstance(element, Pipe) or is_joint_in_station:
+            continue
         mark = {"section": section, "name": name, "type": getattr(element, "type", None)}
         mark |= {"x": units.convert(place, "length"), "level": units.convert(level, "length")}
-        mark["draws"] = hasattr(element, "demand") and any(element.demand.bounds)
-        mark["is_tee"] = hasattr(element, "demand") and pipe_ends[name] > 2
+        if hasattr(element, "demand") and any(element.demand.bounds):
+            mark["use"] = "hydrant"
+        elif hasattr(element, "demand") and pipe_ends[name] > 2:
+            mark["use"] = "tee"
         marks.append(mark)
     return {"title": line.title, "has_chainage": line.has_chainage, "pipes": pipes, "marks": marks}
 
 
-def homes_of(lines: list[DrawnLine]) -> dict[str, dict[str, str]]:
-    """By section and name, the title of the first line that shows each element."""
-    homes: dict[str, dict[str, str]] = {}
+def homes_of(lines: list[DrawnLine]) -> dict[str, dict[str, dict[str, Any]]]:
+    """By section and name, the first `line` that shows each element, and its `rank` in order along the lines."""
+    homes: dict[str, dict[str, dict[str, Any]]] = {}
     for line in lines:
-        shown = [("links", whole_name(line.case, pipe.name)) for pipe in line.pipes]
-        shown += [(section, name) for section, name, _, _ in _elements_on(line)]
-        for section, name in [*shown, ("routes", line.title)]:
-            homes.setdefault(section, {}).setdefault(name, line.title)
+        shown = [(section, name, place) for section, name, place, _ in _elements_on(line)]
+        shown += [("links", whole_name(line.case, pipe.name), pipe.start) for pipe in line.pipes]
+        shown.append(("routes", line.title, 0.0))
+        for section, name, _ in sorted(shown, key=lambda each: each[2]):
+            known = homes.setdefault(section, {})
+            known.setdefault(name, {"line": line.title, "rank": len(known)})
     return homes
 
 
@@ -226,13 +233,13 @@ def _elements_on(line: DrawnLine) -> list[tuple[str, str, float, float]]:
                     places.setdefault(there, places[here])
 
     found = []
-    for name, place in places.items():
-        node = case.nodes[name]
+    for name, node in case.nodes.items():
+        if name not in places:
+            continue
         level = node.head.initial if node.traits.role is Role.RESERVOIR else node.elevation
-        if name in line.nodes or node.traits.role is not Role.JUNCTION:
-            found.append(("nodes", name, place, level))
+        found.append(("nodes", name, places[name], level))
     for name, link in beside.items():
-        if link.source in places and link.target in places and not isinstance(link, Pipe):
+        if link.source in places and link.target in places:
             found.append(("links", name, places[link.target], case.nodes[link.target].elevation))
     pipes = {pipe.name: pipe for pipe in line.pipes}
     for section in ("devices", "probes"):

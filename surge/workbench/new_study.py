@@ -1,5 +1,6 @@
 """A new case from a survey, a pump sheet and a few answers; and a further line for a case."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -32,13 +33,15 @@ from surge.values import (
 )
 from surge.values.context import ReadingContext, reading
 from surge.values.display import DisplayUnits
-from surge.values.words import canonical
 from surge.workbench.lines import line_of
+from surge.workbench.recipes import key_for
 
 _PUMP_KEYS = LINK_TYPES["pump"].model_fields
 _Inertia: Any = _PUMP_KEYS["inertia"].rebuild_annotation()
 _ReverseVelocity: Any = _PUMP_KEYS["reverse_velocity"].rebuild_annotation()
 _INLET_DEPTH = 1.0
+_SOURCES = {"pumped_main": "Sump", "sewage_main": "Wet well", "gravity_main": "Source"}
+_STATION = "Station"
 _PRODUCT_HELP = "As it is sold: `PE100 SDR 17 315 mm`, `ductile iron DN 400 C30`, `PVC C900 DR 18 12 in`."
 
 
@@ -51,12 +54,17 @@ def _asked(title: str, description: str = "", default: Any = None, **only_with: 
 class NewLine(Parameters):
     """One surveyed line, and what is at its end."""
 
+    alternatives = (("roughness", "hazen_williams"),)
+
     name: Name = _asked("Name", default=...)
     survey: Profile = _asked("Survey", "Chainage and the level of the pipe, from a file or pasted from Excel.", ...)
     branch_of: Name | None = _asked("Starts from", "The line that it leaves.")
     branch_at: Length | None = _asked("At chainage", "On that line. If blank, its end.")
     product: Name = _asked("Pipe", _PRODUCT_HELP, ...)
-    roughness: NonNegative[Length] = _asked("Roughness", "When new: about 0.03 mm for plastics, 0.1 mm for iron.", ...)
+    roughness: NonNegative[Length] | None = _asked(
+        "Roughness", "When new: about 0.03 mm for plastics, 0.1 mm for iron."
+    )
+    hazen_williams: Positive[Number] | None = _asked("Hazen-Williams C", "Of the new pipe.")
     ends_in: Literal["reservoir", "free_outfall", "hydrant", "valve_and_reservoir", "junction"] = _asked(
         "Ends in", "Choose `junction` if other lines go on from here, or if it is a dead end.", ...
     )
@@ -82,8 +90,10 @@ class NewPumps(Parameters):
     stages: Annotated[int, Field(ge=1)] = Field(1, description="If the sheet gives the head of one stage.")
     riser_length: Positive[Length] | None = Field(None, description="Of the pipe from each pump to the main.")
     riser_product: Name | None = Field(None, description=_PRODUCT_HELP)
-    check_valve_diameter: Bore | None = Field(None, description="Its bore, which `reverse velocity` needs.")
-    reverse_velocity: _ReverseVelocity = Field(0.0, description="At which the check valve shuts. With 0 it is ideal.")
+    check_valve_diameter: Bore | None = Field(None, description="Needed only with a reverse velocity.")
+    reverse_velocity: _ReverseVelocity = Field(
+        0.0, description="At which the check valve shuts, or the maker's table. With 0 it never slams."
+    )
 
 
 class NewStudy(Parameters):
@@ -110,8 +120,11 @@ def study_text(answers: Data, folder: Path) -> str:
     if study.temperature is not None:
         data["fluid"]["temperature"] = answers["temperature"]
     data |= {"settings": {"display_units": study.units}, "routes": {}}
-    data |= {"nodes": {"source": {"type": "reservoir", "head": answers["low_level"]}}, "links": {}}
-    start = _add_station(data, study, answers) if study.pumps else "source"
+    source = _SOURCES[study.kind]
+    data |= {"nodes": {source: {"type": "reservoir", "head": answers["low_level"]}}, "links": {}}
+    if study.pumps:
+        _add_station(data, source, study, answers)
+    start = _STATION if study.pumps else source
 
     for index, line in enumerate(answers["lines"]):
         try:
@@ -126,7 +139,7 @@ def study_text(answers: Data, folder: Path) -> str:
 
     conditions: Data = {}
     if study.high_level is not None:
-        conditions["level"] = {"low": {}, "high": {"nodes.source.head": answers["high_level"]}}
+        conditions["level"] = {"low": {}, "high": {f"nodes.{source}.head": answers["high_level"]}}
     if study.old_roughness is not None:
         conditions["roughness"] = {"new": {}, "old": {"links.*.roughness": answers["old_roughness"]}}
     events: Data = {"power_failure": {"title": "Power failure", "links.*.trip": "1 s"}} if study.pumps else {}
@@ -151,7 +164,7 @@ def _as_text(data: Data) -> str:
 def at_answer(error: InputProblem, line: KeyPath = ()) -> InputProblem:
     """An error of the case, at the answer that caused it. `line` is the path of the new line's answers."""
     key = str(error.path[-1]) if error.path else ""
-    if error.path[:1] == ("links",) and str(error.path[1]).startswith(("pump", "riser")):
+    if error.path[:1] == ("links",) and re.fullmatch(r"Pumps?|(Pump|Riser) \d+", str(error.path[1])):
         key = {"product": "riser_product", "diameter": "check_valve_diameter"}.get(key, key)
         return InputProblem(error.message, ("pumps", key))
     if key in NewLine.model_fields:
@@ -159,33 +172,34 @@ def at_answer(error: InputProblem, line: KeyPath = ()) -> InputProblem:
     return InputProblem(": ".join(filter(None, (".".join(map(str, error.path)), error.message))), line)
 
 
-def _add_station(data: Data, study: NewStudy, answers: Data) -> str:
-    """Add the pumps, and return the node at which the main starts."""
+def _add_station(data: Data, source: str, study: NewStudy, answers: Data) -> None:
+    """Add the pumps, between the source and the start of the main."""
     assert study.pumps
     given, units = answers["pumps"], DisplayUnits(study.units)
     level = study.low_level - _INLET_DEPTH if study.pumps.inlet_level is None else study.pumps.inlet_level
-    data["nodes"]["source"]["elevation"] = length_text(units, level)
-    data["nodes"]["station"] = {}
-    pump = {"type": "pump", "from": "source", "to": "station", "curve": given["curve"]}
+    data["nodes"][source]["elevation"] = length_text(units, level)
+    data["nodes"][_STATION] = {}
+    pump = {"type": "pump", "from": source, "to": _STATION, "curve": given["curve"]}
     pump |= {"rated": {"speed": given["speed"]}, "inertia": given["inertia"]}
     for answer in ("stages", "check_valve_diameter", "reverse_velocity"):
         if answer in given:
             pump[answer.removeprefix("check_valve_")] = given[answer]
+    if study.pumps.reverse_velocity != 0.0 and "check_valve_diameter" not in given:
+        raise CaseError(InputProblem("is needed with a reverse velocity", ("pumps", "check_valve_diameter")))
     if not given.keys() & {"riser_length", "riser_product"}:
-        data["links"]["pumps"] = pump | {"count": study.pumps.count}
-        return "station"
+        data["links"]["Pumps" if study.pumps.count > 1 else "Pump"] = pump | {"count": study.pumps.count}
+        return
     for key in ("riser_length", "riser_product"):
         if key not in given:
             raise CaseError(InputProblem("a riser needs both a length and a product", ("pumps", key)))
     riser = {"length": given["riser_length"], "product": given["riser_product"]}
-    riser["roughness"] = answers["lines"][0]["roughness"]
+    riser |= _friction_of(answers["lines"][0])
     lowest = study.lines[0].survey["elevation"][0] - (study.pumps.riser_length or 0.0)  # that a riser can reach
     for number in range(1, study.pumps.count + 1):
-        outlet = f"pump_{number}_outlet"
+        outlet = f"Pump {number} outlet"
         data["nodes"][outlet] = {"elevation": length_text(units, max(level, lowest))}
-        data["links"][f"pump_{number}"] = pump | {"to": outlet}
-        data["links"][f"riser_{number}"] = {"type": "pipe", "from": outlet, "to": "station"} | riser
-    return "station"
+        data["links"][f"Pump {number}"] = pump | {"to": outlet}
+        data["links"][f"Riser {number}"] = {"type": "pipe", "from": outlet, "to": _STATION} | riser
 
 
 def with_branch(text: CaseText, case: Case, answers: Data, folder: Path) -> Data:
@@ -200,7 +214,7 @@ def with_branch(text: CaseText, case: Case, answers: Data, folder: Path) -> Data
     place = parent.pipes[-1].end if new.branch_at is None else new.branch_at
     start = parent.node_at(place) if new.branch_at is not None else list(parent.nodes)[-1]
     if start is None:
-        start = free_name(f"{_stem(new.name)}_tee", case.nodes)
+        start = free_name(f"{_stem(new.name)} tee", case.nodes)
         try:
             data = split_pipe(text, case, *parent.pipe_at(place), [start])
         except CaseError as error:
@@ -212,18 +226,23 @@ def with_branch(text: CaseText, case: Case, answers: Data, folder: Path) -> Data
     return _with_line(data, whole, answers, new, start, DisplayUnits(case.settings.display_units))
 
 
+def _friction_of(line: Data) -> Data:
+    return {key: line[key] for key in NewLine.alternatives[0] if key in line}
+
+
 def _stem(name: str) -> str:
-    return canonical("".join(letter if letter.isalnum() else " " for letter in name)) or "line"
+    """A line's name as that of an element, in which a star would be a wildcard."""
+    return name.replace("*", "").strip() or "Line"
 
 
 def _with_line(data: Data, whole: Data, line: Data, read: NewLine, start: str, units: DisplayUnits) -> Data:
     """The data with a line from the node `start`. `line` has the answers as they were given, and `read` in SI."""
     route, ends_in = str(line["name"]), line["ends_in"]
-    errors = (
-        [InputProblem("there is already a line of this name", ("name",))]
-        if route in (whole.get("routes") or ())
-        else []
-    )
+    errors = []
+    if route in (whole.get("routes") or ()):
+        errors.append(InputProblem("there is already a line of this name", ("name",)))
+    if not _friction_of(line):
+        errors.append(InputProblem("is required", ("roughness",)))
     for key, info in NewLine.model_fields.items():
         extra: Any = info.json_schema_extra
         if extra and ends_in in extra["only_with"]["ends_in"] and key not in line:
@@ -231,28 +250,25 @@ def _with_line(data: Data, whole: Data, line: Data, read: NewLine, start: str, u
     if errors:
         raise CaseError(errors)
     pipe = free_name(_stem(route), whole["links"])
-    end = free_name(f"{pipe}_end", whole["nodes"])
-    node = {
-        "reservoir": {"type": "reservoir", "head": line.get("level")},
-        "free_outfall": {"type": "outfall"},
-        "hydrant": {"demand": line.get("demand")},
-    }.get(ends_in, {})
+    noun, node = {
+        "reservoir": ("reservoir", {"type": "reservoir", "head": line.get("level")}),
+        "free_outfall": ("outfall", {"type": "outfall"}),
+        "hydrant": ("hydrant", {"demand": line.get("demand")}),
+    }.get(ends_in, ("end", {}))
+    end = free_name(f"{pipe} {noun}", whole["nodes"])
     keys = {"type": "pipe", "from": start, "to": end, "route": route}
     data = with_value(data, ("routes", route), {"survey": line["survey"]})
     data = with_value(data, ("nodes", end), node)
-    data = with_value(data, ("links", pipe), keys | {"product": line["product"], "roughness": line["roughness"]})
+    data = with_value(data, ("links", pipe), keys | {"product": line["product"]} | _friction_of(line))
     if ends_in == "valve_and_reservoir":
-        outlet = free_name(f"{pipe}_outlet", whole["nodes"])
+        outlet = free_name(f"{pipe} reservoir", whole["nodes"])
         valve = {"type": "valve", "from": end, "to": outlet, "diameter": line["valve_diameter"]}
-        reservoir = {
-            "type": "reservoir",
-            "head": line["level"],
-            "elevation": length_text(units, read.survey["elevation"][-1]),
-        }
+        level = length_text(units, read.survey["elevation"][-1])
+        reservoir = {"type": "reservoir", "head": line["level"], "elevation": level}
         data = with_value(data, ("nodes", outlet), reservoir)
-        name = free_name(f"{pipe}_valve", whole["links"])
+        name = free_name(f"{pipe} valve", whole["links"])
         data = with_value(data, ("links", name), valve | {"loss": line["valve_loss"]})
         closure = {"from": 1, "to": 0, "start": "1 s", "duration": line["closing_time"]}
-        event = {"title": f"The valve of {route} shuts", "links": {name: {"opening": closure}}}
-        data = with_value(data, ("events", free_name(f"{name}_shuts", whole.get("events") or ())), event)
+        event = {"title": f"{name} shuts", "links": {name: {"opening": closure}}}
+        data = with_value(data, ("events", key_for(f"{name} shuts", whole.get("events") or ())), event)
     return data

@@ -9,7 +9,7 @@ from surge.case import Case
 from surge.case.editing.pipes import free_name
 from surge.case.reading.text_edits import with_value
 from surge.results.record import case_of
-from surge.solver.compilation import is_compiled
+from surge.solver.compilation import compile_all, is_compiled
 from surge.workbench.checked import LoadCases
 from surge.workbench.envelopes import cautions_of, duty_of, envelope_of, history_of, wave_of
 from surge.workbench.lines import DrawnLine, LineKey, drawing_of, line_of
@@ -27,10 +27,14 @@ class Previews:
         self._tickets, self._latest = itertools.count(1), 0
         self._lock = threading.Lock()
         self._is_compiled = False
+        self._compiler: threading.Thread | None = None
 
     def is_ready(self) -> bool:
-        """Whether a run can start without the wait for the compiler."""
+        """Whether a run can start without the wait for the compiler. If not, that is set going."""
         self._is_compiled = self._is_compiled or is_compiled()
+        if not self._is_compiled and self._compiler is None:
+            self._compiler = threading.Thread(target=compile_all, daemon=True)
+            self._compiler.start()
         return self._is_compiled
 
     def run(self, case: Case) -> Any:
@@ -55,12 +59,12 @@ class Previews:
         if trial and trial["path"][1] in getattr(case, trial["path"][0]):
             value = trial.get("value")
             if "x" in trial:
-                value = _overlay_place(line_of(cases.case, request["line"], study.lines), _in_metres(trial["x"], cases))
+                value = _overlay_place(line_of(cases.case, request["line"], study.lines), cases.in_metres(trial["x"]))
             case = case.with_changes(with_value({}, tuple(trial["path"]), value))
         found = self.run(case)
         answer = {"envelope": envelope_of(found, _line_in(case, cases, study, request["line"]), cases.units)}
         absent = {"absent": [name for name in cases.case.devices if name not in case.devices]}
-        return answer | absent | cautions_of(found, cases.units) | duty_of(found, cases.units)
+        return answer | absent | cautions_of(found, cases.units) | duty_of(found, case, cases.units)
 
 
 def _overlay_place(line: DrawnLine, place: float) -> Any:
@@ -71,10 +75,6 @@ def _overlay_place(line: DrawnLine, place: float) -> Any:
         return line.at(place)
     chainage = float(link.chainage_at(distance))
     return line.node_at(place) or {"pipe": pipe, "route_chainage": chainage, "route": None, "chainage": None}
-
-
-def _in_metres(place: float, cases: LoadCases) -> float:
-    return float(place / cases.units.convert(1.0, "length"))
 
 
 def _line_in(case: Case, cases: LoadCases, study: OpenStudy, key: LineKey) -> DrawnLine:
@@ -103,7 +103,7 @@ def history_at(study: OpenStudy, request: dict[str, Any]) -> dict[str, Any]:
     """The pressure at a place: from the checked run if that recorded it, or else from a preview."""
     cases = study.valid_cases()
     case = cases[request["load_case"]]
-    line, place = _line_in(case, cases, study, request["line"]), _in_metres(request["x"], cases)
+    line, place = _line_in(case, cases, study, request["line"]), cases.in_metres(request["x"])
     run, is_current = study.checked.find(request["load_case"], cases)
     node = line.node_at(place)
     if node and is_current and run and run.result is not None:

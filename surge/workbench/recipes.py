@@ -1,6 +1,7 @@
 """The usual events and conditions, each made from a few answers."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +14,7 @@ from surge.case.editing.pipes import free_name, whole_name
 from surge.case.load_cases.overlays import Data
 from surge.case.reading.text_edits import with_value
 from surge.case.schema.load_case import Event
+from surge.elements.base.traits import Role
 from surge.errors import CaseError, InputProblem
 from surge.values import Length, Name, NonNegative, Number, Positive, Time
 from surge.values.words import canonical
@@ -142,7 +144,7 @@ def offered_recipes(case: Case) -> list[Data]:
     offered = []
     for recipe in RECIPES:
         names = _fitting(recipe, case)
-        if not names or (not case.devices and recipe.initial.keys() & {"devices", "each_fails"}):
+        if not names or (not case.devices and "devices" in recipe.initial):
             continue
         if recipe.options and case.load_cases[0] == "base":  # Conditions need an event.
             continue
@@ -159,6 +161,20 @@ def offered_recipes(case: Case) -> list[Data]:
     return offered
 
 
+def key_for(title: str, taken: Collection[str]) -> str:
+    """A new name for an event or a group of conditions. It is plain, since it also names files."""
+    return free_name(canonical(re.sub(r"\W+", " ", title)) or "event", taken)
+
+
+def _title_naming(title: str, element: str) -> str:
+    """`Hydrant shuts` becomes `Hydrant B1 shuts`, or `Line B hydrant shuts` if the name says what it is."""
+    subject = re.match(r"Hydrant(?= )|(Control valve|Valve)(?= )", title)
+    if subject is None:
+        return f"{title} ({element})"
+    says_what_it_is = subject[0].split()[-1].lower() in element.lower()
+    return (element if says_what_it_is else f"{subject[0]} {element}") + title[subject.end() :]
+
+
 def with_recipe(text: CaseText, case: Case, title: str, answers: Data) -> Data:
     """The file's data with the events or the conditions of a recipe. Raises CaseError."""
     recipe = {each.title: each for each in RECIPES}[title]
@@ -168,22 +184,26 @@ def with_recipe(text: CaseText, case: Case, title: str, answers: Data) -> Data:
     ]
     if errors:
         raise CaseError(errors)
+    has_air_valves = any(device.traits.role is Role.AIR_VALVE for device in case.devices.values())
+    if "each_fails" in recipe.initial and not (has_air_valves or (case.design and case.design.air_valves)):
+        raise CaseError("There is no air valve yet. First add one, or tick Place and size air valves under Design.")
     whole, data = whole_data(text), text.data
     title = str(answers.get("title") or recipe.title)
     for group in [[name] for name in names] if answers.get("separately") else [names]:
         changes = {name: recipe.change(whole[recipe.section][name], answers) for name in group}
         if recipe.for_all and set(group) == set(_fitting(recipe, case)):
             changes = {"*": changes[group[0]]}
-        own_title = f"{title} ({group[0]})" if len(group) < len(names) else title
-        stem = canonical("".join(letter if letter.isalnum() else " " for letter in own_title)) or "event"
+        is_one_of_several = len(group) == 1 and len(_fitting(recipe, case)) > 1 and not recipe.options
+        needs_name = len(group) < len(names) or (is_one_of_several and title == recipe.title)
+        own_title = _title_naming(title, group[0]) if needs_name else title
         if recipe.options:
             options = {recipe.options[0]: {}, recipe.options[1]: {recipe.section: changes}}
-            data = with_value(data, ("conditions", free_name(stem, whole.get("conditions") or ())), options)
+            data = with_value(data, ("conditions", key_for(title, whole.get("conditions") or ())), options)
             continue
-        event = {"title": own_title} | {
-            key: answers[key] for key in ("class", "frequency", "each_fails") if key in answers
-        }
-        event |= {recipe.section: changes} | {key: value for key, value in recipe.initial.items() if key == "devices"}
+        event = {key: answers[key] for key in ("class", "frequency", "each_fails") if key in answers}
+        event = {"title": own_title, **event, recipe.section: changes}
+        if "devices" in recipe.initial:
+            event["devices"] = recipe.initial["devices"]
         taken = {*(whole.get("events") or ()), *(data.get("events") or ())}
-        data = with_value(data, ("events", free_name(stem, taken)), event)
+        data = with_value(data, ("events", key_for(own_title, taken)), event)
     return data

@@ -1,7 +1,6 @@
 """The table of routes. Each is a few lines over the session, and none is reached but through the gate."""
 
 import json
-import threading
 from collections.abc import Awaitable, Callable
 from dataclasses import asdict
 from pathlib import Path
@@ -20,9 +19,8 @@ from surge.case.case import load_text
 from surge.case.editing.inherited import files_named
 from surge.case.reading.disk import atomic_write, user_path
 from surge.errors import CaseError, InputProblem
-from surge.solver.compilation import compile_all
 from surge.values.display import DisplayUnits
-from surge.values.faults import faults_of
+from surge.values.input_errors import problems_of
 from surge.workbench import files, previews, sheets
 from surge.workbench.actions import ACTIONS, SharedValue
 from surge.workbench.envelopes import duty_of, envelope_of
@@ -121,14 +119,13 @@ class Api:
 
     def duty(self, body: Body) -> Any:
         """The steady state of a study that is not yet created."""
+        if not self._previews.is_ready():
+            return {"is_waiting": True}
         self._own_sheets(body["values"].get("lines"), body["values"].get("pumps"))
         case = load_text(study_text(body["values"], self._session.uploads), self._session.uploads / "case.yaml")
-        if not self._previews.is_ready():
-            threading.Thread(target=compile_all, daemon=True).start()
-            return {"is_waiting": True}
         found, units = self._previews.run(case), DisplayUnits(case.settings.display_units)
         lines = [drawing_of(line, units) | {"envelope": envelope_of(found, line, units)} for line in lines_of(case)]
-        return duty_of(found, units) | {"lines": lines, "notes": case.notes}
+        return duty_of(found, case, units) | {"lines": lines, "notes": case.notes}
 
     def create(self, body: Body) -> Any:
         named = self._own_sheets(body["values"].get("lines"), body["values"].get("pumps"))
@@ -164,7 +161,7 @@ def _answer(work: Callable[[], Any]) -> Response:
     except previews.Superseded:
         return _as_json({"is_dropped": True})
     except ValidationError as error:
-        errors, status = faults_of(error), 422
+        errors, status = problems_of(error), 422
     except CaseError as error:
         errors, status = list(error.faults), 422
     except Exception as error:

@@ -8,17 +8,18 @@ import numpy as np
 from surge.elements.links.profile import SURVEY
 from surge.elements.links.pump_sheet import MakersCurve
 from surge.errors import CaseError
+from surge.report.figures.thinning import keep_peaks
 from surge.tables import Columns
 from surge.tables.cells import read_sheets
 from surge.tables.source import TableFile
 from surge.values import Table
 from surge.values.context import ReadingContext, reading
 from surge.values.display import DisplayUnits
-from surge.values.faults import validated
+from surge.values.input_errors import validated
 from surge.values.messages import worded
+from surge.workbench.pump_facts import stated_on_sheet
 
 _KINDS = {"chainage": "length", "elevation": "length", "flow": "flow", "head": "head", "efficiency": "percent"}
-_MOST_ROWS = 1000
 
 
 def surveys_in(file: Path) -> list[dict[str, Any]]:
@@ -49,8 +50,10 @@ def as_read(kind: str, value: Any, folder: Path, units: DisplayUnits) -> dict[st
     with reading(ReadingContext(folder)) as surroundings:
         try:
             table: Table = SURVEY.parse(value) if kind == "survey" else validated(MakersCurve, value)
+            stated = stated_on_sheet(value) if kind == "pump" else {}
         except ValueError as error:
             raise CaseError(str(error)) from None
-    rows = np.unique(np.linspace(0, len(table) - 1, min(len(table), _MOST_ROWS)).round().astype(int))
+    rows = keep_peaks(table[table.names[1]])
     columns = {name: units.convert(table[name][rows], _KINDS[name]) for name in table.names if name in _KINDS}
-    return {"count": len(table), "columns": columns, "notes": [worded(note, units) for note in surroundings.notes]}
+    notes = [worded(note, units) for note in surroundings.notes]
+    return {"count": len(table), "columns": columns, "notes": notes, "stated": stated}

@@ -1,5 +1,6 @@
 """A desktop shortcut that starts the workbench."""
 
+import re
 import shlex
 import sys
 from pathlib import Path
@@ -17,15 +18,19 @@ def make_shortcut(desktop: Path | None = None, system: str = sys.platform) -> Pa
     if system == "win32":
         name = "surge.cmd"
         python, folder = sys.executable.replace("%", "%%"), folder.replace("%", "%%")
-        lines = ["@echo off", "chcp 65001 >nul", f'cd /d "{folder}"', f'"{python}" -m surge open || pause', ""]
+        # pushd, unlike cd, also reaches a Documents folder that is on a file server.
+        lines = ["@echo off", "chcp 65001 >nul", f'pushd "{folder}"', f'"{python}" -m surge open || pause', ""]
         text = "\r\n".join(lines)
     elif system == "darwin":
         name = "surge.command"
         text = f"#!/bin/sh\ncd {shlex.quote(folder)}\nexec {shlex.quote(sys.executable)} -m surge open\n"
     else:
         name = "surge.desktop"
-        entry = ["[Desktop Entry]", "Type=Application", "Name=surge", "Terminal=true", f"Path={folder}"]
-        text = "\n".join([*entry, f'Exec="{sys.executable}" -m surge open', ""])
+        # In a quoted argument these characters need a backslash, and the file's format doubles each backslash.
+        python = re.sub(r'["`$\\]', r"\\\g<0>", sys.executable).replace("\\", "\\\\").replace("%", "%%")
+        icon = Path(__file__).with_name("page") / "icon.svg"
+        entry = ["[Desktop Entry]", "Type=Application", "Name=surge", f"Icon={icon}", "Terminal=true", f"Path={folder}"]
+        text = "\n".join([*entry, f'Exec="{python}" -m surge open', ""])
     file = atomic_write(desktop / name, text, lambda earlier: b"-m surge open" in earlier.read_bytes())
     file.chmod(0o755)
     return file

@@ -133,15 +133,15 @@ def test_a_gravity_main_with_a_branch_and_a_hydrant(bench):
     bench.ask("create", values=answers, folder=str(bench.folder))
     assert bench.file == bench.folder / "A_b" / "A_b.yaml"
 
-    bench.edit("add_recipe", recipe="Hydrant shuts", values={"elements": ["farm_end"], "duration": "5 s"})
-    bench.set("nodes.farm_end.demand", "20 L/s")
+    bench.edit("add_recipe", recipe="Hydrant shuts", values={"elements": ["Farm hydrant"], "duration": "5 s"})
+    bench.set("nodes.Farm hydrant.demand", "20 L/s")
     flows = bench.ask("preview", line="Farm", load_case="hydrant_shuts")["flows"]
-    assert (flows["farm"], flows["main"] - flows["main_part_2"]) == pytest.approx((20, 20))
-    removed = bench.edit("remove", path=["links", "farm"])
+    assert (flows["Farm"], flows["Main"] - flows["Main part 2"]) == pytest.approx((20, 20))
+    removed = bench.edit("remove", path=["links", "Farm"])
     assert (removed["errors"], removed["lines"]) == ([], ["Main"])
-    joined = bench.edit("remove", path=["nodes", "farm_tee"])
-    assert (joined["errors"], joined["data"]["links"]["main"]["chainage"]) == ([], ["0 m", "1000 m"])
-    assert "an end of" in str(bench.edit("remove", path=["nodes", "main_end"], status=422))
+    joined = bench.edit("remove", path=["nodes", "Farm tee"])
+    assert (joined["errors"], joined["data"]["links"]["Main"]["chainage"]) == ([], ["0 m", "1000 m"])
+    assert "an end of" in str(bench.edit("remove", path=["nodes", "Main end"], status=422))
 
 
 def test_a_removed_vessel_takes_its_sizing_and_its_design_with_it(bench):
@@ -297,7 +297,8 @@ def test_a_case_that_extends_another_changes_only_its_own_file(bench):
         ),
     ],
 )
-def test_a_leg_stays_where_it_was_when_its_pipe_is_cut(bench, leg, expected):
+@pytest.mark.parametrize("is_inherited", [False, True])
+def test_a_leg_stays_where_it_was_when_its_pipe_is_cut(bench, leg, expected, is_inherited):
     file = bench.folder / "level.yaml"
     file.write_text(
         "nodes:\n  top: {type: reservoir, head: 50, elevation: 0}\n  end: {type: reservoir, head: 40, elevation: 0}\n"
@@ -309,12 +310,56 @@ def test_a_leg_stays_where_it_was_when_its_pipe_is_cut(bench, leg, expected):
     bench.session.study.job.wait()
     assert not add(bench, "nodes", 700, name="far")["errors"]
     assert not bench.set("supports.block", {"type": "leg"} | leg)["errors"]
+    if is_inherited:
+        file = bench.folder / "variant.yaml"
+        file.write_text("extends: level.yaml\n", encoding="utf-8")
+        bench.session.open(file)
     assert not add(bench, "nodes", 300, name="near")["errors"]
     parts = supports_of(surge.load(file))["block"].parts
     assert [(part.pipe, round(part.start), round(part.end)) for part in parts] == expected
 
 
+def test_inherited_devices_and_events_keep_their_meaning_when_a_pipe_is_cut(bench):
+    bench.open("rising_main")
+    vent = {"type": "air_valve", "inflow_diameter": "50 mm", "outflow_diameter": "5 mm"}
+    bench.set("devices.vent", vent | {"at": {"pipe": "main", "chainage": "2000 m"}})
+    bench.set("scenarios.old", {"links": {"main": {"roughness": "2 mm"}}})
+    variant = bench.file.with_name("variant.yaml")
+    variant.write_text("extends: rising_main.yaml\n", encoding="utf-8")
+    bench.session.open(variant)
+    assert not add(bench, "nodes", 700, name="joint")["errors"]
+    case = surge.load(variant)
+    assert (case.devices["vent"].at.pipe, case.devices["vent"].at.chainage) == ("main_part_2", pytest.approx(1300))
+    assert case.scenario("old").links["main_part_2"].roughness == pytest.approx(0.002)
+
+
+def test_a_valve_in_a_line_has_the_bore_of_its_pipe_unless_it_is_given_one(bench):
+    bench.open("rising_main")
+    add(bench, "links", 700, name="Gate", type="valve", kv=4000)
+    add(bench, "links", 900, name="Small gate", type="valve", kv=4000, diameter="100 mm")
+    links = surge.load(bench.file).links
+    assert (links["Gate"].diameter, links["Small gate"].diameter) == pytest.approx((links["main"].diameter, 0.1))
+
+
+def test_a_check_enters_the_case_only_when_it_is_complete(bench):
+    bench.open("irrigation")
+    text, path = bench.ask("case")["text"], ["checks", "collapse"]
+    refused = bench.edit("add_group", path=path, values={}, status=422)
+    assert [error["path"] for error in refused["errors"]] == [["safety_factor"]] and bench.ask("case")["text"] == text
+
+
+def test_elements_are_listed_along_their_lines_and_events_name_them(bench):
+    bench.open("irrigation")
+    homes = add(bench, "nodes", 1000, line="Line B", name="Hydrant 1", demand="5 L/s")["homes"]["nodes"]
+    on_b = [name for name in sorted(homes, key=lambda name: homes[name]["rank"]) if homes[name]["line"] == "Line B"]
+    assert on_b == ["prv_in", "prv_out", "Hydrant 1", "B1", "B2"]
+    values = {"elements": ["Hydrant 1", "C1"], "duration": "5 s", "separately": True}
+    bench.edit("add_recipe", recipe="Hydrant opens", values=values)
+    events = bench.edit("rename", path=["nodes", "Hydrant 1"], name="Orchard")["data"]["events"]
+    assert [event["title"] for event in events.values()][-2:] == ["Orchard opens", "Hydrant C1 opens"]
+
+
 def test_no_help_shows_the_syntax_of_a_case_file():
     for form in page_vocabulary()["forms"].values():
         for described in (form, *form["fields"]):
-            assert not re.search(r"`[{\[]|`[a-z]+([_.][a-z]+)+`|`(true|false)`", described["help"])
+            assert not re.search(r"`[{\[]|`[a-z]+([_.][a-z]+)+`|`(true|false)`|Markdown", described["help"])

@@ -7,6 +7,7 @@ import threading
 import docx
 import pytest
 
+import surge
 from surge.cli import main
 from surge.examples import example_files
 from surge.solver.compilation import compile_all
@@ -64,37 +65,69 @@ def fill(where, answers):
         field.press("Tab")
 
 
-def add(page, kind, answers):
+def confirm(page, answers):
     dialog = page.get_by_role("dialog")
-    click(page, "Add…")
-    click(dialog, kind)
     fill(dialog, answers)
     click(dialog, "Add")
     dialog.wait_for(state="detached")
 
 
-def test_from_the_two_sewage_sheets_to_the_word_report(visit, tmp_path):
-    page = visit()
-    page.get_by_role("button", name="Sewage main A wet well").click()
-    page.get_by_role("group", name="Survey").locator("[type=file]").set_input_files(SHEETS["sewage_survey.csv"])
-    paste = """(field, text) => {
+def paste(field, text):
+    script = """(field, text) => {
       const clipboardData = new DataTransfer();
       clipboardData.setData("text/plain", text);
       field.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
     }"""
+    field.evaluate(script, text)
+
+
+def start_the_sewage_study(page, folder):
+    """The speed is left to the pump sheet, which states it."""
+    page.get_by_role("button", name="Sewage main A wet well").click()
+    page.get_by_role("group", name="Survey").locator("[type=file]").set_input_files(SHEETS["sewage_survey.csv"])
     from_excel = SHEETS["sewage_pump.csv"].read_text(encoding="utf-8").replace(",", "\t")
-    page.get_by_role("group", name="Pump sheet").evaluate(paste, from_excel)
-    fill(page, {"Title": "Mill Lane", "Lowest water level": "10.4", "Pumps running": "2", "Speed": "1470"})
-    fill(page, {"Inertia": "0.62", "Pipe": "PE100 SDR 17 315 mm", "Roughness": "0.06"})
-    fill(page, {"Folder for new studies": str(tmp_path)})
+    paste(page.get_by_role("group", name="Pump sheet"), from_excel)
+    fill(page, {"Title": "Mill Lane", "Lowest water level": "10.4", "Highest water level": "12.1", "Temperature": "12"})
+    fill(page, {"Pumps running": "2", "Inertia": "0.62", "Pipe": "PE100 SDR 17 315 mm"})
+    fill(page, {"Roughness": "0.06", "Old roughness": "1.5", "Folder for new studies": str(folder)})
     page.get_by_text("Duty point").wait_for()
     click(page, "Create the study")
 
-    add(page, "Air vessel", {"Chainage": "0", "Volume": "3", "Area": "1", "Gas fraction": "35"})
-    add(page, "Air valve", {"Chainage": "2790", "Inflow diameter": "50", "Outflow diameter": "5"})
-    add(page, "Air valve", {"Chainage": "1490"})
+
+def set_the_criteria_and_a_normal_stop(page):
     click(page, "Load cases")
     fill(page, {"Lowest pressure": "-0.5", "Water reserve": "10"})
+    click(page, "Class, collapse and fatigue")
+    page.get_by_label("Pressure class").click()
+    assert page.get_by_role("alert").count() == 0
+    confirm(page, {"Surge allowance": "1.5"})
+    click(page, "Add an event…")
+    click(page.get_by_role("dialog"), "Normal stop")
+    confirm(page, {"Takes": "15"})
+    for condition in ("Level low", "Roughness new"):
+        page.get_by_label(condition).check()
+
+
+def design_the_protection(page):
+    """It starts from a vessel that is too small, and from no air valves."""
+    dialog = page.get_by_role("dialog")
+    click(page, "Section")
+    click(page, "Add…")
+    click(dialog, "Air vessel")
+    confirm(page, {"Chainage": "0", "Volume": "0.1", "Area": "1", "Gas fraction": "35"})
+    click(page, "Design…")
+    dialog.get_by_label("Choose Air vessel 1: volume").check()
+    dialog.get_by_label("Place and size air valves").check()
+    fill(dialog, {"Stock sizes": "0.1, 3", "Inflow diameters": "50", "Outflow diameters": "5"})
+    click(dialog, "Find designs")
+    dialog.get_by_role("button", name="Use this design").first.click(timeout=PATIENCE_MS)
+
+
+def test_from_the_two_sewage_sheets_to_a_designed_study_in_word(visit, tmp_path):
+    page = visit()
+    start_the_sewage_study(page, tmp_path)
+    set_the_criteria_and_a_normal_stop(page)
+    design_the_protection(page)
     click(page, "Report")
     fill(page, {"Author": "<b>A & B</b>"})
     click(page, "Write the report")
@@ -105,14 +138,20 @@ def test_from_the_two_sewage_sheets_to_the_word_report(visit, tmp_path):
     on_screen = page.locator("table.grid td.number").all_inner_texts()
 
     folder = tmp_path / "Mill_Lane"
+    case = surge.load(folder / "Mill_Lane.yaml")
+    assert len(case.load_cases) == 5 and case.links["Pumps"].rated.speed == 1470
+    assert case.devices["Air vessel 1"].volume == 3 and len(case.devices) > 1
     assert main(["run", str(folder / "Mill_Lane.yaml"), "-o", str(tmp_path / "run"), "--no-report"]) == 0
-    by_command, by_page = (
-        json.loads((out / "summary.json").read_bytes()) for out in (tmp_path / "run", folder / "out/Mill_Lane")
-    )
+    by_command = json.loads((tmp_path / "run/summary.json").read_bytes())
+    by_page = json.loads((folder / "out/Mill_Lane/summary.json").read_bytes())
+    for scenario in by_page["scenarios"].values():
+        scenario["verification"] = None  # Design also runs its governing load cases at half the time step.
     assert by_page["study"] == by_command["study"] and by_page["scenarios"] == by_command["scenarios"]
-    assert page.locator(".top .tag").text_content().lower() == by_command["study"]["status"]
-    extremes = by_command["scenarios"]["power_failure"]["extremes"]
-    figures = [f"{extremes[key]['value'] / 1e5:.2f}" for key in ("max_pressure", "min_pressure")]
+    assert page.locator(".top .tag").text_content().lower() == by_command["study"]["status"] == "pass"
+    figures = []
+    for name in case.load_cases:
+        extremes = by_command["scenarios"][name]["extremes"]
+        figures += [f"{extremes[key]['value'] / 1e5:z.2f}" for key in ("max_pressure", "min_pressure")]
     assert [text.replace("−", "-") for text in on_screen] == figures
     words = "".join(docx.Document(str(download.value.path())).element.xpath("//w:t/text()")).replace("−", "-")
     assert all(text in words for text in (*figures, "<b>A & B</b>"))
@@ -174,6 +213,6 @@ def test_a_workbook_of_several_surveys_keeps_what_was_filled_in(visit, tmp_path)
     page.get_by_role("button", name="Pumped main Pumps lift").click()
     fill(page, {"Pipe": "PE100 SDR 17 315 mm"})
     page.get_by_role("group", name="Survey").locator("[type=file]").set_input_files(tmp_path / "sections.xlsx")
-    page.get_by_text("Branch: Spur").wait_for()
+    page.get_by_role("heading", name="Spur").wait_for()
     pipes = page.locator("input[aria-label=Pipe]").all()
     assert [field.input_value() for field in pipes] == ["PE100 SDR 17 315 mm", ""]

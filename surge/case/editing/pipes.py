@@ -7,7 +7,7 @@ import numpy as np
 
 from surge.case.case import Case
 from surge.case.editing.case_text import CaseText
-from surge.case.editing.inherited import whole_data
+from surge.case.editing.inherited import own_data_for, whole_data
 from surge.case.editing.references import lists_naming, overlays_in
 from surge.case.load_cases.overlays import Data
 from surge.case.reading.origin import KeyPath
@@ -67,12 +67,18 @@ def distances_of(case: Case, pipe: str) -> np.ndarray:
     return np.asarray(along * (case.links[pipe].length / along[-1]))
 
 
+def name_with(stem: str, *words: object) -> str:
+    """A longer name in the style of the stem: `main_part_2`, but `Line B part 2`."""
+    is_in_words = stem[:1].isupper() or " " in stem
+    return (" " if is_in_words else "_").join([stem, *map(str, words)])
+
+
 def free_name(stem: str, taken: Any) -> str:
     """The stem, or else the stem with the first number that makes it new."""
     name, number = stem, 1
     while name in taken:
         number += 1
-        name = f"{stem}_{number}"
+        name = name_with(stem, number)
     return name
 
 
@@ -83,10 +89,11 @@ def split_pipe(text: CaseText, case: Case, pipe: str, distance: float, joints: l
     checks that name the pipe then name both, and what was placed on it stays where it was.
     """
     name, link = whole_name(case, pipe), case.links[pipe]
-    keys = dict(whole_data(text)["links"][name])
+    whole = whole_data(text)
+    keys = dict(whole["links"][name])
     if link.chainage is None and name != pipe:
         raise CaseError(f"'{name}' has ranges but no chainage, so it cannot be cut; give it a chainage first")
-    taken = {*case.links, *whole_data(text)["links"]}
+    taken = {*case.links, *whole["links"]}
     second = _name_of_next_part(name, taken)
     parts = [case.links[part] for part in case.links if whole_name(case, part) == name]
     length = sum(part.length for part in parts)
@@ -113,29 +120,30 @@ def split_pipe(text: CaseText, case: Case, pipe: str, distance: float, joints: l
             pairs = zip(rows["chainage"], rows["elevation"], strict=True)
             half["profile"] = [[_length(case, along), _length(case, level)] for along, level in pairs]
 
-    data = text.data
+    data = whole
     for joint in joints:
         data = with_value(data, ("nodes", joint), node)
     for key in keys.keys() | halves[0].keys():
         if halves[0].get(key) != keys.get(key):
             data = with_value(data, ("links", name, key), halves[0].get(key, ABSENT))
     data = with_value(data, ("links", second), halves[1])
-    for overlay in overlays_in(text.data):
+    for overlay in overlays_in(whole):
         changes = value_in(data, (*overlay, "links", name))
         if changes is not ABSENT:
             data = with_value(data, (*overlay, "links", second), changes)
-    for place, names in lists_naming(text.data, "pipes", name):
+    for place, names in lists_naming(whole, "pipes", name):
         index = [str(each) for each in names].index(name)
         if not _runs_against_leg(case, place, pipe):
             index += 1
         data = with_value(data, place, [*names[:index], second, *names[index:]])
     data = _with_legs_kept(data, name, second)
-    return _with_places_kept(data, case, name, second, before, link.chainage_at(distance))
+    data = _with_places_kept(data, case, name, second, before, link.chainage_at(distance))
+    return own_data_for(text, data)
 
 
 def _name_of_next_part(pipe: str, taken: set[str]) -> str:
     """The parts of `main` are main, main_part_2, main_part_3, whichever of them is cut."""
-    stem = re.sub(r"_part_\d+$", "", pipe) + "_part"
+    stem = name_with(re.sub(r"[_ ]part[_ ]\d+$", "", pipe), "part")
     return free_name(stem, {stem, *taken})
 
 

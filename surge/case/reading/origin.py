@@ -25,26 +25,28 @@ class CaseOrigin:
     scenario: str | None = None
     _index: dict[str, TextPosition] = field(default_factory=dict, repr=False, compare=False)
 
-    def locate(self, fault: InputProblem) -> InputProblem:
+    def locate(self, problem: InputProblem) -> InputProblem:
         """The error with the file, and the position of its key or else of the nearest key above it."""
-        if fault.file or not self.file:
-            return fault
-        depth, position = self._nearest(fault.path)
+        if problem.file or not self.file:
+            return problem
+        depth, position = self._nearest(problem.path)
         if self.scenario is not None:
-            own_depth, own_position = self._nearest(("scenarios", self.scenario, *fault.path))
+            own_depth, own_position = self._nearest(("scenarios", self.scenario, *problem.path))
             if own_depth - 2 >= max(depth, 1):
                 depth, position = own_depth - 2, own_position
-        if len(fault.path) > 1 and fault.path[0] in NAMED_SECTIONS and depth < 2:
+        if len(problem.path) > 1 and problem.path[0] in NAMED_SECTIONS and depth < 2:
             position = self._nearest(("network",))[1] or position
         line, column = position or (None, None)
-        return replace(fault, file=self.file, line=line, column=column)
+        return replace(problem, file=self.file, line=line, column=column)
 
     def _nearest(self, path: KeyPath) -> tuple[int, TextPosition | None]:
         if not self._index:
             self._index.update({_loosely(specified): line for specified, line in self.lines.items()})
             for dotted, first in list(self._index.items()):  # The line of a.b.c stands for a.b too, if that has none.
-                while (dotted := dotted.rpartition(".")[0]).count(".") and dotted not in self._index:
-                    self._index[dotted] = first
+                above = dotted.rpartition(".")[0]
+                while "." in above and above not in self._index:
+                    self._index[above] = first
+                    above = above.rpartition(".")[0]
         for depth in range(len(path), 0, -1):
             position = self.lines.get(path[:depth]) or self._index.get(_loosely(path[:depth]))
             if position:

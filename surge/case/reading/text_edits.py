@@ -200,7 +200,8 @@ class YamlText:
         holder, node = trail[-2:]
         anchor = f"&{node.anchor} " if node.anchor else ""
         if holder.kind != MAPPING:
-            return self._spliced(node.start, node.end, " " * (node.start == node.end) + anchor + inline(value))
+            space = " " if node.start == node.end else ""
+            return self._spliced(node.start, node.end, space + anchor + inline(value))
         key = holder.keys[holder.items.index(node)]
         after_colon = self.text.find(":", key.end, max(node.start, key.end) + 1) + 1
         if not after_colon:  # A key alone, as in `{a, b: 1}`.

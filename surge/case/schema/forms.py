@@ -54,6 +54,13 @@ _LABELS = {"kv": "Kv", "cv": "Cv", "hazen_williams": "Hazen-Williams C", "mannin
 _LABELS |= {"loss_in": "Loss in, K", "loss_out": "Loss out, K", "npsh_required": "NPSH required", "at": "Place"}
 _LABELS |= {"each_fails": "Each fails in turn", "polytropic": "Polytropic exponent", "trip": "Trips at"}
 _LABELS |= {"max_pressure": "Highest pressure", "min_pressure": "Lowest pressure", "restart": "Restarts at"}
+_LABELS |= {"conditions": "Only in these conditions", "rated": "Rated point"}
+
+_FORM_HELP = {
+    "conditions": "With none ticked, it is run in every combination.",
+    "each_fails": "The event is run with each of these out of action in turn, and not with all in place.",
+}
+"""The keys whose description is only of how a case file gives them."""
 
 _PLAIN_WORDS = (
     (r", as in `\{[^`]*`", ""),
@@ -64,6 +71,8 @@ _PLAIN_WORDS = (
     (r"`(\w+): ([^`]*)`", r"a `\1` of \2"),
     (r"`limits\.emergency`", "the emergency limits"),
     (r"`(settings|report)\.(\w+)`", r"`\2` in the \1"),
+    (r": Markdown, or .*", ". A blank line starts a paragraph, and a dash starts an item of a list."),
+    (r" Give one of `[^.]*\.", ""),
     (r"`true`", "`Yes`"),
     (r"`false`", "`No`"),
 )
@@ -73,7 +82,7 @@ _DISPLAY_KINDS = {"m": "length", "m2": "area", "m3": "volume", "m/s": "velocity"
 _DISPLAY_KINDS |= {"m3/s": "flow", "kg*m2": "inertia", "W": "power", "Pa": "pressure"}
 _SMALL_LENGTH = re.compile("diameter|thickness|roughness|stroke")
 _PERCENTAGE = re.compile("gas_fraction|reserve|efficiency")
-_OWN_UNITS = {"stress": ("GPa", "psi"), "temperature": ("degC", "degF")}
+_OWN_UNITS = {"stress": ("GPa", "psi"), "temperature": ("°C", "°F")}
 
 
 def label_of(key: str) -> str:
@@ -117,7 +126,7 @@ class Forms:
         return {
             "key": key,
             "label": info.title or label_of(key),
-            "help": help_of(info.description or ""),
+            "help": _FORM_HELP.get(key) or help_of(info.description or ""),
             "required": info.is_required(),
             "advanced": is_advanced and not info.is_required() and not info.title,
             "preferred": key in _PREFERRED,

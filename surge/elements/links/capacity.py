@@ -36,7 +36,9 @@ def loss_of_kv(kv: float, diameter: float) -> float:
 class RatedValve(Link, Lumped):
     """A valve whose capacity is given by one of `loss`, `kv` and `cv`."""
 
-    diameter: Bore = Field(description="The bore that `loss` refers to.")
+    diameter: Bore = Field(
+        description="The valve's bore. `loss` refers to it, and so does the loss of a part-open valve."
+    )
     loss: NonNegative[Number] | None = Field(None, description="K when fully open.")
     kv: Annotated[float | Table, Either(Positive[Kv], KvTable)] | None = Field(
         None, description="m³/h of water at 1 bar: fully open, or the maker's rows of `[travel, kv]`."

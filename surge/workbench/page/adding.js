@@ -1,12 +1,11 @@
 // Adding an element or a branch on the Section screen.
 
 import { icon } from "./charts.js";
-import { closeDialog, draftSubject, openDialog, openForm } from "./dialogs.js";
+import { draftSubject, footer, openDialog, openForm } from "./dialogs.js";
 import { fieldOf, fieldView, formNamed, formView } from "./forms.js";
-import { HYDRANT } from "./long_section.js";
 import { section, shown } from "./section_state.js";
 import { assign, edit, entriesOf, state, typeOf, unitOf } from "./store.js";
-import { button, h, helpText, sentence } from "./view.js";
+import { button, h, help, sentence } from "./view.js";
 
 const LENGTH = { kind: "quantity", si: "m", units: { SI: "m", US: "ft" }, sizes: {} };
 const PLACE_KEYS = ["at", "from", "to", "pipe", "chainage", "elevation", "coordinates"];
@@ -22,14 +21,14 @@ export function addMenu() {
       title: formNamed(type.form)?.help.replaceAll("`", ""),
     });
   const junction = state.vocabulary.types.nodes[""];
+  const { hydrant } = state.vocabulary.junctions;
   const isCondition = (type) => type.role === "CONDITION";
-  const column = (title, ...items) => h("div", null, h("h3", null, title), items);
+  const column = (title, ...items) => h("div", h("h3", title), items);
   openDialog(
     "Add",
     () => [
       h(
         ".body.palette",
-        null,
         column(
           "Protection",
           choices("devices", true, (type) => !isCondition(type)),
@@ -37,7 +36,7 @@ export function addMenu() {
         column(
           "In the line",
           choice({ noun: "branch, from a survey" }, addBranch),
-          choice(HYDRANT, () => addElement("nodes", "", { form: junction.form, ...HYDRANT }, true, ["demand"])),
+          choice(hydrant, () => addElement("nodes", "", hydrant, true, ["demand"])),
           choice({ ...junction, noun: "joint, to change the pipe" }, () => addElement("nodes", "", junction, true, [])),
           choices("links", true, (type) => type.role !== "PIPE"),
           choices("devices", true, isCondition),
@@ -47,12 +46,12 @@ export function addMenu() {
           choices("probes", true),
           choices("triggers", false),
           choices("controllers", false),
-          h("h3", null, "Forces on supports"),
+          h("h3", "Forces on supports"),
           choices("supports", false),
         ),
         column("Off the line, by nodes", choices("nodes", false), choices("links", false)),
       ),
-      h("footer", null, button("Cancel", closeDialog)),
+      footer(),
     ],
     "broad",
   );
@@ -60,10 +59,10 @@ export function addMenu() {
 
 function freeName(home, noun) {
   const taken = new Set(entriesOf([home]).map(([name]) => name));
-  const stem = noun.replace(/\W+/g, "_");
+  const stem = sentence(noun.split(/,| or /)[0]);
   let number = 1;
-  while (taken.has(`${stem}_${number}`)) number += 1;
-  return `${stem}_${number}`;
+  while (taken.has(`${stem} ${number}`)) number += 1;
+  return `${stem} ${number}`;
 }
 
 /** A new device starts as a copy of the last one of its type. The first has no sizes: none is assumed. */
@@ -78,15 +77,17 @@ function addElement(home, word, type, isOnLine, only) {
   const own = [fieldOf("name", "Name", { kind: "text" }, { required: true })];
   if (isOnLine && isNamedLine) own.push(fieldOf("line", "Line", { kind: "name" }, { default: line }));
   const ends = section.drawn?.drawing?.has_chainage ? "Chainage" : "Distance";
-  const help = "At the end of a pipe, it goes on the node there.";
-  if (isOnLine) own.push(fieldOf("chainage", ends, LENGTH, { required: true, help }));
+  const note = "At the end of a pipe, it goes on the node there.";
+  if (isOnLine) own.push(fieldOf("chainage", ends, LENGTH, { required: true, help: note }));
   const without = ["name", ...(isOnLine ? ["line", ...PLACE_KEYS] : [])];
   const fields = (subject) => [
-    !only && h("p.help", null, helpText(formNamed(type.form).help)),
+    !only && help(formNamed(type.form).help),
     own.map((field) => fieldView(subject, field, [])),
     formView(subject, type.form, [], { only, without }),
   ];
-  const subject = draftSubject(values, { options: { line: state.case.lines } });
+  const needsBore = formNamed(type.form).fields.some((field) => field.key === "diameter" && field.required);
+  const assumed = isOnLine && home === "links" && needsBore ? { diameter: "That of the pipe" } : {};
+  const subject = draftSubject(values, { options: { line: state.case.lines }, assumed });
   openForm(`Add: ${type.noun}`, subject, fields, "Add", async () => {
     await edit("add_element", { section: home, values, line, on_line: isOnLine });
     assign(section, { selected: [home, values.name], line: values.line ?? section.line, place: null });

@@ -16,8 +16,12 @@ export function scaleOf(values, pixels) {
 /** The range of some lists of values, with a margin that is a fraction of it. */
 export function rangeOf(lists, margin = 0.06) {
   let [low, high] = [Infinity, -Infinity];
-  for (const value of lists.flat()) {
-    if (typeof value === "number") [low, high] = [Math.min(low, value), Math.max(high, value)];
+  for (const list of lists) {
+    for (const value of list) {
+      if (typeof value !== "number") continue;
+      low = Math.min(low, value);
+      high = Math.max(high, value);
+    }
   }
   if (low > high) return [0, 1];
   const room = high > low ? margin * (high - low) : 1;
@@ -53,7 +57,6 @@ export function axes(x, y, yTitle, xTitle, xText = (tick) => String(tick)) {
   ]);
   return h(
     "g",
-    null,
     across,
     upright,
     h("path.axis", { d: `M${left} ${top}V${bottom}H${right}` }),
@@ -62,13 +65,17 @@ export function axes(x, y, yTitle, xTitle, xText = (tick) => String(tick)) {
   );
 }
 
+function tenths(pixels) {
+  return Math.round(10 * pixels) / 10;
+}
+
 /** The path through some points. A null leaves a gap. */
 export function pathOf(xs, ys, x, y) {
   let path = "";
   let isDown = false;
   xs.forEach((each, index) => {
     const isThere = typeof ys[index] === "number";
-    if (isThere) path += `${isDown ? "L" : "M"}${x(each).toFixed(1)} ${y(ys[index]).toFixed(1)}`;
+    if (isThere) path += `${isDown ? "L" : "M"}${tenths(x(each))} ${tenths(y(ys[index]))}`;
     isDown = isThere;
   });
   return path;
@@ -93,7 +100,7 @@ export function interpolate(xs, ys, at) {
 /** An element's own symbol, which is the one that the report draws, about the origin. */
 export function symbolOf(type, size) {
   const { outlines = [], strokes = [], holds_water: holdsWater } = type?.symbol ?? {};
-  const points = (corners) => corners.map(([x, y]) => `${(x * size).toFixed(1)},${(-y * size).toFixed(1)}`).join(" ");
+  const points = (corners) => corners.map(([x, y]) => `${tenths(x * size)},${tenths(-y * size)}`).join(" ");
   return h(
     "g.symbol",
     { class: holdsWater && "water" },
@@ -102,41 +109,21 @@ export function symbolOf(type, size) {
   );
 }
 
-/** The report draws these as lines and dots, so they have no symbols of their own. */
-const PLAIN_ICONS = {
-  PIPE: { symbol: { outlines: [box(1, 0.22)] } },
-  JUNCTION: { symbol: { outlines: [box(0.35, 0.35)] } },
-};
-
-function box(x, y) {
-  return [
-    [-x, -y],
-    [x, -y],
-    [x, y],
-    [-x, y],
-  ];
-}
-
 export function icon(type) {
-  return h("svg.icon", { viewBox: "-9 -9 18 18", "aria-hidden": "true" }, symbolOf(PLAIN_ICONS[type?.role] ?? type, 7));
+  return h("svg.icon", { viewBox: "-9 -9 18 18", "aria-hidden": "true" }, symbolOf(type, 7));
 }
 
 export function legend(entries) {
   const key = (className) => h("svg", { width: 22, height: 8 }, h("path.curve", { class: className, d: "M0 4H22" }));
-  const items = entries.filter(Boolean).map(([className, text]) => h("span", null, key(className), text));
-  return h(".legend", null, items);
+  const items = entries.filter(Boolean).map(([className, text]) => h("span", key(className), text));
+  return h(".legend", items);
 }
 
 /** A small plot that scales with its place. Each series is [class, xs, ys], and a `point` is marked. */
 export function smallPlot(series, yTitle, xTitle, point, [width, height] = [330, 190]) {
-  const x = scaleOf(
-    rangeOf(
-      series.map((each) => each[1]),
-      0,
-    ),
-    [52, width - 16],
-  );
-  const y = scaleOf(rangeOf(series.map((each) => each[2])), [height - 38, 8]);
+  const [xs, ys] = [series.map((each) => each[1]), series.map((each) => each[2])];
+  const x = scaleOf(rangeOf(xs, 0), [52, width - 16]);
+  const y = scaleOf(rangeOf(ys), [height - 38, 8]);
   return h(
     "svg.small-plot",
     { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": `${yTitle} against ${xTitle}` },

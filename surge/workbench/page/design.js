@@ -28,11 +28,10 @@ function content() {
       .finally(render);
   };
   return [
-    h(".body.columns", null, h("fieldset", { disabled: isSearching }, choices()), h("div", null, outcome())),
+    h(".body.columns", h("fieldset", { disabled: isSearching }, choices()), h("div", outcome())),
     errorList([...errors, ...state.case.errors]),
     h(
       "footer",
-      null,
       button(isSearching ? "Hide" : "Close", closeDialog),
       isSearching
         ? button("Stop", () => ask("stop").catch(complain))
@@ -68,16 +67,16 @@ function choices() {
     const stock = Array.isArray(given)
       ? fieldView(subject, fieldOf(dotted, "Stock sizes", list, { help }), sizes)
       : given && formView(subject, "Stock", path);
-    return h("div", null, checkbox(`Choose ${label}`, Boolean(given), toggle), h(".indented", null, stock));
+    return h("div", checkbox(`Choose ${label}`, Boolean(given), toggle), h(".indented", stock));
   });
   const valves = ["design", "air_valves"];
   const toggleValves = (isOn) => subject.apply([{ path: valves, value: isOn ? AIR_VALVES[subject.units] : undefined }]);
   return [
-    h("h3", null, "What to choose"),
+    h("h3", "What to choose"),
     stocks,
-    !offered.size && h("p.help", null, "To size a vessel or a tank, first add one where it may stand, with any size."),
+    !offered.size && h("p.help", "To size a vessel or a tank, first add one where it may stand, with any size."),
     checkbox("Place and size air valves", Boolean(subject.get(valves)), toggleValves),
-    h(".indented", null, subject.get(valves) && formView(subject, "AirValveDesign", valves)),
+    h(".indented", subject.get(valves) && formView(subject, "AirValveDesign", valves)),
   ];
 }
 
@@ -91,20 +90,22 @@ function outcome() {
   const offers = state.results?.offers ?? [];
   if (isRunning("design")) {
     return [
-      h("h3", null, job.stage),
+      h("h3", job.stage),
       h("progress", { value: job.fraction }),
       h(
         "p.help",
-        null,
         "Every design on offer is run in full, in every load case. This takes from seconds to several minutes.",
       ),
     ];
   }
-  if (job.kind === "design" && job.error) return [h("h3", null, "No design"), h("p.problem", null, job.error)];
+  if (job.kind === "design" && job.error) return [h("h3", "No design"), h("p.problem", job.error)];
   if (!offers.length) {
-    const text =
-      "surge searches for the least protection that meets the limits in every load case. Set those first, on the Load cases screen.";
-    return [h("h3", null, "Designs"), h("p.help", null, text)];
+    const hasLimits = entriesOf(["limits"]).length + entriesOf(["checks"]).length > 0;
+    return [
+      h("h3", "Designs"),
+      h("p.help", "surge searches for the least protection that meets the limits in every load case."),
+      !hasLimits && h("p.help", "Set those first, on the Load cases screen."),
+    ];
   }
   return offers.map((offer, index) => {
     const use = async () => {
@@ -112,20 +113,16 @@ function outcome() {
       closeDialog();
       tell("The design is now in the case. Undo takes it out again.");
     };
-    const rows = offer.schedule.map((line) =>
-      h("tr", { title: line.reason }, h("td", null, line.label), h("td", null, line.size)),
-    );
+    const rows = offer.schedule.map((line) => h("tr", { title: line.reason }, h("td", line.label), h("td", line.size)));
     const reasons = offer.schedule.map((line) => `${line.label}: ${line.reason}`);
     return h(
       "section.offer",
-      null,
       h(
         "header",
-        null,
-        h("h3", null, index ? `Alternative ${index}` : "Best design"),
+        h("h3", index ? `Alternative ${index}` : "Best design"),
         button("Use this design", () => use().catch(complain), { class: index ? null : "primary" }),
       ),
-      rows.length ? h("table.list", null, h("tbody", null, rows)) : h("p", null, "No protection is needed."),
+      rows.length ? h("table.list", h("tbody", rows)) : h("p", "No protection is needed."),
       foldedList("What sets each size", reasons),
       foldedList("Notes", [...offer.notes, ...(index ? [] : job.notes)]),
     );

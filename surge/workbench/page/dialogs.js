@@ -30,7 +30,7 @@ const memory = new Map();
 /** Changes that have been sent. A form shows them already, so that it keeps up with quick hands. */
 const unanswered = new Set();
 
-/** Show a dialog, whose `content` is described afresh at each drawing. */
+/** Show a dialog, whose `content` is described afresh at each drawing. It ends in a `footer`. */
 export function openDialog(title, content, className = "") {
   opened += 1;
   assign(state, { dialog: { title, content, className, key: opened } });
@@ -40,12 +40,16 @@ export function closeDialog() {
   assign(state, { dialog: null });
 }
 
+export function footer(...buttons) {
+  return h("footer", button("Cancel", closeDialog), buttons);
+}
+
 export function dialogView() {
   if (!state.dialog) return null;
   const { title, content, className, key } = state.dialog;
   const mounted = (element) => queueMicrotask(() => element.showModal());
   const props = { key, class: className, mounted, oncancel: closeDialog, "aria-label": title };
-  return h("dialog", props, h("h2", null, title), content());
+  return h("dialog", props, h("h2", title), content());
 }
 
 /** The case as the subject of a form. @returns {Subject} */
@@ -87,11 +91,8 @@ function askAboutCopies(changes, places) {
     edit("set_values", { changes, shared }).catch(complain);
   };
   openDialog("This one, or all?", () => [
-    h(".body", null, h("p", null, `The case gives this value once, for this and for ${names.join(", ")}.`)),
-    h(
-      "footer",
-      null,
-      button("Cancel", closeDialog),
+    h(".body", h("p", `The case gives this value once, for this and for ${names.join(", ")}.`)),
+    footer(
       button(places.length > 1 ? `All ${places.length + 1}` : "Both", answer(true)),
       button("Only this one", answer(false), { class: "primary", autofocus: true }),
     ),
@@ -133,14 +134,14 @@ export function openForm(title, subject, fields, action, submit) {
     h(
       "form",
       { onsubmit },
-      h(".body", null, fields(subject)),
+      h(".body", fields(subject)),
       errorList(subject.errors),
-      h("footer", null, button("Cancel", closeDialog), h("button.primary", { disabled: isBusy }, action)),
+      footer(h("button.primary", { disabled: isBusy }, action)),
     ),
   );
 }
 
 export function errorList(errors) {
-  const items = errors.slice(0, 6).map((error) => h("li", null, errorText(error)));
+  const items = errors.slice(0, 6).map((error) => h("li", errorText(error)));
   return items.length > 0 && h("ul.errors", { role: "alert" }, items);
 }

@@ -1,9 +1,10 @@
 // Forms, made from what the server says of each key. No type of element is named here.
 
+import { draftSubject, openForm } from "./dialogs.js";
 import { fromField, toField } from "./quantities.js";
-import { entriesOf, isMapping, render, startsWith, state, valueAt } from "./store.js";
+import { edit, entriesOf, hasErrorAt, isMapping, render, startsWith, state, valueAt, withoutSyntax } from "./store.js";
 import { isFile, tableControl } from "./tables.js";
-import { button, checkbox, h, helpText, select, worded } from "./view.js";
+import { checkbox, h, help, helpText, link, select, worded } from "./view.js";
 
 /** @typedef {import("./dialogs.js").Subject} Subject */
 
@@ -49,7 +50,7 @@ export function formView(subject, name, path, { only, without = [] } = {}) {
     const group = form.one_of.find((keys) => keys.includes(field.key)) ?? [field.key];
     const isGiven = group.some((key) => given(key) !== undefined);
     if (without.includes(field.key) || group[0] !== field.key || !(applies(field) || isGiven)) continue;
-    const hasError = subject.errors.some((error) => startsWith(error.path, [...path, field.key]));
+    const hasError = hasErrorAt(subject, [...path, field.key]);
     const isBasic = only || isGiven || hasError || group.some((key) => !named(key).advanced);
     const view = group.length > 1 ? oneOf(subject, group.map(named), path) : fieldView(subject, field, path);
     (isBasic ? basic : advanced).push(view);
@@ -59,14 +60,8 @@ export function formView(subject, name, path, { only, without = [] } = {}) {
     const isUnknown = !named(key) && key !== "type" && !without.includes(key);
     if (isUnknown) basic.push(fieldView(subject, fieldOf(key, worded(key), { kind: "text" }), path));
   }
-  const more = h("details.more", { key: path.join() }, h("summary", null, "More"), advanced);
-  return h(
-    ".form",
-    null,
-    !only && path.length > 0 && errorsAt(subject, path, true),
-    basic,
-    advanced.length > 0 && more,
-  );
+  const more = h("details.more", { key: path.join() }, h("summary", "More"), advanced);
+  return h(".form", !only && path.length > 0 && errorsAt(subject, path, true), basic, advanced.length > 0 && more);
 }
 
 function withGroupsLast(fields) {
@@ -76,11 +71,8 @@ function withGroupsLast(fields) {
 
 function errorsAt(subject, path, isExact) {
   const own = subject.errors.filter((each) => startsWith(each.path, path) && (!isExact || !each.path[path.length]));
-  return h(
-    ".problems",
-    null,
-    own.map((error) => h("p.problem", null, helpText(error.message))),
-  );
+  const inWords = (message) => (/^(is|must|has|cannot|needs) /.test(message) ? `This ${message}` : message);
+  return h(".problems", ...own.map((error) => h("p.problem", helpText(inWords(withoutSyntax(error.message))))));
 }
 
 /** Keys that exclude each other share one field, whose label is the choice between them. */
@@ -137,9 +129,13 @@ export function fieldView(subject, field, holder, ownLabel) {
   if (isGroup) {
     // A ticked group is in the case even while it is empty, so a check cannot look switched on and yet be left out.
     const isOptional = !field.required && names.length === 1 && !ownLabel;
-    const hasError = subject.errors.some((error) => startsWith(error.path, path));
-    const isOn = !isOptional || hasError || isMapping(subject.get(path));
-    const toggle = (wanted) => subject.apply([{ path, value: wanted ? {} : undefined }]);
+    const isOn = !isOptional || hasErrorAt(subject, path) || isMapping(subject.get(path));
+    const needsAnswers =
+      subject.id === "case" && !state.dialog && formNamed(shapes[0].form).fields.some((each) => each.required);
+    const toggle = (wanted) => {
+      if (wanted && needsAnswers) askForGroup(field, shapes[0].form, path);
+      else subject.apply([{ path, value: wanted ? {} : undefined }]);
+    };
     if (isOptional) label = checkbox(field.label, isOn, toggle);
     control = isOn && formView(subject, shapes[0].form, path);
   } else {
@@ -149,16 +145,22 @@ export function fieldView(subject, field, holder, ownLabel) {
   const options = names.map((each) => [each, each === "change" ? "Change in time" : worded(each)]);
   const switcher = names.length > 1 && select(options, name, pick, { class: "shape", "aria-label": "Given as" });
   const isWide = isNested || name === "table" || field.is_prose || control?.props?.class === "ticks";
-  const help = field.help && h("p.help", { id: `${id}:help` }, helpText(field.help));
+  const advice = field.help && h("p.help", { id: `${id}:help` }, helpText(field.help));
   return h(
     ".field",
-    { key: id, class: [isWide && "wide", isNested && "nested"].filter(Boolean).join(" ") },
-    h(".name", null, label, switcher),
-    isNested && help,
-    h(".control", null, control),
+    { key: id, class: [isWide && "wide", isNested && "nested"] },
+    h(".name", label, switcher),
+    isNested && advice,
+    h(".control", control),
     !isGroup && errorsAt(subject, path, isNested),
-    !isNested && help,
+    !isNested && advice,
   );
+}
+
+/** A group with keys that must be given is asked for in a dialog, so that it enters the case complete. */
+function askForGroup(field, form, path) {
+  const fields = (subject) => [help(formNamed(form).help), formView(subject, form, [])];
+  openForm(field.label, draftSubject({}), fields, "Add", (values) => edit("add_group", { path, values }));
 }
 
 function optionsFor(subject, field, shape) {
@@ -168,7 +170,7 @@ function optionsFor(subject, field, shape) {
 }
 
 function inputProps(subject, field, path) {
-  const isWrong = subject.errors.some((error) => startsWith(error.path, path));
+  const isWrong = hasErrorAt(subject, path);
   const described = field.help ? `${field.id}:help` : null;
   return { id: field.id, "aria-label": field.label, "aria-invalid": isWrong && "true", "aria-describedby": described };
 }
@@ -213,7 +215,7 @@ function valueControl(subject, field, shapes, path) {
 /** The unit is shown for as long as the field is empty: it is what a bare number will get. */
 function textInput(props, unit) {
   const input = h("input", { type: "text", autocomplete: "off", spellcheck: "false", ...props });
-  return h("span.entry", null, input, unit && !props.value && !props.placeholder && h("span.unit", null, unit));
+  return h("span.entry", input, unit && !props.value && !props.placeholder && h("span.unit", unit));
 }
 
 function listControl(subject, field, [shape], path) {
@@ -225,9 +227,9 @@ function listControl(subject, field, [shape], path) {
   if (item.kind === "group") {
     const views = items.map((_, index) => [
       formView(subject, item.form, [...path, index]),
-      button("Remove", () => set(items.toSpliced(index, 1)), { class: "link" }),
+      link("Remove", () => set(items.toSpliced(index, 1))),
     ]);
-    return [views, button("Add one", () => set([...items, {}]), { class: "link" })];
+    return [views, link("Add one", () => set([...items, {}]))];
   }
   if (shape.count) {
     const texts = Array.from({ length: shape.count }, (_, index) => toField(items[index], item, subject.units));
@@ -238,14 +240,17 @@ function listControl(subject, field, [shape], path) {
       };
       return textInput({ value, onchange, "aria-label": `${field.label} ${index + 1}` }, unit);
     });
-    return h(".pair", null, inputs);
+    return h(".pair", inputs);
   }
   const own = subject.options?.[field.key];
   if (own && own.length <= MOST_TO_TICK) {
     const all = [...new Set([...own, ...items.map(String)])];
     const ticked = items.map(String);
     const tick = (name) => (isOn) => set(all.filter((each) => (each === name ? isOn : ticked.includes(each))));
-    const label = (name) => (field.key === "conditions" ? worded(name.replace(".", " ")) : withLine(name));
+    const label = (name) => {
+      if (field.key === "conditions") return worded(name.replace(".", " "));
+      return name === "air_valve" ? "Every air valve" : withLine(name);
+    };
     const boxes = all.map((name) => checkbox(label(name), ticked.includes(name), tick(name)));
     return h(".ticks", { role: "group", "aria-label": field.label }, boxes);
   }
@@ -261,8 +266,8 @@ function listControl(subject, field, [shape], path) {
 /** In a branched system, the name of an element with the line that it is on. */
 function withLine(name) {
   const homes = state.case?.lines.length > 1 ? Object.values(state.case.homes) : [];
-  const line = homes.map((lines) => valueAt(lines, [name])).find(Boolean);
-  return line ? `${name} (${line})` : name;
+  const line = homes.map((lines) => valueAt(lines, [name, "line"])).find(Boolean);
+  return line && !name.startsWith(line) ? `${name} (${line})` : name;
 }
 
 function mappingControl(subject, field, [shape], path) {
@@ -279,7 +284,7 @@ function mappingControl(subject, field, [shape], path) {
   };
   const entries = keys.map((key) => [
     fieldView(subject, fieldOf(key, key, null, { shapes: shape.shapes, required: true }), path),
-    button("Remove", remove(key), { class: "link" }),
+    link("Remove", remove(key)),
   ]);
   return [entries, textInput({ onchange, placeholder: "Add by name", "aria-label": `Add to ${field.label}` })];
 }
@@ -293,6 +298,6 @@ function tableWithOptions(subject, field, [shape], path) {
   const options = isFile(value) && formView(inner, shape.form, path, { only: keys.filter((key) => key !== "file") });
   return [
     tableControl(subject, field, shape, path, remembered(subject, path, "rows")),
-    options && h("details.more", null, h("summary", null, "How to read the file"), options),
+    options && h("details.more", h("summary", "How to read the file"), options),
   ];
 }

@@ -4,47 +4,57 @@ import { icon, smallPlot } from "./charts.js";
 import { caseSubject } from "./dialogs.js";
 import { fieldOf, fieldView, formNamed, formView } from "./forms.js";
 import { figure, rounded, toField } from "./quantities.js";
-import { isMovable, keepTrial, placePath, previewOnShow, section, tryOut } from "./section_state.js";
-import { assign, complain, edit, entriesOf, state, typeOf, unitOf, valueAt } from "./store.js";
-import { button, foldedList, h, helpText, sentence, worded } from "./view.js";
+import { heldInDrag, isMovable, keepTrial, placePath, previewOnShow, section, tryOut } from "./section_state.js";
+import { assign, complain, edit, entriesOf, shownType, state, unitOf, valueAt, withoutSyntax } from "./store.js";
+import { button, closeButton, foldedList, h, heading, help, link, sentence, worded } from "./view.js";
 
 const SLIDER_STEPS_PER_DOUBLING = 6;
 const SLIDER_STEPS = 18;
+const MOST_DUTY_POINTS = 4;
+
+export const SECTION_TITLES = {
+  fluid: "Liquid",
+  settings: "Settings",
+  route: "Survey",
+  network: "EPANET model",
+  catalogue: "Own pipe products",
+};
 
 export function inspector() {
   const path = section.selected;
   if (!path || !state.case.data) return overview();
   const subject = caseSubject();
-  const back = button("×", () => assign(section, { selected: null }), { class: "close", "aria-label": "Close" });
+  const back = closeButton(() => assign(section, { selected: null }));
   if (path.length === 1) {
     const form = state.vocabulary.sections[path[0]];
-    const heading = h("header", null, h("h2", null, worded(path[0])), back);
-    return [heading, h("p.help", null, helpText(formNamed(form).help)), formView(subject, form, path)];
+    return [
+      heading(SECTION_TITLES[path[0]] ?? worded(path[0]), back),
+      help(formNamed(form).help),
+      formView(subject, form, path),
+    ];
   }
   const keys = valueAt(state.case.data, path);
   if (keys === undefined) return overview();
-  const type = typeOf(path[0], keys);
+  const type = shownType(path[0], keys);
   const mark = section.drawn?.drawing?.marks.find((each) => each.section === path[0] && each.name === path[1]);
   const isPlaced = mark && isMovable(mark) && !state.case.errors.some((error) => error.path[2] === "at");
+  const without = isPlaced ? ["at", "pipe", "route", "chainage", "route_chainage"] : [];
   const flow = path[0] === "links" ? previewOnShow()?.flows?.[path[1]] : undefined;
   return h(
     "div",
     { key: path.join() },
-    h("header", null, icon(type), h("h2", null, sentence(type?.noun ?? "unknown type")), back),
+    h("header", icon(type), h("h2", sentence(type?.noun ?? "unknown type")), back),
     nameField(path, (renamed) => assign(section, { selected: renamed })),
     isPlaced && placeField(mark),
-    typeField(subject, path, keys),
+    heldInDrag("type", [path], () => typeField(subject, path, keys)),
     type?.sizes?.map((key) =>
       sizeSlider(
         [...path, key],
         formNamed(type.form).fields.find((field) => field.key === key),
       ),
     ),
-    type &&
-      formView(subject, type.form, path, {
-        without: isPlaced ? ["at", "pipe", "route", "chainage", "route_chainage"] : [],
-      }),
-    typeof flow === "number" && h("p.hint", null, `Steady flow: ${figure(flow, 1)} ${unitOf("flow")}`),
+    type && heldInDrag("form", [path], () => formView(subject, type.form, path, { without })),
+    typeof flow === "number" && h("p.hint", `Steady flow: ${figure(flow, 1)} ${unitOf("flow")}`),
     dutyPoints(
       previewOnShow()?.pumps?.filter((pump) => path[0] === "links" && pump.name === path[1]),
       state.case.units,
@@ -54,11 +64,11 @@ export function inspector() {
 }
 
 function plainField(label, input) {
-  return h(".field", null, h(".name", null, h("label", { for: input.props.id }, label)), h(".control", null, input));
+  return h(".field", h(".name", h("label", { for: input.props.id }, label)), h(".control", input));
 }
 
 /** Everything that refers to the old name follows it. */
-export function nameField(path, renamed) {
+export function nameField(path, renamed, label = "Name") {
   const onchange = async (event) => {
     const name = event.target.value.trim();
     try {
@@ -68,13 +78,12 @@ export function nameField(path, renamed) {
       complain(error);
     }
   };
-  return plainField("Name", h("input", { id: `name:${path.join(".")}`, type: "text", value: path.at(-1), onchange }));
+  return plainField(label, h("input", { id: `name:${path.join(".")}`, type: "text", value: path.at(-1), onchange }));
 }
 
 export function removeButton(path) {
   return h(
     "p",
-    null,
     button(`Remove ${path.at(-1)}`, () => edit("remove", { path }).catch(complain), { class: "danger" }),
   );
 }
@@ -127,53 +136,40 @@ function sizeSlider(path, field) {
   const range = { type: "range", min: -SLIDER_STEPS, max: SLIDER_STEPS, value: trial?.step ?? 0 };
   return h(
     ".slider",
-    null,
-    h("span", null, field.label),
+    h("span", field.label),
     h("input", { ...range, oninput, onchange: keepTrial, "aria-label": `Resize: ${field.label}` }),
-    h("output", null, trial?.value ?? `${number} ${unit}`),
+    h("output", trial?.value ?? `${number} ${unit}`),
   );
 }
 
-/** The curve and the duty point of each pump, with equal pumps shown once. */
+/** The curve and the duty point of each running pump, with equal pumps shown once. */
 export function dutyPoints(pumps, system) {
   const [flow, head] = [unitOf("flow", system), unitOf("head", system)];
-  const names = new Map();
+  const alike = new Map();
   for (const pump of pumps ?? []) {
-    if (typeof pump.flow !== "number") continue;
+    if (!pump.flow) continue;
     const duty = `${figure(pump.flow, 1)} ${flow} at ${figure(pump.head, 1)} ${head}`;
-    names.set(duty, { pump, names: [...(names.get(duty)?.names ?? []), pump.name] });
+    alike.set(duty, [...(alike.get(duty) ?? []), pump]);
   }
-  return [...names]
-    .slice(0, 4)
-    .map(([duty, { pump, names: own }]) =>
-      h(
-        "figure",
-        null,
-        h(
-          "figcaption",
-          null,
-          h("b", null, `Duty point: ${duty}`),
-          ` (${own.join(", ")}${pump.running > 1 ? `, ${pump.running} together` : ""})`,
-        ),
-        smallPlot([["min", pump.curve_flow, pump.curve_head]], `Head (${head})`, `Flow (${flow})`, [
-          pump.flow,
-          pump.head,
-        ]),
-      ),
-    );
+  return [...alike].slice(0, MOST_DUTY_POINTS).map(([duty, group]) => {
+    const [pump] = group;
+    const names = group.map((each) => each.name).join(", ");
+    const together = pump.running > 1 ? `, ${pump.running} together` : "";
+    const series = [["min", pump.curve_flow, pump.curve_head]];
+    const plot = smallPlot(series, `Head (${head})`, `Flow (${flow})`, [pump.flow, pump.head]);
+    return h("figure", h("figcaption", h("b", `Duty point: ${duty}`), ` (${names}${together})`), plot);
+  });
 }
 
 function overview() {
   const has = (key) => entriesOf([key]).length > 0;
   const go = (screen) => () => assign(state, { screen });
-  const step = (isDone, text, onclick) =>
-    h("li", { class: isDone && "done" }, onclick ? button(text, onclick, { class: "link" }) : text);
+  const step = (isDone, text, onclick) => h("li", { class: isDone && "done" }, onclick ? link(text, onclick) : text);
   const preview = previewOnShow();
   return [
-    h("header", null, h("h2", null, "This study")),
+    heading("This study"),
     h(
       "ol.steps",
-      null,
       step(has("devices"), "Add valves, hydrants, branches and protection with Add"),
       step(has("limits") || has("checks"), "Set the client's limits and the events", go("load_cases")),
       step(state.results?.study?.status === "pass", "Size the protection by hand or with Design, until it passes"),
@@ -181,11 +177,10 @@ function overview() {
     ),
     h(
       "p.help",
-      null,
       "Click an element to edit it. Drag a device, or select it and use the arrow keys. Click a place to see its pressure against time.",
     ),
     dutyPoints(preview?.pumps, state.case.units),
     foldedList("Warnings of the preview", preview?.warnings ?? []),
-    foldedList("Notes on the input", state.case.notes),
+    foldedList("Notes on the input", state.case.notes.map(withoutSyntax)),
   ];
 }

@@ -1,12 +1,12 @@
 // The Load cases screen: limits, checks, events and conditions on the left, and the verdict on each load case.
 
-import { caseSubject, closeDialog, draftSubject, openDialog, openForm, setValues } from "./dialogs.js";
+import { caseSubject, draftSubject, footer, openDialog, openForm, setValues } from "./dialogs.js";
 import { fieldOf, fieldView, formNamed, formView } from "./forms.js";
 import { nameField, removeButton } from "./inspector.js";
 import { overlayEditor } from "./overlays.js";
 import { section } from "./section_state.js";
-import { areResultsCurrent, assign, edit, entriesOf, startsWith, state, statusOf, unitOf, valueAt } from "./store.js";
-import { button, checkbox, foldedList, h, helpText, sentence, statusTag, worded } from "./view.js";
+import { areResultsCurrent, assign, edit, entriesOf, hasErrorAt, state, statusOf, unitOf, valueAt } from "./store.js";
+import { button, checkbox, foldedList, h, heading, help, link, sentence, statusTag, worded } from "./view.js";
 
 const EVENT_KEYS = ["title", "class", "frequency", "conditions", "each_fails"];
 const MOST_LIMITS_SHOWN = 3;
@@ -28,45 +28,41 @@ export function loadCasesScreen() {
     "main.load-cases",
     { key: "load cases" },
     h("nav.side", { "aria-label": "Limits, events and conditions" }, contents()),
-    h("aside.panel", null, h("div", { key: loadCases.selected.join() }, state.case.data && editor(loadCases.selected))),
-    h(".centre.scrolls", null, verdict(), grid()),
+    h("aside.panel", h("div", { key: loadCases.selected.join() }, state.case.data && editor(loadCases.selected))),
+    h(".centre.scrolls", verdict(), grid()),
   );
 }
 
 function contents() {
   const item = (path, label) => {
-    const isWrong = state.case.errors.some((error) => startsWith(error.path, path));
+    const isWrong = hasErrorAt(state.case, path);
     const classes = ["item", loadCases.selected.join() === path.join() && "selected", isWrong && "wrong"];
-    return button(h("span", null, label), () => choose(path), {
-      class: classes.filter(Boolean).join(" "),
-      title: label,
-    });
+    return button(h("span", label), () => choose(path), { class: classes, title: label });
   };
   const titled = (home) =>
     entriesOf([home]).map(([name, keys]) =>
       item([home, name], `${keys?.title ?? worded(name)}${keys?.each_fails ? ", one device out" : ""}`),
     );
   return [
-    h("h3", null, "Criteria"),
+    h("h3", "Criteria"),
     item(["limits"], "Limits"),
     item(["checks"], "Class, collapse and fatigue"),
-    h("h3", null, "Events"),
+    h("h3", "Events"),
     titled("events"),
-    button("Add an event…", () => recipeMenu(false), { class: "link" }),
-    h("h3", null, "Conditions"),
+    link("Add an event…", () => recipeMenu(false)),
+    h("h3", "Conditions"),
     titled("conditions"),
-    button("Add conditions…", () => recipeMenu(true), { class: "link" }),
-    entriesOf(["scenarios"]).length > 0 && [h("h3", null, "Scenarios"), titled("scenarios")],
+    link("Add conditions…", () => recipeMenu(true)),
+    entriesOf(["scenarios"]).length > 0 && [h("h3", "Scenarios"), titled("scenarios")],
   ];
 }
 
 function editor(path) {
   const subject = caseSubject();
-  const heading = (text, help) => [h("header", null, h("h2", null, text)), h("p.help", null, helpText(help))];
   if (path.length === 1 || valueAt(state.case.data, path) === undefined) {
     const key = path[0] === "checks" ? "checks" : "limits";
     const form = state.vocabulary.sections[key];
-    return [heading(worded(key), formNamed(form).help), formView(subject, form, [key])];
+    return [heading(worded(key)), help(formNamed(form).help), formView(subject, form, [key])];
   }
   if (path[0] === "conditions") {
     const onchange = (event) => {
@@ -83,9 +79,10 @@ function editor(path) {
       ),
     );
     return [
-      heading("Conditions", "Each event is run once in each of these."),
+      heading("Conditions"),
+      help("Each event is run once in each of these."),
       nameField(path, choose),
-      h("div", null, options),
+      h("div", options),
       h("input", {
         type: "text",
         onchange,
@@ -102,57 +99,33 @@ function editor(path) {
   );
   subject.options = { conditions, each_fails: [...new Set(["air_valve", ...devices.map(([name]) => name)])] };
   const only = isEvent ? ["title", "class", "frequency"] : ["title", "class"];
-  const crossing = [
-    conditions.length > 0 &&
-      fieldView(
-        subject,
-        {
-          ...eventField("conditions"),
-          label: "Only in these conditions",
-          help: "With none ticked, it is run in every combination.",
-        },
-        path,
-      ),
-    fieldView(
-      subject,
-      {
-        ...eventField("each_fails"),
-        help: "The event is run with each of these out of action in turn, and not with all in place.",
-      },
-      path,
-    ),
-  ];
+  const variations = conditions.length ? ["conditions", "each_fails"] : ["each_fails"];
   return [
-    h("header", null, h("h2", null, isEvent ? "Event" : "Scenario")),
-    nameField(path, choose),
+    heading(isEvent ? "Event" : "Scenario"),
     formView(subject, "Event", path, { only }),
-    h("h3", null, "What happens"),
+    h("h3", "What happens"),
     overlayEditor(path, EVENT_KEYS),
-    isEvent && [h("h3", null, "Variations"), crossing],
+    isEvent && [h("h3", "Variations"), formView(subject, "Event", path, { only: variations })],
+    nameField(path, choose, "Name in files"),
     removeButton(path),
   ];
-}
-
-function eventField(key) {
-  return formNamed("Event").fields.find((field) => field.key === key);
 }
 
 function recipeMenu(isCondition) {
   const recipes = state.case.recipes.filter((recipe) => recipe.is_condition === isCondition);
   const home = isCondition ? "conditions" : "events";
   const items = recipes.map((recipe) => button(recipe.title, () => addRecipe(recipe, home), { class: "item" }));
-  const help = isCondition
+  const advice = isCondition
     ? "Each event is run in every combination of conditions. Add an event first, if there is none."
     : "The list has what the elements of this case can do.";
   openDialog(isCondition ? "Add conditions" : "Add an event", () => [
     h(
       ".body",
-      null,
-      h("p.help", null, help),
+      help(advice),
       items,
       button("Something else…", () => addBlank(home), { class: "item" }),
     ),
-    h("footer", null, button("Cancel", closeDialog)),
+    footer(),
   ]);
 }
 
@@ -198,26 +171,18 @@ function verdict() {
   const shown = governing.filter((row, index) => index < MOST_LIMITS_SHOWN || row.status === "fail");
   const others = governing.filter((row) => !shown.includes(row));
   const line = (row) =>
-    h(
-      "tr",
-      null,
-      h("td", null, statusTag(row.status)),
-      h("td", null, `${sentence(row.text)}.`, h(".hint", null, titleOf(row.load_case))),
-    );
-  const table = (some) => h("table.list", null, h("tbody", null, some.map(line)));
+    h("tr", h("td", statusTag(row.status)), h("td", `${sentence(row.text)}.`, h(".hint", titleOf(row.load_case))));
+  const table = (some) => h("table.list", h("tbody", some.map(line)));
   return h(
     "section.verdict",
-    null,
     h(
       "header",
-      null,
       statusTag(studyStatus()),
-      h("h2", null, text),
+      h("h2", text),
       checkbox("Check after each edit", state.checksByItself, (checksByItself) => assign(state, { checksByItself })),
     ),
     shown.length > 0 && table(shown),
-    others.length > 0 &&
-      h("details.folded", null, h("summary", null, `Limits with more margin (${others.length})`), table(others)),
+    others.length > 0 && h("details.folded", h("summary", `Limits with more margin (${others.length})`), table(others)),
     foldedList("Doubts", study?.doubts ?? [], { open: study?.status === "unproven" }),
     foldedList("Warnings", study?.warnings ?? []),
   );
@@ -234,28 +199,22 @@ function grid() {
     return h(
       "tr",
       { class: status !== row.status || !row.is_current ? "stale" : null },
-      h("td", null, statusTag(status)),
+      h("td", statusTag(status)),
       h(
         "td",
-        null,
-        button(row.title, show, { class: "link", title: "Show it on the section" }),
-        row.class !== "normal" && h("span.kind", null, row.class),
-        h(".hint", null, sentence(row.reason ?? "")),
+        link(row.title, show, { title: "Show it on the section" }),
+        row.class !== "normal" && h("span.kind", row.class),
+        h(".hint", sentence(row.reason ?? "")),
       ),
-      h("td.number", null, row.max_pressure?.replace("-", "−")),
-      h("td.number", null, row.min_pressure?.replace("-", "−")),
+      h("td.number", row.max_pressure?.replace("-", "−")),
+      h("td.number", row.min_pressure?.replace("-", "−")),
     );
   });
   const headings = [
-    h("th", null, "Status"),
-    h("th", null, "Load case"),
-    h("th.number", null, `Highest (${unit})`),
-    h("th.number", null, `Lowest (${unit})`),
+    h("th", "Status"),
+    h("th", "Load case"),
+    h("th.number", `Highest (${unit})`),
+    h("th.number", `Lowest (${unit})`),
   ];
-  return h(
-    "table.list.grid",
-    { "aria-label": "Load cases" },
-    h("thead", null, h("tr", null, headings)),
-    h("tbody", null, rows),
-  );
+  return h("table.list.grid", { "aria-label": "Load cases" }, h("thead", h("tr", headings)), h("tbody", rows));
 }

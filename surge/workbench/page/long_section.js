@@ -5,6 +5,7 @@ import { chainageText, figure, rounded } from "./quantities.js";
 import {
   checkedEnvelope,
   dropTrial,
+  heldInDrag,
   isMovable,
   isSelected,
   keepTrial,
@@ -58,6 +59,7 @@ export function longSection(drawing, width, height) {
   const placeAt = (event) =>
     x.back(event.clientX - event.currentTarget.closest(".long-section").getBoundingClientRect().left);
   const snapped = (value) => snap(value, x, drawing, profile);
+  const axis = { x, profile, placeAt, snapped, placeText };
   const pointer = {
     onpointermove: (event) => assign(section, { hover: within(placeAt(event), profile) }),
     onpointerleave: () => assign(section, { hover: null }),
@@ -76,35 +78,31 @@ export function longSection(drawing, width, height) {
   const rule = (className, at) =>
     at !== null && h("path", { class: className, d: `M${x(at)} ${STRIP}v${area.height}` });
   const { wave } = section;
+  const scales = [width, height, section.place, ...ranges.head, ...ranges.pressure];
+  const background = () => [
+    clipped(x, head, ...drawing.pipes.map((pipe) => groundOf(pipe, x, head))),
+    axes(x, head, `Head above datum (${unitOf("head")})`, isHistory && xTitle, placeText),
+    !isHistory && axes(x, pressure, `Pressure (${unitOf("pressure")})`, xTitle, placeText),
+  ];
+  const curves = () => [
+    clipped(x, head, envelopes("head", head), wave && curve("now", wave.x, wave.head[wave.frame], x, head)),
+    !isHistory && clipped(x, pressure, envelopes("pressure", pressure)),
+    isHistory && h("g", historyPlot(width, split + GAP + 8, height - BOTTOM, placeText)),
+  ];
+  const pipes = () => drawing.pipes.map((pipe) => pipeOf(pipe, x, head));
   return h(
     "svg.long-section",
     { width, height, role: "group", "aria-label": `Long section of ${drawing.title}` },
-    clipped(
-      x,
-      head,
-      drawing.pipes.map((pipe) => groundOf(pipe, x, head)),
-    ),
-    axes(x, head, `Head above datum (${unitOf("head")})`, isHistory && xTitle, placeText),
-    clipped(x, head, envelopes("head", head), wave && curve("now", wave.x, wave.head[wave.frame], x, head)),
-    h(
-      "g",
-      null,
-      isHistory
-        ? historyPlot(width, split + GAP + 8, height - BOTTOM, placeText)
-        : [
-            axes(x, pressure, `Pressure (${unitOf("pressure")})`, xTitle, placeText),
-            clipped(x, pressure, envelopes("pressure", pressure)),
-          ],
-    ),
+    h("g", heldInDrag("background", scales, background)),
+    h("g", heldInDrag("curves", [...scales, preview], curves)),
     rule("place", section.place),
     rule("hover", section.trial ? null : section.hover),
     h("rect.plot-area", { ...area, ...pointer, tabindex: 0, "aria-label": "Pick a place with the arrow keys" }),
+    h("g", heldInDrag("pipes", scales, pipes)),
     h(
       "g",
-      null,
-      drawing.pipes.map((pipe) => pipeOf(pipe, x, head)),
+      heldInDrag("equipment", [...scales, section.trial, section.selected], () => equipment(marks, axis, head)),
     ),
-    h("g", null, equipment(marks, x, head, profile, placeAt, snapped, placeText)),
     readout(lead, width, placeText),
   );
 }
@@ -139,7 +137,7 @@ function pipeOf(pipe, x, y) {
   return h(
     "g.pipe",
     { class: isSelected("links", pipe.name) && "selected", onclick },
-    h("title", null, pipe.name),
+    h("title", pipe.name),
     h("path.reach", { d }),
     h("path.wall", { d }),
   );
@@ -209,7 +207,7 @@ function stripLayout(marks, x) {
   const ordered = marks.toSorted((one, other) => one.x - other.x || rank(one) - rank(other));
   const widthsFor = (letters, rows) =>
     ordered.map((mark) =>
-      Math.max(24, (Math.min(mark.name.length, letters) * LETTER_WIDTH + 8) / rows + 12 * (rows - 1)),
+      Math.max(24, (Math.min(mark.name.length, letters) * LETTER_WIDTH + 14) / rows + 12 * (rows - 1)),
     );
   const fits = (choice) => widthsFor(choice[0], choice[1]).reduce((sum, each) => sum + each, 0) <= right - left;
   const [letters, rows] = [
@@ -232,32 +230,30 @@ function stripLayout(marks, x) {
   );
 }
 
-function equipment(marks, x, y, profile, placeAt, snapped, placeText) {
-  const isPlain = (mark) =>
-    mark.section === "nodes" && typeOf("nodes", mark).role === "JUNCTION" && !mark.draws && !mark.is_tee;
-  const layout = stripLayout(
-    marks.filter((mark) => !isPlain(mark)),
-    x,
-  );
+/** A hydrant or a tee is only a junction, but is drawn as what it is for. */
+function markType(mark) {
+  return state.vocabulary.junctions[mark.use] ?? typeOf(mark.section, mark);
+}
+
+function equipment(marks, axis, y) {
+  const { x, placeText } = axis;
+  const inStrip = marks.filter((mark) => markType(mark).role !== "JUNCTION");
+  const layout = stripLayout(inStrip, x);
   const absent = previewOnShow()?.absent ?? [];
   return marks.map((mark) => {
-    const type = (mark.draws && HYDRANT) || (mark.is_tee && TEE) || typeOf(mark.section, mark);
+    const type = markType(mark);
     const [at, level] = [x(mark.x), y(mark.level)];
     const classes = [isSelected(mark.section, mark.name) && "selected", isMovable(mark) && "movable"];
     classes.push(mark.section === "devices" && absent.includes(mark.name) && "absent");
     const choose = () => assign(section, { selected: [mark.section, mark.name] });
-    const props = {
-      key: `${mark.section}.${mark.name}`,
-      class: classes.filter(Boolean).join(" "),
-      onpointerdown: choose,
-    };
-    const title = h("title", null, `${mark.name}: ${type.noun} at ${placeText(mark.x)}`);
+    const props = { key: `${mark.section}.${mark.name}`, class: classes, onpointerdown: choose };
+    const title = h("title", `${mark.name}: ${type.noun} at ${placeText(mark.x)}`);
     const place = layout.get(mark);
     if (!place) return h("g.mark", props, title, h("circle.joint", { cx: at, cy: level, r: 3.5 }));
     const access = { tabindex: 0, role: "button", "aria-label": `${type.noun} ${mark.name}`, onfocus: choose };
     return h(
       "g.mark",
-      { ...props, ...access, ...(isMovable(mark) && moving(mark, profile, placeAt, snapped)) },
+      { ...props, ...access, ...(isMovable(mark) && moving(mark, axis)) },
       title,
       h("path.leader", { d: `M${place.centre} ${STRIP - 12}L${at} ${STRIP}V${level}` }),
       h("circle.handle", { cx: at, cy: level, r: isMovable(mark) ? 5 : 3.5 }),
@@ -268,44 +264,7 @@ function equipment(marks, x, y, profile, placeAt, snapped, placeText) {
   });
 }
 
-const TEE = {
-  noun: "tee",
-  symbol: {
-    strokes: [
-      [
-        [-1, -0.5],
-        [1, -0.5],
-      ],
-      [
-        [0, -0.5],
-        [0, 0.8],
-      ],
-    ],
-  },
-};
-
-/** A junction that draws water. It is no type of its own, so it has no symbol of its own. */
-export const HYDRANT = {
-  noun: "hydrant",
-  symbol: {
-    outlines: [
-      [
-        [-0.7, 0.1],
-        [0.7, 0.1],
-        [0, 1],
-      ],
-    ],
-    strokes: [
-      [
-        [0, 0.1],
-        [0, -1],
-      ],
-    ],
-    holds_water: true,
-  },
-};
-
-function moving(mark, profile, placeAt, snapped) {
+function moving(mark, { profile, placeAt, snapped }) {
   const path = placePath(mark);
   return {
     role: "slider",

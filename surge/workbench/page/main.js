@@ -20,7 +20,7 @@ import {
   state,
 } from "./store.js";
 import { goTo, hasUnsavedText, textScreen } from "./text.js";
-import { button, h, patch, statusTag } from "./view.js";
+import { button, closeButton, h, link, patch, statusTag } from "./view.js";
 
 const SCREENS = {
   start: ["Start", startScreen],
@@ -43,7 +43,7 @@ function header() {
   );
   const { job } = state;
   const progress = job?.is_running && [
-    h("span.stage", null, job.stage),
+    h("span.stage", job.stage),
     h("progress", { key: job.fraction > 0, value: job.fraction || undefined, "aria-label": job.stage }),
     button("Stop", () => ask("stop").then(refresh, complain)),
   ];
@@ -53,15 +53,11 @@ function header() {
     h("span.file", { title: state.case.file }, String(state.case.data?.title ?? state.case.file)),
     button("Undo", () => step("undo"), { disabled: !state.case.can_undo, title: "Ctrl+Z" }),
     button("Redo", () => step("redo"), { disabled: !state.case.can_redo, title: "Ctrl+Y" }),
-    h(
-      "span.work",
-      null,
-      progress || button("Check all", check, { disabled: state.case.errors.length > 0 || isChecked }),
-    ),
+    h("span.work", progress || button("Check all", check, { disabled: state.case.errors.length > 0 || isChecked })),
     button(["Study ", statusTag(studyStatus())], () => assign(state, { screen: "load_cases" }), { class: "study" }),
   ];
-  const brand = h("span.brand", null, h("img", { src: "icon.svg", alt: "" }), "surge");
-  return h("header.top", null, brand, h("nav", { "aria-label": "Screens" }, tabs), tools);
+  const brand = h("span.brand", h("img", { src: "icon.svg", alt: "" }), "surge");
+  return h("header.top", brand, h("nav", { "aria-label": "Screens" }, tabs), tools);
 }
 
 /** Go to the form that has the key of an error, or else to its line in the text. */
@@ -91,22 +87,21 @@ function statusBar() {
     );
   }
   const errors = ["start", "text"].includes(state.screen) ? [] : state.case.errors;
-  const count = h("b", null, errors.length > 1 ? `${errors.length} input errors` : "Input error");
-  const links = errors.slice(0, 3).map((error) => button(errorText(error), () => show(error), { class: "link" }));
-  return errors.length > 0 && h(".bar", { role: "alert" }, count, h("div", null, links));
+  const count = h("b", errors.length > 1 ? `${errors.length} input errors` : "Input error");
+  const links = errors.slice(0, 3).map((error) => link(errorText(error), () => show(error)));
+  return errors.length > 0 && h(".bar", { role: "alert" }, count, h("div", links));
 }
 
 function messageView() {
-  const close = button("×", () => assign(state, { message: null }), { class: "close", "aria-label": "Close" });
+  const close = closeButton(() => assign(state, { message: null }));
   return (
-    state.message &&
-    h(".message", { class: state.message.kind, role: "alert" }, h("span", null, state.message.text), close)
+    state.message && h(".message", { class: state.message.kind, role: "alert" }, h("span", state.message.text), close)
   );
 }
 
 function draw() {
   document.title = state.case?.data?.title ? `${state.case.data.title} – surge` : "surge";
-  const page = h("div", null, header(), SCREENS[state.screen][1](), statusBar(), messageView(), dialogView());
+  const page = h("div", header(), SCREENS[state.screen][1](), statusBar(), messageView(), dialogView());
   patch(/** @type {Element} */ (document.getElementById("app")), page.children);
 }
 
@@ -125,7 +120,6 @@ addEventListener("beforeunload", (event) => hasUnsavedText() && event.preventDef
 
 state.vocabulary = await ask("vocabulary");
 await refresh();
-state.screen = state.case ? "section" : "start";
 onRender(draw);
 draw();
 keepPolling();

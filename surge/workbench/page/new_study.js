@@ -5,8 +5,19 @@ import { draftSubject, errorList } from "./dialogs.js";
 import { formView } from "./forms.js";
 import { dutyPoints } from "./inspector.js";
 import { figure } from "./quantities.js";
-import { ask, errorsOf, errorText, latestOnly, render, state, unitOf } from "./store.js";
-import { button, foldedList, h, worded } from "./view.js";
+import {
+  ask,
+  assign,
+  errorsOf,
+  errorText,
+  latestOnly,
+  refresh,
+  render,
+  state,
+  unitOf,
+  withoutSyntax,
+} from "./store.js";
+import { button, foldedList, h, heading, link, worded } from "./view.js";
 
 const USUAL_ENDS = { pumped_main: "reservoir", sewage_main: "free_outfall", gravity_main: "valve_and_reservoir" };
 const SAME_LEVEL = 0.05;
@@ -49,18 +60,25 @@ async function onFile(path, file) {
   render();
 }
 
-export function newStudyScreen(folderField, opened) {
+export function newStudyScreen(folderField) {
   const { values } = draft;
   draft.units = values.units ?? "SI";
   const isPumped = values.kind !== "gravity_main";
-  askDuty({ values: structuredClone(values) });
+  // What the pump sheet states stands in for each answer that is left blank.
+  const stated = (values.pumps?.curve && readingOf("pump", values.pumps.curve, draft.units)?.stated) || {};
+  const answers = structuredClone(isPumped ? { ...values, pumps: { ...stated, ...values.pumps } } : values);
+  draft.assumed = Object.fromEntries(
+    Object.entries(stated).map(([key, value]) => [`pumps.${key}`, `${value}, from the sheet`]),
+  );
+  askDuty({ values: answers });
   const create = async () => {
+    assign(draft, { isSent: true });
     try {
-      await ask("create", { values, folder: state.vocabulary.folder });
-      await opened();
+      await ask("create", { values: answers, folder: state.vocabulary.folder });
+      await refresh();
       draft = null;
     } catch (error) {
-      draft.errors = errorsOf(error);
+      Object.assign(draft, { errors: errorsOf(error), isSent: false });
       setTimeout(() => document.querySelector(".problem")?.scrollIntoView({ block: "center" }));
     }
     render();
@@ -72,45 +90,41 @@ export function newStudyScreen(folderField, opened) {
   const setLines = (lines) => draft.apply([{ path: ["lines"], value: lines }]);
   const lines = values.lines.map((line, index) => {
     const subject = { ...draft, options: { branch_of: values.lines.slice(0, index).map((each) => each.name) } };
-    const remove = index > 0 && button("Remove", () => setLines(values.lines.toSpliced(index, 1)), { class: "link" });
+    const remove = index > 0 && link("Remove", () => setLines(values.lines.toSpliced(index, 1)));
     return h(
       "section.question",
       { "aria-label": line.name },
-      h("header", null, h("h2", null, index ? `Branch: ${line.name ?? ""}` : "The main"), remove),
+      heading(index ? (line.name ?? "Branch") : "The main", remove),
       formView(subject, "NewLine", ["lines", index], { without: index ? [] : ["branch_of", "branch_at"] }),
     );
   });
   const branch = () =>
     setLines([...values.lines, { name: `Branch ${values.lines.length}`, branch_of: values.lines[0].name }]);
-  const question = (title, form) =>
-    h("section.question", { "aria-label": title }, h("header", null, h("h2", null, title)), form);
+  const question = (title, form) => h("section.question", { "aria-label": title }, heading(title), form);
   return h(
     "main.new-study",
     { key: "new study" },
     h(
       ".questions",
-      null,
       question(
         `New ${worded(values.kind).toLowerCase()}`,
         formView(draft, "NewStudy", [], { without: ["kind", "pumps", "lines"] }),
       ),
       isPumped && question("The pumps", formView(draft, "NewPumps", ["pumps"])),
-      h("div", null, lines),
-      h("p", null, button("Add a branch", branch)),
-      h("p.help", null, "Valves, more hydrants and the protection are added next, on the Section screen."),
+      h("div", lines),
+      h("p", button("Add a branch", branch)),
+      h("p.help", "Valves, more hydrants and the protection are added next, on the Section screen."),
     ),
     h(
       ".centre",
-      null,
-      h(".scrolls.grow", null, h("h2", null, "How it was read"), asRead(values, isPumped)),
+      h(".scrolls.grow", h("h2", "How it was read"), asRead(values, isPumped)),
       errorList(summarised(draft.errors)),
       h(
         ".toolbar",
-        null,
-        h("span", null, "Save in"),
-        h(".grow", null, folderField()),
+        h("span", "Save in"),
+        h(".grow", folderField()),
         button("Cancel", leave),
-        button("Create the study", create, { class: "primary" }),
+        button("Create the study", create, { class: "primary", disabled: draft.isSent }),
       ),
     ),
   );
@@ -144,16 +158,15 @@ function asRead(values, isPumped) {
   const span = (list, kind) => `${figure(list[0], 1)} to ${figure(list.at(-1), 1)} ${unit(kind)}`;
   const sheet = (title, kind, value, drawn) => {
     const read = value && readingOf(kind, value, draft.units);
-    const caption = (text) => h("figcaption", null, h("b", null, title), `: ${text}`);
-    if (!read) return h("figure.awaited", null, caption(value ? "reading…" : "not given yet"));
-    if (read.errors) return h("figure.awaited", null, h("p.problem", null, read.errors.map(errorText).join(" ")));
-    const [text, plot] = drawn(read.columns);
+    const caption = (text) => h("figcaption", h("b", title), `: ${text}`);
+    if (!read) return h("figure.awaited", caption(value ? "reading…" : "not given yet"));
+    if (read.errors) return h("figure.awaited", h("p.problem", read.errors.map(errorText).join(" ")));
+    const [text, plot] = drawn(read.columns, read.stated);
     return h(
       "figure",
-      null,
       caption(`${read.count} rows, ${text}`),
       plot,
-      foldedList("Notes", read.notes, { open: true }),
+      foldedList("Notes", read.notes.map(withoutSyntax), { open: true }),
     );
   };
   const surveys = values.lines.map((line) =>
@@ -167,10 +180,10 @@ function asRead(values, isPumped) {
       return [text, smallPlot(series, `Level (${unit("length")})`, `Chainage (${unit("length")})`)];
     }),
   );
-  const pump = sheet("Pump sheet", "pump", values.pumps?.curve, ({ flow, head, efficiency }) => {
+  const pump = sheet("Pump sheet", "pump", values.pumps?.curve, ({ flow, head, efficiency }, { stages }) => {
     const best = efficiency ? `, best efficiency ${figure(Math.max(...efficiency), 1)} %` : ", with no efficiency";
     return [
-      `flow ${span(flow, "flow")}${best}`,
+      `flow ${span(flow, "flow")}${best}${stages ? `, for one of ${stages} stages` : ""}`,
       smallPlot([["min", flow, head]], `Head (${unit("head")})`, `Flow (${unit("flow")})`),
     ];
   });
@@ -181,8 +194,9 @@ function asRead(values, isPumped) {
   if (flows.length) standing = `Steady flow at the lowest water level, drawn in green: ${flows.join(", ")}.`;
   return [
     h("p.help", { role: "status" }, standing),
+    steady?.is_waiting && h("progress", { "aria-label": "Compiling the solver" }),
     errorList(draft.errors.length ? [] : wrong),
-    h(".figures", null, dutyPoints(steady?.pumps, draft.units), isPumped && pump, surveys),
-    foldedList("Notes on the input", steady?.notes ?? []),
+    h(".figures", dutyPoints(steady?.pumps, draft.units), isPumped && pump, surveys),
+    foldedList("Notes on the input", steady?.notes?.map(withoutSyntax) ?? []),
   ];
 }

@@ -3,7 +3,7 @@
 import { caseSubject } from "./dialogs.js";
 import { fieldOf, fieldView, formNamed, remembered } from "./forms.js";
 import { entriesOf, isMapping, state, typeOf, valueAt } from "./store.js";
-import { button, h, select, worded } from "./view.js";
+import { closeButton, h, select, worded } from "./view.js";
 
 const TAKE_OUT = "\ntake out";
 const MOST_TO_CHOOSE_FROM = 400;
@@ -73,15 +73,8 @@ export function overlayEditor(path, without) {
     return h(
       "section.change",
       { key: JSON.stringify(change) },
-      h(
-        "header",
-        null,
-        h("b", null, targetName(change)),
-        button("×", remove, { class: "close", "aria-label": "Remove this change" }),
-      ),
-      change.key
-        ? fieldView(subject, shown, holder)
-        : h("p.help", null, subject.get(holder) ?? "Taken out of the system."),
+      h("header", h("b", targetName(change)), closeButton(remove, "Remove this change")),
+      change.key ? fieldView(subject, shown, holder) : h("p.help", subject.get(holder) ?? "Taken out of the system."),
     );
   });
 
@@ -102,11 +95,10 @@ export function overlayEditor(path, without) {
     else setPending({ target: chosen, key });
   };
   return [
-    h("div", null, views),
-    !views.length && h("p.help", null, "Nothing is changed: it is the case as it stands."),
+    h("div", views),
+    !views.length && h("p.help", "Nothing is changed: it is the case as it stands."),
     h(
       ".pair",
-      null,
       select(targets, target, setTarget, { "aria-label": "Add a change to" }),
       chosen && select(keys, "", chooseKey, { "aria-label": "What changes" }),
     ),

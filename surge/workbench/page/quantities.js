@@ -18,10 +18,19 @@ export function fromField(text, shape, system) {
 export function toField(value, shape, system) {
   if (value === undefined || value === null) return "";
   if (typeof value === "object") return JSON.stringify(value);
-  if (shape.kind !== "quantity" || !BARE.test(String(value))) return String(value);
+  if (shape.kind !== "quantity") return String(value);
+  if (!BARE.test(String(value))) return inPrint(String(value));
   const size = shape.sizes[system];
-  if (typeof value !== "number" || !size) return `${value} ${shape.si}`.trim();
+  if (typeof value !== "number" || !size) return inPrint(`${value} ${shape.si}`.trim());
   return `${rounded(value / size, 6)} ${shape.units[system]}`.trim();
+}
+
+/** Units as they are printed. The server reads either spelling. */
+function inPrint(text) {
+  return text
+    .replace(/deg ?([CF])\b/, "°$1")
+    .replace(/\b(kg|lb)\*(?=m|ft)/g, "$1·")
+    .replace(/(?<![A-Za-z])(mm|m|ft|in|s)\^?([23])\b/g, (_, unit, power) => unit + (power === "2" ? "²" : "³"));
 }
 
 export function rounded(number, figures) {

@@ -4,7 +4,7 @@ import { caseSubject } from "./dialogs.js";
 import { fieldOf, fieldView, formView } from "./forms.js";
 import { areResultsCurrent, ask, assign, complain, isRunning, startJob, state, upload } from "./store.js";
 import { fileChooser } from "./tables.js";
-import { button, foldedList, h, select, statusTag } from "./view.js";
+import { button, foldedList, h, heading, select, statusTag } from "./view.js";
 
 const TITLE_BLOCK = ["project", "author", "revision"];
 const OWN_TEXT = ["scope", "criteria", "recommendations"];
@@ -31,38 +31,35 @@ export function reportScreen() {
   };
   const templates = [["", "surge's own"], ...state.case.templates.map((name) => [name, name])];
   const fields = state.case.data && [
-    h("header", null, h("h2", null, "Title block")),
+    heading("Title block"),
     fieldView(subject, fieldOf("title", "Title", { kind: "text" }), []),
     formView(subject, form, ["report"], { only: TITLE_BLOCK }),
-    h("h3", null, "Word template"),
+    h("h3", "Word template"),
     h(
       ".pair",
-      null,
       select(templates, chosen.template, (template) => assign(chosen, { template }), { "aria-label": "Word template" }),
       fileChooser("Add your firm's", (file) => addTemplate(file).catch(complain), { accept: ".docx,.dotx" }),
     ),
-    h("h3", null, "Your own text"),
+    h("h3", "Your own text"),
     formView(subject, form, ["report"], { only: OWN_TEXT }),
     formView(subject, form, ["report"], { without: [...TITLE_BLOCK, ...OWN_TEXT] }),
   ];
 
-  let standing = [statusTag("not_written"), h("span.text", null, "Unchecked load cases are run first.")];
-  if (isWriting) standing = [statusTag("running"), h("span.text", null, `${state.job.stage}…`)];
+  let standing = [statusTag("not_written"), h("span.text", "Unchecked load cases are run first.")];
+  if (isWriting) standing = [statusTag("running"), h("span.text", `${state.job.stage}…`)];
   else if (isCurrent) standing = [h("span.text", { title: report.folder }, `Saved in ${report.folder}`)];
   else if (report?.folder || chosen.version)
-    standing = [statusTag("outdated"), h("span.text", null, "The case has changed. Write the report again.")];
+    standing = [statusTag("outdated"), h("span.text", "The case has changed. Write the report again.")];
   const save = h("a.button.primary", { href: "report/report.docx", download: "report.docx" }, "Save for Word");
   const source = `report/report.html?${state.case.study}-${chosen.version}`;
   return h(
     "main.report",
     { key: "report" },
-    h("aside.panel", null, fields),
+    h("aside.panel", fields),
     h(
       ".centre",
-      null,
       h(
         ".toolbar",
-        null,
         h(".standing.grow", { role: "status" }, standing),
         button("Write the report", write, {
           class: isCurrent ? null : "primary",
@@ -81,7 +78,6 @@ export function reportScreen() {
           })
         : h(
             "p.empty",
-            null,
             isWriting ? "The report is being written." : "Fill in the title block, and press Write the report.",
           ),
     ),

@@ -5,19 +5,20 @@ import { icon, legend } from "./charts.js";
 import { openDesign } from "./design.js";
 import { draftSubject, openForm } from "./dialogs.js";
 import { fieldOf, fieldView } from "./forms.js";
-import { inspector } from "./inspector.js";
-import { HYDRANT, longSection } from "./long_section.js";
-import { checkedEnvelope, isSelected, keepUp, previewOnShow, section, shown } from "./section_state.js";
+import { inspector, SECTION_TITLES } from "./inspector.js";
+import { longSection } from "./long_section.js";
+import { checkedEnvelope, heldInDrag, isSelected, keepUp, previewOnShow, section, shown } from "./section_state.js";
 import {
   ask,
   assign,
   complain,
   entriesOf,
   errorText,
+  hasErrorAt,
   render,
+  shownType,
   state,
   statusOf,
-  typeOf,
   unitOf,
   valueAt,
 } from "./store.js";
@@ -49,20 +50,19 @@ export function sectionScreen() {
   return h(
     "main.section",
     { key: "section" },
-    h("nav.side", { "aria-label": "Elements" }, elementList()),
+    heldInDrag("list", [section.selected], () => h("nav.side", { "aria-label": "Elements" }, elementList())),
     h(
       ".centre",
-      null,
-      toolbar(),
+      heldInDrag("toolbar", [], toolbar),
       standing(),
       h(
         ".chart",
         { mounted },
-        drawing && size.height > 200 ? longSection(drawing, size.width, size.height) : h("p.empty", null, problem),
+        drawing && size.height > 200 ? longSection(drawing, size.width, size.height) : h("p.empty", problem),
       ),
-      footer(),
+      chartFooter(),
     ),
-    h("aside.panel", null, inspector()),
+    h("aside.panel", inspector()),
   );
 }
 
@@ -71,31 +71,26 @@ function elementList() {
   const drawing = section.drawn?.drawing;
   const onLine = new Set([...(drawing?.marks ?? []), ...(drawing?.pipes ?? [])].map((each) => each.name));
   const item = (path, label, type) => {
-    const hasError = state.case.errors.some((error) => path.every((key, at) => error.path[at] === key));
-    const classes = [isSelected(path[0], path[1]) && "selected", hasError && "wrong"].filter(Boolean).join(" ");
+    const classes = ["item", isSelected(path[0], path[1]) && "selected", hasErrorAt(state.case, path) && "wrong"];
     const onclick = () => {
-      const line = !onLine.has(path[1]) && valueAt(state.case.homes, path);
+      const line = !onLine.has(path[1]) && valueAt(state.case.homes, [...path, "line"]);
       assign(section, { selected: path, ...(path.length > 1 && line && { line, place: null, hover: null }) });
     };
-    return button([icon(type), h("span", null, label)], onclick, { class: `item ${classes}`, title: type?.noun });
+    return button([icon(type), h("span", label)], onclick, { class: classes, title: type?.noun });
   };
   const groups = GROUPS.map(([title, home]) => {
+    const rank = (name) => valueAt(state.case.homes, [home, name, "rank"]) ?? Number.MAX_SAFE_INTEGER;
     const all = entriesOf([home]).filter(([name]) => name.toLowerCase().includes(search));
+    all.sort(([one], [other]) => rank(one) - rank(other));
     const some = all.length > MOST_LISTED && !search ? all.filter(([name]) => onLine.has(name)) : all;
-    const typeFor = (keys) => (home === "nodes" && keys?.demand ? HYDRANT : typeOf(home, keys));
-    const items = some.slice(0, MOST_LISTED).map(([name, keys]) => item([home, name], name, typeFor(keys)));
-    const rest = all.length > items.length && h("p.hint", null, `${all.length - items.length} more: find them by name`);
-    return h("div", null, all.length > 0 && [h("h3", null, title), items, rest]);
+    const items = some.slice(0, MOST_LISTED).map(([name, keys]) => item([home, name], name, shownType(home, keys)));
+    const rest = all.length > items.length && h("p.hint", `${all.length - items.length} more: find them by name`);
+    return h("div", all.length > 0 && [h("h3", title), items, rest]);
   });
-  const own = [
-    ["fluid", "Liquid"],
-    ["settings", "Settings"],
-    ["route", "Survey"],
-    ["network", "EPANET model"],
-    ["catalogue", "Own pipe products"],
-  ];
   const always = ["fluid", "settings", "catalogue"];
-  const present = own.filter(([key]) => always.includes(key) || valueAt(state.case.data, [key]));
+  const present = Object.entries(SECTION_TITLES).filter(
+    ([key]) => always.includes(key) || valueAt(state.case.data, [key]),
+  );
   const oninput = (event) => assign(section, { search: event.target.value });
   return [
     h("input", {
@@ -106,7 +101,7 @@ function elementList() {
       oninput,
     }),
     groups,
-    h("h3", null, "Whole case"),
+    h("h3", "Whole case"),
     present.map(([key, label]) => item([key], label, null)),
   ];
 }
@@ -118,17 +113,15 @@ function toolbar() {
   lines.push([PICK_A_PATH, "Another path…"]);
   const chooseLine = (title) => {
     if (title === PICK_A_PATH) pickPath();
-    else assign(section, { line: title, place: null, hover: null });
+    else assign(section, { line: title, place: null, hover: null, selected: null });
   };
   const loadCases = (state.results?.rows ?? []).map((row) => [row.name, row.title]);
   const isValid = !state.case.errors.length;
   return h(
     ".toolbar",
-    null,
-    h("label", null, "Line", select(lines, String(line), chooseLine, { "aria-label": "Line" })),
+    h("label", "Line", select(lines, String(line), chooseLine, { "aria-label": "Line" })),
     h(
       "label.grow",
-      null,
       "Load case",
       select(loadCases, loadCase, (name) => assign(section, { loadCase: name }), { "aria-label": "Load case" }),
     ),
@@ -140,7 +133,7 @@ function toolbar() {
 function pickPath() {
   const node = { kind: "name", sections: ["nodes"] };
   const fields = (subject) => [
-    h("p.help", null, "The section follows the shortest way between two nodes."),
+    h("p.help", "The section follows the shortest way between two nodes."),
     fieldView(subject, fieldOf("first", "From node", node, { required: true }), []),
     fieldView(subject, fieldOf("last", "To node", node, { required: true }), []),
   ];
@@ -157,7 +150,7 @@ function standing() {
   const row = state.results?.rows.find((each) => each.name === shown().load_case);
   const preview = previewOnShow();
   const strip = (className, tag, text) =>
-    h(".standing", { class: className, role: "status", title: text }, tag, h("span.text", null, text));
+    h(".standing", { class: className, role: "status", title: text }, tag, h("span.text", text));
   if (state.case.errors.length)
     return strip("", statusTag("outdated"), "Nothing can run until the input errors are corrected.");
   if (row && checkedEnvelope()?.isCurrent && row.status === statusOf(row)) {
@@ -188,14 +181,13 @@ function standing() {
   return strip(cause ? "warning" : "", statusTag("preview"), text);
 }
 
-function footer() {
+function chartFooter() {
   const checked = checkedEnvelope();
   const kind = checked?.isCurrent ? "checked" : "preview";
   const { wave } = section;
   const oninput = (event) => assign(wave, { frame: Number(event.target.value), isPlaying: false });
   return h(
     ".chart-footer",
-    null,
     legend([
       [`max ${kind}`, "Highest"],
       [`steady ${kind}`, "Steady"],
@@ -206,7 +198,7 @@ function footer() {
     ]),
     section.place !== null && button("Close history", () => assign(section, { place: null })),
     wave && h("input", { type: "range", max: wave.time.length - 1, value: wave.frame, oninput, "aria-label": "Time" }),
-    wave && h("output", null, `${wave.time[wave.frame].toFixed(1)} s`),
+    wave && h("output", `${wave.time[wave.frame].toFixed(1)} s`),
     button(wave?.isPlaying ? "Pause" : "Play the wave", play, { disabled: !previewOnShow()?.envelope }),
   );
 }

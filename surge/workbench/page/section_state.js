@@ -54,6 +54,16 @@ export function tryOut(trial) {
   assign(section, { trial, wave: null });
 }
 
+const held = new Map();
+
+/** A part of the screen that a drag changes only through some `inputs`. Until they change, it is not described again. */
+export function heldInDrag(name, inputs, describe) {
+  const last = held.get(name);
+  const isSame = section.trial && last && inputs.every((each, index) => each === last.inputs[index]);
+  if (!isSame) held.set(name, { inputs, view: describe() });
+  return held.get(name).view;
+}
+
 export function dropTrial() {
   state.isTrying = false;
   assign(section, { trial: null });

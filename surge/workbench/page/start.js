@@ -1,9 +1,9 @@
 // The Start screen: a new study, a case on disk, or an example.
 
-import { closeDialog, openDialog } from "./dialogs.js";
+import { closeDialog, footer, openDialog } from "./dialogs.js";
 import { beginStudy, isBeginning, newStudyScreen } from "./new_study.js";
 import { ask, assign, complain, refresh, state, tell } from "./store.js";
-import { button, h } from "./view.js";
+import { button, h, link } from "./view.js";
 
 const KINDS = [
   [
@@ -27,7 +27,7 @@ const KINDS = [
 ];
 
 export function startScreen() {
-  if (isBeginning()) return newStudyScreen(folderField, opened);
+  if (isBeginning()) return newStudyScreen(folderField);
   const cards = KINDS.map(([kind, title, text, d]) =>
     button(
       [
@@ -37,8 +37,8 @@ export function startScreen() {
           h("path.ground", { d: `${d}V60H6Z` }),
           h("path.wall", { d }),
         ),
-        h("b", null, title),
-        h("span", null, text),
+        h("b", title),
+        h("span", text),
       ],
       () => beginStudy(kind),
       { class: "card" },
@@ -53,29 +53,25 @@ export function startScreen() {
     { key: "start" },
     h(
       ".page",
-      null,
-      h("h1", null, "Start a study"),
-      h("p.lead", null, "You need the survey, the pump sheet, the water levels and the name of the pipe."),
-      h(".cards", null, cards),
+      h("h1", "Start a study"),
+      h("p.lead", "You need the survey, the pump sheet, the water levels and the name of the pipe."),
+      h(".cards", cards),
       h(
         ".columns",
-        null,
         h(
           "section",
-          null,
-          h("h2", null, "Open"),
-          h("p.help", null, "A study that you saved, or an EPANET model. Every edit is saved at once."),
+          h("h2", "Open"),
+          h("p.help", "A study that you saved, or an EPANET model. Every edit is saved at once."),
           h(
             "p",
-            null,
             button("Open a case or a model…", () => browse("Open", (path) => open({ path }))),
           ),
-          h("h2", null, "Where new studies go"),
-          h("p.help", null, "Each new study, and each copy of an example, gets its own folder here."),
+          h("h2", "Where new studies go"),
+          h("p.help", "Each new study, and each copy of an example, gets its own folder here."),
           folderField(),
-          h("p", null, button("Make a desktop shortcut to surge", shortcut, { class: "link" })),
+          h("p", link("Make a desktop shortcut to surge", shortcut)),
         ),
-        h("section", null, h("h2", null, "Examples"), h(".examples", null, examples)),
+        h("section", h("h2", "Examples"), h(".examples", examples)),
       ),
     ),
   );
@@ -86,19 +82,13 @@ function folderField() {
   const onchange = (event) => set(event.target.value);
   return h(
     ".pair",
-    null,
     h("input", { type: "text", value: state.vocabulary.folder, onchange, "aria-label": "Folder for new studies" }),
     button("Browse…", () => browse("Choose a folder", null, set)),
   );
 }
 
-async function opened() {
-  await refresh();
-  assign(state, { screen: "section", dialog: null });
-}
-
 function open(what) {
-  return ask("open", what).then(opened);
+  return ask("open", what).then(refresh);
 }
 
 /** A dialog that walks through folders, to pick a file or the folder itself. */
@@ -117,10 +107,8 @@ function browse(title, pickFile, pickFolder) {
   openDialog(title, () => [
     h(
       ".body",
-      null,
       h(
         ".pair",
-        null,
         h("input", {
           type: "text",
           value: shown.listing.path,
@@ -129,20 +117,10 @@ function browse(title, pickFile, pickFolder) {
         }),
         button("Up", () => go(shown.listing.parent)),
       ),
-      h("p.problem", null, shown.error),
-      h(
-        ".listing",
-        null,
-        pickFile && shown.listing.cases.map(entry("file")),
-        shown.listing.folders.map(entry("folder")),
-      ),
+      h("p.problem", shown.error),
+      h(".listing", pickFile && shown.listing.cases.map(entry("file")), shown.listing.folders.map(entry("folder"))),
     ),
-    h(
-      "footer",
-      null,
-      button("Cancel", closeDialog),
-      pickFolder && button("Use this folder", use, { class: "primary" }),
-    ),
+    footer(pickFolder && button("Use this folder", use, { class: "primary" })),
   ]);
   go(shown.listing.path);
 }

@@ -53,7 +53,13 @@ export function errorText(error) {
   const file = error.path.length ? "" : error.file?.split(/[\\/]/).pop();
   const isName = (index) => index === 1 && error.path[0] in (state.vocabulary?.types ?? {});
   const place = error.path.map((key, index) => (isName(index) ? key : String(key).replaceAll("_", " ")));
-  return [file, place.join(" › "), error.message].filter(Boolean).join(": ");
+  return [file, place.join(" › "), withoutSyntax(error.message)].filter(Boolean).join(": ");
+}
+
+/** Advice on a table's keys, as it applies to the fields of a form. */
+export function withoutSyntax(text) {
+  const inWords = (_, key, setting) => `${key} (${setting.replace(/[{}]/g, "")}) under How to read the file`;
+  return text.replace(/\{file: \.\.\., (\w+): (\{[^}]*\}|[^}]*)\}/g, inWords);
 }
 
 export function errorsOf(error) {
@@ -113,11 +119,22 @@ export function startsWith(path, start) {
   return start.every((key, index) => String(path[index]) === String(key));
 }
 
+/** Whether the case, or a draft, has an input error at a path or within it. */
+export function hasErrorAt(subject, path) {
+  return subject.errors.some((error) => startsWith(error.path, path));
+}
+
 /** What the vocabulary says of an element's type. */
 export function typeOf(section, keys) {
   const word = String(keys?.type ?? "").toLowerCase();
   const types = state.vocabulary.types[section];
   return types[word.replace(/[ -]/g, "_")] ?? types[""];
+}
+
+/** The same, but a junction that draws water is shown as a hydrant. */
+export function shownType(section, keys) {
+  const type = typeOf(section, keys);
+  return type?.role === "JUNCTION" && keys?.demand ? state.vocabulary.junctions.hydrant : type;
 }
 
 /** @type {Promise<any>} */
@@ -149,7 +166,7 @@ let seenResults = "";
 
 function takeUp(described) {
   if (described.revision !== state.case?.revision || described.study !== state.case?.study) changedAt = Date.now();
-  if (described.study !== state.case?.study) state.results = null;
+  if (described.study !== state.case?.study) Object.assign(state, { results: null, screen: "section", dialog: null });
   assign(state, { case: described });
 }
 

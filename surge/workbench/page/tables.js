@@ -17,7 +17,7 @@ export function fileChooser(label, take, props = {}) {
     if (file) take(file);
     event.target.value = "";
   };
-  return h("label.button", null, label, h("input.unseen", { type: "file", onchange, ...props }));
+  return h("label.button", label, h("input.unseen", { type: "file", onchange, ...props }));
 }
 
 export function tableControl(subject, field, shape, path, memory) {
@@ -72,10 +72,9 @@ export function tableControl(subject, field, shape, path, memory) {
   let texts = isShort ? stored.map((row) => row.map((cell, at) => toField(cell, columns[at], subject.units))) : null;
   if (draft && draft.over === JSON.stringify(value)) texts = draft.texts;
 
-  let summary = h("span.hint", null, "Drop a file here, or click here and paste");
-  if (isFile(value))
-    summary = h("b", null, isMapping(value) ? [value.file, value.sheet].filter(Boolean).join(", ") : value);
-  else if (stored) summary = h("span", null, `${stored.length} rows`);
+  let summary = h("span.hint", "Drop a file here, or click here and paste");
+  if (isFile(value)) summary = h("b", isMapping(value) ? [value.file, value.sheet].filter(Boolean).join(", ") : value);
+  else if (stored) summary = h("span", `${stored.length} rows`);
   const isEmpty = !isFile(value) && !stored;
   return h(
     ".table-field",
@@ -83,7 +82,6 @@ export function tableControl(subject, field, shape, path, memory) {
     texts && gridOf(texts, columns, unitOf, takeRows),
     h(
       ".row",
-      null,
       summary,
       isEmpty && !texts && button("Enter rows", () => setDraft({ texts: [], over: JSON.stringify(value) })),
       fileChooser("Choose file", takeFile, { id: field.id }),
@@ -101,15 +99,14 @@ function gridOf(texts, columns, unitOf, takeRows) {
       takeRows(changed.slice(0, changed.findLastIndex((each) => each.some(Boolean)) + 1));
     };
     const label = `${columns[at].label}, row ${index + 1}`;
-    return h("td", null, h("input", { type: "text", value: row[at] ?? "", onchange, "aria-label": label }));
+    return h("td", h("input", { type: "text", value: row[at] ?? "", onchange, "aria-label": label }));
   };
-  const headings = columns.map((each) => h("th", null, each.label, unitOf(each) && ` (${unitOf(each)})`));
+  const headings = columns.map((each) => h("th", each.label, unitOf(each) && ` (${unitOf(each)})`));
   const body = rows.map((row, index) =>
     h(
       "tr",
-      null,
       columns.map((_, at) => cell(row, index, at)),
     ),
   );
-  return h("table.cells", null, h("thead", null, h("tr", null, headings)), h("tbody", null, body));
+  return h("table.cells", h("thead", h("tr", headings)), h("tbody", body));
 }

@@ -1,7 +1,7 @@
 // The case file as text, with its errors in place. It is for those who want it: no step of a study needs it.
 
 import { assign, complain, edit, errorText, latestOnly, state } from "./store.js";
-import { button, h } from "./view.js";
+import { button, h, link } from "./view.js";
 
 const MOST_LINES_NUMBERED = 5000;
 
@@ -50,22 +50,15 @@ export function textScreen() {
   const all = text.split("\n");
   const lines = all.slice(0, MOST_LINES_NUMBERED).map((line, index) => {
     const error = own.find((each) => each.line === index + 1);
-    if (!error) return h(".line", null, line);
+    if (!error) return h(".line", line);
     const at = (error.column ?? 1) - 1;
     const end = at + (line.slice(at).match(/^[^:,\]}]+/)?.[0].length ?? 1);
-    return h(
-      ".line.wrong",
-      null,
-      line.slice(0, at),
-      h("mark", null, line.slice(at, end)),
-      line.slice(end),
-      h("em", null, error.message),
-    );
+    return h(".line.wrong", line.slice(0, at), h("mark", line.slice(at, end)), line.slice(end), h("em", error.message));
   });
-  const rest = all.length > MOST_LINES_NUMBERED && h(".rest", null, `${all.slice(MOST_LINES_NUMBERED).join("\n")}\n`);
+  const rest = all.length > MOST_LINES_NUMBERED && h(".rest", `${all.slice(MOST_LINES_NUMBERED).join("\n")}\n`);
   const listed = errors.map((error) => {
     const where = own.includes(error) && error.line ? `Line ${error.line}, column ${error.column}: ` : "";
-    return button(where + errorText(error), () => goTo(error), { class: "link" });
+    return link(where + errorText(error), () => goTo(error));
   });
   const standing = isOvertaken
     ? "The file has changed since you began, so your text cannot be saved over it. Copy what you need, and discard it."
@@ -75,20 +68,16 @@ export function textScreen() {
     { key: "text" },
     h(
       ".centre",
-      null,
       h(
         ".toolbar",
-        null,
         h("span.grow", { class: isOvertaken ? "problem" : "hint" }, standing),
         button("Discard", discard, { disabled: !isEdited }),
         button("Save", save, { class: "primary", disabled: !isEdited || isOvertaken }),
       ),
       h(
         ".editor",
-        null,
         h(
           ".sheet",
-          null,
           h(".lines", { "aria-hidden": "true" }, lines, rest),
           h("textarea", {
             value: text,
@@ -100,7 +89,7 @@ export function textScreen() {
           }),
         ),
       ),
-      listed.length > 0 && h(".text-errors", null, listed),
+      listed.length > 0 && h(".text-errors", listed),
     ),
   );
 }

@@ -1,24 +1,33 @@
 // A screen is described afresh after every change, and the page is patched to match. So the focus, the scroll position
 // and half-written text survive. Text only ever becomes a text node: nothing here parses HTML.
 
-/** @typedef {{tag: string, props: Record<string, any>, children: (View | string)[]}} View */
-
 const SVG = "http://www.w3.org/2000/svg";
+const NOT_ATTRIBUTES = new Set(["key", "mounted", "value", "checked"]);
 /** @type {WeakMap<Node, View>} */
 const shown = new WeakMap();
 
+/** The description of an element. */
+class View {
+  /** @param {string} tag @param {Record<string, any>} props @param {(View | string)[]} children */
+  constructor(tag, props, children) {
+    this.tag = tag;
+    this.props = props;
+    this.children = children;
+  }
+}
+
 /**
- * An element, such as h("button.primary", {onclick}, "Run"). Children that are null or false are left out.
+ * An element, such as h("button.primary", {onclick}, "Run") or h("p", "Text"). Its `class` may be a list.
+ * Classes and children that are null or false are left out.
  * @param {string} selector
- * @param {Record<string, any> | null} [props]
- * @param {...any} children
- * @returns {View}
+ * @param {...any} content
  */
-export function h(selector, props, ...children) {
+export function h(selector, ...content) {
+  const props = content[0]?.constructor === Object ? { ...content.shift() } : {};
   const [tag, ...classes] = selector.split(".");
-  const names = [...classes, props?.class].filter(Boolean).join(" ");
-  const listed = children.flat(9).map((child) => (typeof child === "number" ? String(child) : child || ""));
-  return { tag: tag || "div", props: { ...props, class: names || null }, children: listed };
+  props.class = classes.concat(props.class).filter(Boolean).join(" ") || null;
+  const children = content.flat(9).map((child) => (typeof child === "number" ? String(child) : child || ""));
+  return new View(tag || "div", props, children);
 }
 
 /**
@@ -29,6 +38,7 @@ export function h(selector, props, ...children) {
 export function patch(parent, views) {
   views.forEach((view, index) => {
     const old = parent.childNodes[index];
+    if (shown.get(old) === view) return;
     const node = fits(old, view) ? old : created(view, parent);
     const isNew = node !== old;
     if (typeof view === "string") {
@@ -62,7 +72,7 @@ function update(element, view) {
   shown.set(element, view);
   for (const name of Object.keys({ ...old, ...view.props })) {
     const value = view.props[name];
-    if (value === old[name] || ["key", "mounted", "value", "checked"].includes(name)) continue;
+    if (value === old[name] || NOT_ATTRIBUTES.has(name)) continue;
     if (name.startsWith("on")) element[name] = value ?? null;
     else if (value === null || value === undefined || value === false) element.removeAttribute(name);
     else element.setAttribute(name, value === true ? "" : value);
@@ -78,6 +88,23 @@ export function button(label, onclick, props = {}) {
   return h("button", { type: "button", onclick, ...props }, label);
 }
 
+export function link(label, onclick, props = {}) {
+  return button(label, onclick, { class: "link", ...props });
+}
+
+export function closeButton(onclick, label = "Close") {
+  return button("×", onclick, { class: "close", "aria-label": label });
+}
+
+export function heading(title, ...others) {
+  return h("header", h("h2", title), others);
+}
+
+/** A paragraph of help. */
+export function help(text) {
+  return h("p.help", helpText(text));
+}
+
 /** `options` are values, or pairs of a value and its label. */
 export function select(options, value, choose, props = {}) {
   const pairs = options.map((option) => (Array.isArray(option) ? option : [option, option]));
@@ -88,12 +115,12 @@ export function select(options, value, choose, props = {}) {
 
 export function checkbox(label, checked, choose) {
   const onchange = (event) => choose(event.target.checked);
-  return h("label.check", null, h("input", { type: "checkbox", checked, onchange }), label);
+  return h("label.check", h("input", { type: "checkbox", checked, onchange }), label);
 }
 
 /** Help from the schema, in which `backticks` mark what is written as it stands. */
 export function helpText(text) {
-  return text.split("`").map((part, index) => (index % 2 ? h("code", null, part) : part));
+  return text.split("`").map((part, index) => (index % 2 ? h("code", part) : part));
 }
 
 export function sentence(text) {
@@ -113,7 +140,7 @@ export function statusTag(status) {
 
 /** A list of notes that opens on a click. */
 export function foldedList(title, items, props = {}) {
-  const list = items.map((item) => h("li", null, helpText(item)));
-  const summary = h("summary", null, `${title} (${items.length})`);
-  return items.length > 0 && h("details.folded", props, summary, h("ul", null, list));
+  const list = items.map((item) => h("li", helpText(item)));
+  const summary = h("summary", `${title} (${items.length})`);
+  return items.length > 0 && h("details.folded", props, summary, h("ul", list));
 }
