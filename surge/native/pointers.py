@@ -17,7 +17,7 @@ from numba.core.imputils import lower_builtin, lower_getattr_generic, lower_seta
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import models, register_model, type_callable
 
-from surge.native.records import Floats, Function, Singles, Struct, allocate, field_code
+from surge.native.records import Floats, Function, Singles, Struct, dtype_of, field_code
 
 # Callers leave out the first argument of an intrinsic, which numba's annotations do not say.
 intrinsic: Callable[..., Callable[..., Any]] = extending.intrinsic
@@ -126,7 +126,7 @@ def _type_item(context: Any) -> Callable[..., Any]:
 @lower_builtin(operator.getitem, Pointer, types.Integer)
 def _item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     index = context.cast(builder, arguments[1], signature.args[1], types.int64)
-    size = allocate(signature.args[0].record, 0).itemsize
+    size = dtype_of(signature.args[0].record).itemsize
     return builder.gep(followed(builder, arguments[0]), [builder.mul(index, index.type(size))])
 
 

@@ -10,6 +10,7 @@ alive.
 import ctypes
 import inspect
 import zlib
+from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, NewType, Self, TypeVar
 
 import numpy as np
@@ -35,16 +36,18 @@ class Singles(Floats):
     """A pointer to 32-bit floats."""
 
 
-class Struct(ctypes.Structure):
+class _OnlyFields(type(ctypes.Structure)):  # type: ignore[misc]
+    """Gives each record class empty `__slots__`, so that setting a misspelled field is an AttributeError."""
+
+    @classmethod
+    def __prepare__(cls, name: str, bases: tuple[type, ...]) -> dict[str, Any]:
+        return {"__slots__": ()}
+
+
+class Struct(ctypes.Structure, metaclass=_OnlyFields):
     """The base of every record. Declare the fields as annotations, and decorate the class with `struct`."""
 
-    __slots__ = ()
     formats: ClassVar[dict[str, str]] = {}
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name not in self.formats:
-            raise AttributeError(f"{type(self).__name__} has no field {name!r}")
-        super().__setattr__(name, value)
 
     @classmethod
     def offset_of(cls, field: str) -> int:
@@ -60,7 +63,6 @@ Record = TypeVar("Record", bound=Struct)
 
 _FORMATS = {"float": "f8", "int": "i8", "bool": "?"}
 _C_TYPES: dict[str, Any] = {"f8": ctypes.c_double, "i8": ctypes.c_int64, "?": ctypes.c_bool}
-_DTYPES: dict[tuple[type, int], np.dtype] = {}
 
 
 def struct(cls: type[Record]) -> type[Record]:
@@ -92,19 +94,22 @@ def field_named_by(code: int, base: type[Struct] = Struct) -> str | None:
     return None
 
 
+@cache
+def dtype_of(cls: type[Struct], stride: int = 0) -> np.dtype:
+    """The numpy type of a record. A larger `stride` leaves room in each for a record that extends `cls`."""
+    return np.dtype(
+        {
+            "names": list(cls.formats),
+            "formats": list(cls.formats.values()),
+            "offsets": [cls.offset_of(name) for name in cls.formats],
+            "itemsize": max(stride, ctypes.sizeof(cls)),
+        }
+    )
+
+
 def allocate(cls: type[Struct], count: int, stride: int = 0) -> NDArray[np.void]:
-    """An array of zeroed records. A larger `stride` leaves room in each for a record that extends `cls`."""
-    key = (cls, max(stride, ctypes.sizeof(cls)))
-    if key not in _DTYPES:
-        _DTYPES[key] = np.dtype(
-            {
-                "names": list(cls.formats),
-                "formats": list(cls.formats.values()),
-                "offsets": [cls.offset_of(name) for name in cls.formats],
-                "itemsize": key[1],
-            }
-        )
-    return np.zeros(count, _DTYPES[key])
+    """An array of zeroed records. See `dtype_of` for the `stride`."""
+    return np.zeros(count, dtype_of(cls, stride))
 
 
 def address(owner: Struct | NDArray[Any], index: Any = 0) -> Any:

@@ -162,7 +162,8 @@ def findings_of_stages(stages: list[Stage], grid: Grid, places: Places, *, even:
     add("friction_factor", run.steady.friction_factors[grid.segments[first]])
     for name, values in _facts_of(run).items():
         add(name, values, after=("curve_point",) * (values.ndim - 1))
-    if events := _read_log(stages):
+    events = _read_log(stages)
+    if events:
         when, elements, kinds, figures = zip(*events, strict=True)
         for name in dict.fromkeys(name for each in figures for name in each):
             add(f"event_{name}", np.array([each.get(name, np.nan) for each in figures]))
@@ -200,7 +201,8 @@ def _warn_of_forces(stages: list[Stage], variables: dict[str, Array]) -> None:
 def _facts_of(run: Transient) -> dict[str, np.ndarray]:
     facts = {}
     for name, (axis, _, _) in FACTS.items():
-        if members := run.selection.members[axis]:
+        members = run.selection.members[axis]
+        if members:
             missing = np.full(CURVE_POINTS, np.nan) if "curve" in name else np.nan
             facts[name] = np.array([run.steady.facts[number].get(name, missing) for number in members], dtype=float)
     return facts

@@ -9,7 +9,7 @@ from surge.constants import NEAR_VAPOUR
 from surge.errors import SolverError
 from surge.solver.pipes.fast import NEW_EXTREME
 from surge.solver.pockets.marks import hide_sunk_levels
-from surge.solver.setup.grid import Grid
+from surge.solver.setup.grid import Grid, failure_advice
 from surge.solver.setup.mesh import Places
 from surge.solver.setup.system import System
 from surge.solver.setup.topology import some_of
@@ -33,15 +33,9 @@ class Envelopes(NamedTuple):
 def envelopes_of(run: Transient, air_duration: Floats) -> Envelopes:
     """The extremes of the present stage. The ends of each segment take those of their node."""
     places, mesh, step = run.places, run.mesh, run.grid.time_step
-    cavities, heads = run.recorder.channels, run.recorder.channels[len(run.system.nodes) :]
-    ends = np.concatenate([places.first, places.last])
-    nodes = np.concatenate([places.sources, places.targets])
-
-    def along(in_cells: Floats, at_nodes: Floats) -> Floats:
-        values = np.empty(len(places.head))
-        values[mesh.gridded], values[ends] = in_cells[mesh.cells], at_nodes[nodes]
-        return values
-
+    count, channels = len(run.system.nodes), run.recorder.channels
+    cavities, heads = channels[:count], channels[count : 2 * count]
+    along = mesh.on_points
     arrays = mesh.arrays
     found = Envelopes(
         head_max=along(arrays["head_max"], heads["high"]),
@@ -57,9 +51,8 @@ def envelopes_of(run: Transient, air_duration: Floats) -> Envelopes:
     if not finite.all():
         point = int(finite.argmin())
         pipe = run.system.topology.segments[run.grid.segments[places.segment[point]]].name
-        raise SolverError(
-            f"{pipe}: the head ran away by {found.head_max_time[point]:.6g} s. Try a shorter `time_step`."
-        )
+        when = f"{found.head_max_time[point]:.6g} s"
+        raise SolverError(f"{pipe}: the head ran away by {when}. {failure_advice(run.system, run.grid)}")
     if run.pockets:
         hide_sunk_levels(run.pockets, found.head_max, found.head_min)
     return found

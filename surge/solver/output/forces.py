@@ -127,10 +127,11 @@ class Forces:
         force["sums"], force["sum_count"] = address(sums), len(sums)
         for flows, (segment, weights) in zip(sums, weights_by_segment.items(), strict=True):
             flows["substepped"] = grid.substepped[segment]
+            ranks = np.flatnonzero(weights)
             if not grid.reaches[segment]:
                 flows["column_flow"] = address(system.columns["flow"], int(grid.segments[segment]))
                 flows["weights"] = address(system.context.keep(weights.sum(keepdims=True)))
-            elif len(ranks := np.flatnonzero(weights)):
+            elif len(ranks):
                 first, last = (int(mesh.first_cell[segment] + rank) for rank in ranks[[0, -1]])
                 self.watched_groups.update(range(first // WIDTH, last // WIDTH + 1))
                 flows["points"] = address(mesh.substep_points if grid.substepped[segment] else mesh.points)

@@ -123,10 +123,8 @@ class Recorder:
         self.traces = allocate(Trace, len(sources))
         self.traces["source"] = sources
         self.recording.traces, self.recording.trace_count = address(self.traces), outer
-        self.recording.substep_traces, self.recording.substep_trace_count = (
-            address(self.traces, outer),
-            len(sources) - outer,
-        )
+        self.recording.substep_traces = address(self.traces, outer)
+        self.recording.substep_trace_count = len(sources) - outer
 
     def start_from(self, heads: NDArray[np.float64], flows: NDArray[np.float64]) -> None:
         """Tell the traces the first head at each node, and the first flow in each segment."""
@@ -150,7 +148,8 @@ class Recorder:
     def _follow_structure(self) -> None:
         """Add the forces on the supports, and what the case's `checks` need."""
         system, recording, checks = self._system, self.recording, self._system.case.checks
-        if forces := self.forces:
+        forces = self.forces
+        if forces:
             own = self.histories["force"].channels
             own = own[own >= 0]
             self.channels["margin"][own] = _FORCE_MARGIN
@@ -176,7 +175,8 @@ class Recorder:
         if recording.due == _NEVER:
             return
         factor = selection.thin_for(last_step)
-        if (rows := rows_for(last_step, selection.every)) > len(self.histories["head"].values) or factor > 1:
+        rows = rows_for(last_step, selection.every)
+        if rows > len(self.histories["head"].values) or factor > 1:
             self._make_tables(2 * rows, factor)
         while frames.every and last_step // frames.every >= len(self.head_frames):
             kept = self.head_frames[: frames.due // frames.every : 2].copy()
@@ -190,7 +190,8 @@ class Recorder:
             return
         if last_step % recording.every:
             compiled(add_row).run(address(recording), last_step)
-        self.row_steps = np.minimum(np.arange(recording.row) * float(recording.every), last_step)
+        self.row_steps = np.arange(0.0, recording.row * recording.every, recording.every)
+        self.row_steps[-1:] = np.minimum(self.row_steps[-1:], last_step)
         for history in self.histories.values():
             history.values = history.values[: recording.row]
         self.frame_steps = np.arange(0, frames.due, frames.every or 1)
@@ -204,10 +205,12 @@ class Recorder:
         tables = _tables(rows, widths)
         kept = -(-recording.row // factor)
         for history, values in zip(self.histories.values(), tables, strict=True):
-            if len(columns := np.flatnonzero(history.channels >= 0)):
+            (columns,) = (history.channels >= 0).nonzero()
+            if len(columns):
+                own = history.channels[columns]
                 values[:kept] = history.values[: recording.row : factor]
-                channels["column"][history.channels[columns]] = address(values) + values.strides[1] * columns
-                channels["stride"][history.channels[columns]] = values.strides[0] // values.itemsize
+                channels["column"][own] = address(values) + values.strides[1] * columns
+                channels["stride"][own] = values.strides[0] // values.itemsize
             history.values = values
         recording.every = self._selection.every
         recording.row, recording.due = kept, kept * recording.every
@@ -241,8 +244,11 @@ class Recorder:
         """New channels for these addresses, and −1 for each that is null."""
         numbers = []
         for source in sources:
-            numbers.append(len(self._sources) if source else -1)
-            self._sources += [source] if source else []
+            if source:
+                numbers.append(len(self._sources))
+                self._sources.append(source)
+            else:
+                numbers.append(-1)
         return np.array(numbers, dtype=np.intp)
 
     def _field(self, number: int, field: str | None) -> int:

@@ -1,6 +1,7 @@
 """The histories and the frames of a run, joined from its periods on different grids."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from surge.solver.output.stage import Stage, periods_of
 from surge.solver.output.thinning import SMALL_BYTES, needed_rows
 from surge.solver.pockets.marks import marks_of
 from surge.solver.setup.mesh import Places
+from surge.solver.stepping.driver import Transient
 
 Floats = NDArray[np.float64]
 
@@ -94,10 +96,12 @@ def where_they_bend(series: Series, stages: list[Stage], extremes: Extremes) -> 
         if extremes.times.size < len(rows):
             rows = np.union1d(rows, _nearest_rows(times, extremes.times[np.isfinite(extremes.times)]))
         times, tables = times[rows], {name: values[rows] for name, values in tables.items()}
+    extreme_rows = np.maximum(_nearest_rows(times, extremes.times), 1)
+    is_after_start = extremes.times > 0.0
     for name, history in recorder.histories.items():
-        for values, when in zip(extremes.values[:, history.channels], extremes.times[:, history.channels], strict=True):
-            columns = np.flatnonzero(when > 0.0)
-            tables[name][_nearest_rows(times, when[columns]).clip(1), columns] = values[columns]
+        sides, columns = np.nonzero(is_after_start[:, history.channels])
+        channels = history.channels[columns]
+        tables[name][extreme_rows[sides, channels], columns] = extremes.values[sides, channels]
     return Series(times, tables)
 
 
@@ -107,35 +111,45 @@ def _nearest_rows(times: Floats, wanted: Floats) -> NDArray[np.intp]:
 
 def joined_frames(stages: list[Stage], places: Places) -> dict[str, NDArray[np.generic]]:
     """`frame_time`, `head_frames` and `air_frames` on these points, or nothing if no frames were kept."""
-    periods, found = periods_of(stages), []
-    for stage in periods:
+    periods = periods_of(stages)
+    owners: list[int] = []  # for each frame, the number of its period
+    rows: list[int] = []  # and its row there
+    for number, stage in enumerate(periods):
         steps = stage.transient.recorder.frame_steps
-        is_kept = (steps <= stage.last_step) & ((steps > 0) | (stage is periods[0]))
-        found += [(stage, row) for row in np.flatnonzero(is_kept).tolist()]
-    if not found:
+        kept = np.flatnonzero((steps <= stage.last_step) & ((steps > 0) | (number == 0))).tolist()
+        owners += [number] * len(kept)
+        rows += kept
+    if not rows:
         return {}
-    most = stages[0].transient.selection.frames
-    if len(found) > most:
-        found = [found[index] for index in np.linspace(0, len(found) - 1, most).round().astype(int)]
+    count = min(len(rows), stages[0].transient.selection.frames)
+    chosen = np.linspace(0, len(rows) - 1, count).round().astype(int)
+    chosen_rows = np.array(rows)[chosen]
+    starts = np.searchsorted(np.array(owners)[chosen], np.arange(len(periods) + 1)).tolist()
 
-    times, heads, states = [], [], []
-    for stage in periods:
-        transient, rows = stage.transient, [row for owner, row in found if owner is stage]
-        recorder, own = transient.recorder, transient.places
-        marks = marks_of(transient.pockets, len(recorder.frame_steps)) if transient.pockets else {}
-        own_heads = recorder.head_frames[rows]
-        own_states = marks["air_frames"][rows] if "air_frames" in marks else np.zeros(own_heads.shape, dtype=np.int8)
-        if not np.array_equal(own.position, places.position):
-            nearest = own.nearest(places.position)
-            dry_heads = (own_heads - own.elevation)[:, nearest] + places.elevation
-            own_states = own_states[:, nearest]
-            wet_heads = np.array([np.interp(places.position, own.position, frame) for frame in own_heads])
-            own_heads = np.where(own_states != 0, dry_heads, wet_heads.reshape(dry_heads.shape)).astype(np.float32)
-        times.append(transient.start + recorder.frame_steps[rows] * stage.time_step)
-        heads.append(own_heads)
-        states.append(own_states)
-    return {
-        "frame_time": tidy(np.concatenate(times)),
-        "head_frames": np.concatenate(heads),
-        "air_frames": np.concatenate(states),
-    }
+    times = np.empty(count)
+    heads = np.empty((count, len(places.head)), dtype=np.float32)
+    states = np.zeros(heads.shape, dtype=np.int8)
+    for stage, (start, stop) in zip(periods, pairwise(starts), strict=True):
+        transient, own_rows = stage.transient, chosen_rows[start:stop]
+        times[start:stop] = transient.start + transient.recorder.frame_steps[own_rows] * stage.time_step
+        _copy_frames(transient, own_rows, places, heads[start:stop], states[start:stop])
+    return {"frame_time": tidy(times), "head_frames": heads, "air_frames": states}
+
+
+def _copy_frames(
+    transient: Transient, rows: NDArray[np.intp], places: Places, heads: NDArray[np.float32], states: NDArray[np.int8]
+) -> None:
+    """Fill `heads` and `states` on these `places` from some frames of a transient. A dry point keeps its pressure."""
+    recorder, own = transient.recorder, transient.places
+    marks = marks_of(transient.pockets, len(recorder.frame_steps)) if transient.pockets else {}
+    nearest = own.nearest(places.position)
+    if "air_frames" in marks:
+        states[:] = marks["air_frames"][rows][:, nearest]
+    is_same_grid = np.array_equal(own.position, places.position)
+    for frame, row in enumerate(rows.tolist()):
+        own_heads = recorder.head_frames[row]
+        if is_same_grid:
+            heads[frame] = own_heads
+        else:
+            dry_heads = (own_heads - own.elevation)[nearest] + places.elevation
+            heads[frame] = np.where(states[frame], dry_heads, np.interp(places.position, own.position, own_heads))

@@ -99,7 +99,7 @@ class Stage:
         """The branch and the kind of each event that was logged."""
         entries, placed = self.transient.log[self.first_logged : self.logged], self.transient.system.topology.placed
         events = set()
-        for number, code in set(entries[["element", "code"]].tolist()):
+        for number, code in set(zip(entries["element"].tolist(), entries["code"].tolist(), strict=True)):
             if number >= 0:
                 events.add((number, placed[number].element.equations.log_kinds[code].kind))
         return events
@@ -118,9 +118,7 @@ def end_stage(transient: Transient, before: Stage | None = None) -> Stage:
     envelopes = envelopes_of(transient, dry_time - before.dry_time if before else dry_time)
     cavities = np.zeros(len(places.head))
     if np.count_nonzero(envelopes.cavity_volume_max):
-        cavities[mesh.gridded] = (mesh.arrays["cavity"] * mesh.volume_scale)[mesh.cells]
-        cavities[places.first] = system.nodes["cavity_volume"][places.sources]
-        cavities[places.last] = system.nodes["cavity_volume"][places.targets]
+        cavities = mesh.on_points(mesh.arrays["cavity"] * mesh.volume_scale, system.nodes["cavity_volume"])
         cavities[envelopes.head_min - places.elevation - system.context.vapour_pressure_head >= NEAR_VAPOUR] = 0.0
     return Stage(
         transient=transient,
@@ -132,12 +130,12 @@ def end_stage(transient: Transient, before: Stage | None = None) -> Stage:
         memory=Memory(system),
         logged=transient.clock.logged,
         first_logged=before.logged if before else 0,
-        lost_pulse=float(transient.ports["lost_pulse"].max(initial=0.0)),
+        lost_pulse=max(transient.ports["lost_pulse"].tolist(), default=0.0),
         dry_time=dry_time,
         cavities=cavities,
         air=air,
         turns=recorder.stations.latest() if recorder.stations else None,
-        means=None if recorder.means is None else recorder.means.copy(),
+        means=None if recorder.means is None else copy_of(recorder.means),
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surge.case import Case
-from surge.native import address, allocate
+from surge.native import address, allocate, dtype_of
 from surge.native.lanes import WIDTH
 from surge.solver.output.structural import Station, Turn, Turns
 from surge.solver.setup.grid import Grid
@@ -63,7 +63,7 @@ class Stations:
             least_range *= min((pipe.rating or math.inf for pipe in grid.pipes.values()), default=1.0)
             least_range /= fatigue.for_rating
         stations["gate"] = _GATE_FRACTION * least_range / system.context.specific_weight
-        self._log = np.empty(MOST_TURNS, allocate(Turn, 0).dtype)
+        self._log = np.empty(MOST_TURNS, dtype_of(Turn))
         self.turns = Turns(
             stations=address(stations), station_count=len(stations), log=address(self._log), capacity=len(self._log)
         )

@@ -25,17 +25,17 @@ def pieces_of(system: System, grid: Grid, mesh: Mesh) -> list[Piece]:
     """The groups of each elastic segment, with its kernel."""
     pipes = list(grid.pipes.values())
     creeping = [pipe.wall is not None and bool(pipe.wall.creep) for pipe in pipes]
+    is_detailed = grid.follows_flow | grid.is_unsteady | grid.has_gas | np.array(creeping, dtype=bool)[grid.pipe_of]
     pieces = []
     rows = zip(mesh.elastic.tolist(), mesh.first_group.tolist(), mesh.groups.tolist(), strict=True)
     for segment, first, groups in rows:
-        number = grid.pipe_of[segment]
-        pipe = pipes[number]
-        follows_flow = grid.follows_flow[segment]
-        if not (follows_flow or creeping[number] or grid.is_unsteady[segment] or grid.has_gas[segment]):
+        if not is_detailed[segment]:
             pieces.append(Piece(first, first + groups))
             continue
+        number = grid.pipe_of[segment]
+        pipe = pipes[number]
         builder = _DetailBuilder(system, grid, mesh, segment, groups * WIDTH)
-        if follows_flow:
+        if grid.follows_flow[segment]:
             builder.add_friction_table()
         if grid.is_unsteady[segment]:
             builder.add_unsteady_friction(pipe)
@@ -48,7 +48,8 @@ def pieces_of(system: System, grid: Grid, mesh: Mesh) -> list[Piece]:
         )
     if any(creeping):
         short = zip(grid.pipes, creeping, grid.pipe_reaches, strict=True)
-        if names := [name for name, creeps, reaches in short if creeps and reaches < 2]:
+        names = [name for name, creeps, reaches in short if creeps and reaches < 2]
+        if names:
             text = message("Creep needs two reaches or more, so it is left out in {pipes}.", pipes=some_of(names))
             system.context.warn("creep", names[0], text)
     return pieces

@@ -81,7 +81,8 @@ def warn_of_air(pockets: Pockets) -> None:
             chainage = chainage_of(system, end, leg["low_point"])
             place = message("{pipe} at {chainage}", pipe=segment.name, chainage=show(chainage, "length"))
             found["low"].append((leg["low_point_time"], segment.name, place))
-        if math.isfinite(time := leg["far_end_time"]):
+        time = leg["far_end_time"]
+        if math.isfinite(time):
             if far not in pockets.nodes:
                 found["reservoir"] += [(time, names[far], names[far])] * bool(time > 2.0 * pockets.grid.time_step)
             elif leg["met_air"] and not pockets.spaces["is_outfall"][pockets.nodes.index(far)]:

@@ -132,7 +132,8 @@ class Pockets:
         """The flow whose friction in the full pipe takes the whole `fall`."""
         flow = float(self.system.columns["area"][segment])
         for _ in range(20):
-            if (loss := self.system.friction_loss(segment, flow)) == 0.0 or fall == 0.0:
+            loss = self.system.friction_loss(segment, flow)
+            if loss == 0.0 or fall == 0.0:
                 return math.inf
             flow *= math.sqrt(fall / loss)
         return flow
@@ -186,11 +187,12 @@ class Pockets:
             if node not in steady.pressures:
                 continue
             end, barrel, space = self.end_of(number), self.barrels[number // 2], spaces[self._rank[node]]
+            length = steady.dry.get(end, 0.0)
             if end.segment in steady.empty:
                 barrel["is_empty"] = barrel["holds_air"] = True
                 rooms[node] += 0.5 * barrel["area"] * barrel["length"]
                 space["intake"] += flows[number]
-            elif length := steady.dry.get(end, 0.0):
+            elif length:
                 legs["dry"][number], barrel["holds_air"] = length * barrel["area"], True
                 space["volume"] += legs["dry"][number]
                 reaches = length / barrel["length"] * barrel["reaches"]

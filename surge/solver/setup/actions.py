@@ -65,14 +65,14 @@ def fastest_change_at(system: System, time: float) -> float:
 
 def wave_period(system: System) -> float:
     """4L/a along the longest way through the pipes."""
-    segments = system.topology.segments
-    live = [place for place, each in enumerate(segments) if not system.dead[each.source]]
-    if not live:
+    live = system.live_segments()
+    if not len(live):
         return _NO_PIPES
-    times = np.array([segments[place].end - segments[place].start for place in live]) / system.wave_speeds[live]
+    times = system.segment_lengths[live] / system.wave_speeds[live]
     if len(live) <= _FEW_SEGMENTS:
         return 4.0 * float(times.sum())
-    pairs = [(segments[place].source, segments[place].target) for place in live]
+    sources, targets = system.segment_ends[live].T.tolist()
+    pairs = list(zip(sources, targets, strict=True))
     links = [(each.source, each.target) for each in system.topology.placed if each.section != "devices" and each.target]
     lengths = np.concatenate([times, np.full(len(links), 1e-9)])
     return 4.0 * longest_path(len(system.nodes), pairs + links, lengths)

@@ -19,13 +19,19 @@ def link_clusters(system: System, branches: list[int], *, cavities: bool) -> NDA
     joining = [branch for branch in branches if not (fixed[sources[branch]] or fixed[targets[branch]])]
     labels = components(len(fixed), ((sources[branch], targets[branch]) for branch in joining))
 
-    neighbours: dict[int, set[int]] = {}
+    neighbours: dict[int, set[int]] = defaultdict(set)
     members: dict[int, list[int]] = defaultdict(list)
+    for branch in joining:
+        if sources[branch] != targets[branch]:
+            neighbours[sources[branch]].add(targets[branch])
+            neighbours[targets[branch]].add(sources[branch])
     for branch in branches:
-        free = [node for node in (sources[branch], targets[branch]) if not fixed[node]]
-        members[labels[free[0]] if free else -1 - branch].append(branch)
-        for node in free:
-            neighbours.setdefault(node, set()).update(other for other in free if other != node)
+        node = targets[branch] if fixed[sources[branch]] else sources[branch]
+        if fixed[node]:  # A branch between two given heads is a cluster with no node.
+            members[-1 - branch].append(branch)
+        else:
+            members[labels[node]].append(branch)
+            neighbours.setdefault(node, set())
     nodes_of: dict[int, list[int]] = {label: [] for label in members}
     for node in elimination_order(neighbours):
         nodes_of[labels[node]].append(node)
@@ -42,7 +48,9 @@ def link_clusters(system: System, branches: list[int], *, cavities: bool) -> NDA
     records, row = [], address(rows)
     for label, own in members.items():
         nodes = nodes_of[label]
-        chain = [system.first_cavity + node for node in nodes] * cavities + own
+        chain = own
+        if cavities:
+            chain = [system.first_cavity + node for node in nodes] + own
         chained += chain
         following += [start + stride * branch for branch in chain[1:]] + [0]
         is_elastic = all(elastic[node] for node in nodes)
@@ -76,7 +84,11 @@ def _lay_out_rows(
         rows["edges"], rows["count"] = address(edges, np.array(starts[:-1])), np.diff(starts)
         ends = np.array([end for row in later for end in row])
         edges["node"], edges["onward"] = rows["node"][ends], rows["edges"][ends]
-        pairs = (sorted((rank[system.sources[branch]], rank[system.targets[branch]])) for branch in joining)
-        places = [starts[first] + later[first].index(second) for first, second in pairs]
+        places = []
+        for branch in joining:
+            first, second = rank[system.sources[branch]], rank[system.targets[branch]]
+            if second < first:
+                first, second = second, first
+            places.append(starts[first] + later[first].index(second))
         system.pool["edge"][joining] = address(edges, np.array(places))
     return rows

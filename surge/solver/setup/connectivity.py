@@ -50,7 +50,8 @@ def check_supply(system: System) -> Supply:
     for node, brim in outfalls.items():
         tops[now[node]] = max(tops[now[node]], brim)
     for each in topology.placed:
-        if (level := getattr(each.element, "initial_level", None)) is not None:
+        level = getattr(each.element, "initial_level", None)
+        if level is not None:
             tops[now[each.source]] = level
             sources.add(each.source)
     resting = [tops[label] for label in now]

@@ -134,7 +134,8 @@ def _find_start(case: Case, name: str, starts: Starts) -> ControllerStart:
         message = f"in the steady state, {' and '.join(controller.acts_on)} has no effect on what is measured"
         raise CaseError(case.locate(InputProblem(message, ("controllers", name, "acts_on"))))
     sign = 1.0 if excesses[-1] >= excesses[0] else -1.0
-    if len(crossings := np.flatnonzero(excesses[:-1] * excesses[1:] <= 0.0)):
+    crossings = np.flatnonzero(excesses[:-1] * excesses[1:] <= 0.0)
+    if len(crossings):
         least, greatest = outputs[crossings[-1] : crossings[-1] + 2]
         return ControllerStart(float(brentq(excess, least, greatest, xtol=_OUTPUT_TOLERANCE)), sign, True)
     nearest = float(outputs[-1] if sign * excesses[-1] < 0.0 else outputs[0])

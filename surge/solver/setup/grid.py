@@ -53,26 +53,26 @@ class Grid:
     is_unsteady: NDArray[np.bool_]  # whether it has unsteady friction
     has_gas: NDArray[np.bool_]
 
-    @property
+    @cached_property
     def substepped(self) -> NDArray[np.bool_]:
         """The segments that take the sub-steps."""
         return self.time_steps < self.time_step
 
-    @property
+    @cached_property
     def wave_speed_changes(self) -> NDArray[np.float64]:
         """The fraction by which each segment's was changed to fit the grid. NaN for a rigid column."""
         return self.wave_speed_used / self.wave_speed - 1.0
 
-    @property
+    @cached_property
     def points(self) -> int:
         return int(np.maximum(self.reaches, 1).sum()) + len(self.reaches)
 
-    @property
+    @cached_property
     def first_segments(self) -> NDArray[np.intp]:
         """For each pipe, the place of its first segment in the arrays."""
         return np.searchsorted(self.pipe_of, np.arange(len(self.pipes)))
 
-    @property
+    @cached_property
     def pipe_reaches(self) -> NDArray[np.intp]:
         return np.bincount(self.pipe_of, self.reaches, len(self.pipes)).astype(np.intp)
 
@@ -82,18 +82,18 @@ class Layout:
 
     def __init__(self, system: System) -> None:
         self.system = system
-        live = {place: each for place, each in enumerate(system.topology.segments) if not system.dead[each.source]}
-        self.pipes = {each.name: each.pipe for each in live.values()}
+        self.segments = system.live_segments()
+        live = [system.topology.segments[place] for place in self.segments.tolist()]
+        self.pipes = {each.name: each.pipe for each in live}
         numbers = {name: number for number, name in enumerate(self.pipes)}
-        self.segments = np.array(list(live), dtype=np.intp)
-        self.pipe_of = np.array([numbers[each.name] for each in live.values()], dtype=np.intp)
-        self.ends = np.array([(each.source, each.target) for each in live.values()], dtype=np.intp).reshape(-1, 2)
-        self._chainages = np.array([(each.start, each.end) for each in live.values()]).reshape(-1, 2)
+        self.pipe_of = np.array([numbers[each.name] for each in live], dtype=np.intp)
+        self.ends = system.segment_ends[self.segments]
+        self._chainages = system.segment_chainages[self.segments]
         self._speeds = system.wave_speeds[self.segments]
         self._lengths = np.array([pipe.length for pipe in self.pipes.values()])
         self._pipe_speeds = self._speeds[np.searchsorted(self.pipe_of, np.arange(len(self.pipes)))]
         self.pipe_times = self._lengths / self._pipe_speeds
-        self.segment_times = (self._chainages[:, 1] - self._chainages[:, 0]) / self._speeds
+        self.segment_times = system.segment_lengths[self.segments] / self._speeds
         self.has_friction_law = (system.columns["darcy"] + system.columns["hazen_williams"])[self.segments] > 0.0
         self._stable = _stable_steps(system, self.segments, self._speeds)
         self._stable_step = math.inf
@@ -129,7 +129,7 @@ class Layout:
         divisions = self._parts_of(asked)
         time_step = asked / divisions
         steps = max(1.0, np.ceil((duration or self.expected_duration) / asked - 1e-9)) * divisions
-        _refuse_too_large(system, self.pipe_times.sum() / time_step + len(self.pipes), steps)
+        _refuse_too_large(system, time_step, self.pipe_times.sum() / time_step + len(self.pipes), steps)
 
         pipe_reaches = np.floor(self.pipe_times / time_step + 0.5)
         marks = np.floor(self._chainages / self._lengths[pipe_of, None] * pipe_reaches[pipe_of, None] + 0.5)
@@ -141,7 +141,8 @@ class Layout:
         has_gas = self._among(resolution.free_gas) | (settings.cavitation == "gas")
 
         fine = SubstepGrid(0, np.zeros(len(system.nodes), dtype=bool), np.zeros_like(reaches), 0.0)
-        time_steps, in_steps = np.full(len(reaches), time_step), self.segment_times / time_step
+        time_steps = np.full(len(reaches), time_step)
+        in_steps = self.segment_times / time_step
         fewest = resolution.substeps or min(math.ceil(time_step / resolution.short_step - 1e-9), MOST_SUBSTEPS)
         wanted = self._among(resolution.short_pipes)
         if wanted.any() and fewest <= 1:
@@ -191,15 +192,17 @@ class Layout:
     def _parts_of(self, step: float) -> int:
         """Into how many parts a step must be cut, for the friction of every elastic pipe to be stable."""
         parts = 1
-        while (unstable := self._too_much_friction(step, parts)).any():
+        while True:
+            unstable = self._too_much_friction(step, parts)
+            if not unstable.any():
+                return parts
             parts = max(parts + 1, math.ceil(step / self._stable[unstable].min()))
-        return parts
 
     def warn_of_coarseness(self, grid: Grid) -> None:
         """Say what a grid does not resolve."""
         names, warn = list(grid.pipes), self.system.context.warn
         changes = grid.wave_speed_changes[grid.first_segments]
-        remedy = advice("A shorter `time_step` would fix that.")
+        remedy = step_remedy(self.system, grid)
         if grid.divisions > 1:
             name = names[self.pipe_of[np.where(grid.reaches > 0, self._stable, np.inf).argmin()]]
             text = message(
@@ -231,6 +234,23 @@ class Layout:
             warn("time_step", name, text + remedy)
 
 
+def shorter_step(system: System, grid: Grid) -> str:
+    """How a user asks for a finer grid than this one. One who gave no time step needs a value to start from."""
+    if system.case.settings.time_step:
+        return "a shorter `time_step`"
+    return f"a `time_step` of {0.5 * grid.time_step:.2g} s or less in `settings`"
+
+
+def step_remedy(system: System, grid: Grid) -> str:
+    """The advice for a warning of something that this grid does not resolve."""
+    return advice(f"To resolve that, give {shorter_step(system, grid)}.")
+
+
+def failure_advice(system: System, grid: Grid) -> str:
+    """What to try when a step cannot be solved."""
+    return f"Check its values and those of its neighbours. If they are right, try {shorter_step(system, grid)}."
+
+
 def _stable_steps(system: System, segments: NDArray[np.intp], speeds: NDArray[np.float64]) -> NDArray[np.float64]:
     """The longest step at which each segment's friction is safe, up to the flow that the span of heads drives."""
     columns = system.columns
@@ -255,13 +275,16 @@ def _profile_step(system: System, pipes: dict[str, Pipe], speeds: NDArray[np.flo
     return step
 
 
-def _refuse_too_large(system: System, points: float, steps: float) -> None:
+def _refuse_too_large(system: System, time_step: float, points: float, steps: float) -> None:
+    settings = system.case.settings
     for amount, limit, what in (
         (points, MOST_POINTS, "grid points"),
         (steps, MOST_STEPS, "time steps"),
         (points * steps, MOST_WORK, "point updates"),
     ):
         if not amount <= limit:
-            remedy = "a longer `time_step`" + ("" if limit == MOST_POINTS else " or a shorter `duration`")
+            remedy = "a longer `time_step`" if settings.time_step else f"a `time_step` longer than {time_step:.2g} s"
+            if limit != MOST_POINTS:
+                remedy += " or a shorter `duration`" if settings.duration else " or a `duration`"
             text = f"the run would need {amount:.3g} {what}, past the limit of {limit:.3g}; give {remedy}"
             raise CaseError(system.case.locate(InputProblem(text, ("settings", "time_step"))))

@@ -36,13 +36,17 @@ def compare_with_import(system: System, steady: Steady) -> None:
 
 def _moved_flow(system: System, steady: Steady, baseline: Baseline) -> tuple[str, str] | None:
     """The link whose flow has moved most, and the words for it."""
-    branches, moved = system.link_branches(), []
+    branches, links, now_flows = system.link_branches(), system.case.links, steady.flows.tolist()
+    moved = []
     for name, before in baseline.flows.items():
-        if name in branches:
-            link, now = system.case.links[name], float(steady.flows[branches[name]])
-            least = _LEAST_VELOCITY * bore_area(link.diameter) if isinstance(link, Pipe) else 0.0
-            if abs(now - before) > max(_FLOW_FRACTION * abs(before), least, _LEAST_FLOW) + baseline.cut_off_flow:
-                moved.append((abs(now - before), name, now, before))
+        if name not in branches:
+            continue
+        now, link = now_flows[branches[name]], links[name]
+        change = abs(now - before)
+        if change <= max(_FLOW_FRACTION * abs(before), _LEAST_FLOW) + baseline.cut_off_flow:
+            continue
+        if not isinstance(link, Pipe) or change > _LEAST_VELOCITY * bore_area(link.diameter) + baseline.cut_off_flow:
+            moved.append((change, name, now, before))
     if not moved:
         return None
     _, name, *flows = max(moved)

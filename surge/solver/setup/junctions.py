@@ -39,7 +39,8 @@ def join(system: System, grid: Grid, places: Places, mesh: Mesh) -> tuple[NDArra
     if rigid.any():
         columns, stiff = system.columns, grid.segments[rigid]
         columns["begin"][stiff] = entries_of(COLUMN)["begin"]
-        frozen, following = (grid.segments[rigid & (grid.follows_flow == follows)] for follows in (False, True))
+        frozen = grid.segments[rigid & ~grid.follows_flow]
+        following = grid.segments[rigid & grid.follows_flow]
         columns["law"][frozen] = 0
         columns["viscous"][following] = columns["forward"][following] = columns["reverse"][following] = 0.0
         branches += (system.first_column + stiff).tolist()
@@ -54,7 +55,8 @@ def join(system: System, grid: Grid, places: Places, mesh: Mesh) -> tuple[NDArra
         fractions = at_nodes(grid.has_gas * 0.5 * volumes / np.maximum(grid.reaches, 1))
         gas = settings.free_gas_fraction * system.context.atmospheric_head * fractions
         gas[nodes["vapour_head"][free] == NO_VAPOUR] = 0.0  # A node that starts below vapour pressure has no cavity.
-        system.cavities["gas"][free], system.cavities["law"], gassy[free] = gas, entries["law"], gas > 0.0
+        system.cavities["gas"][free], system.cavities["law"] = gas, entries["law"]
+        gassy[free] = gas > 0.0
         nodes["cavity_volume"][free] = gas / np.maximum((nodes["head"] - nodes["vapour_head"])[free], LEAST_GAS_HEAD)
         clustered |= gassy
 
@@ -65,21 +67,23 @@ def join(system: System, grid: Grid, places: Places, mesh: Mesh) -> tuple[NDArra
     demands["low"] = demands["high"] = demands["flow"] = 0.0
     if len(drawing):
         demands["high"][drawing], demands["flow"][drawing] = math.inf, system.demands[drawing]
-        demands["offset"][drawing], demands["forward"][drawing] = (
-            nodes["tap_level"][drawing],
-            nodes["demand"][drawing] ** -2,
-        )
+        demands["offset"][drawing] = nodes["tap_level"][drawing]
+        demands["forward"][drawing] = nodes["demand"][drawing] ** -2
     # A node with free gas is in a cluster, so one with nothing else gets its idle demand to stand for it.
-    listed = np.union1d(drawing, np.flatnonzero(gassy))
-    branches += (system.first_demand + listed).tolist()
-    nodes["substepped"], substepped = grid.substepped_nodes, grid.substepped_nodes.tolist()
+    is_listed = gassy
+    is_listed[drawing] = True
+    branches += (system.first_demand + np.flatnonzero(is_listed)).tolist()
 
-    def clusters(of_substeps: bool) -> NDArray[np.void]:
-        own = [
-            each
-            for each in branches
-            if (substepped[system.sources[each]] or substepped[system.targets[each]]) == of_substeps
-        ]
-        return link_clusters(system, own, cavities=True) if own else allocate(Cluster, 0)
+    nodes["substepped"] = grid.substepped_nodes
+    substepped = grid.substepped_nodes.tolist()
+    of_step, of_substep = [], []
+    for branch in branches:
+        if substepped[system.sources[branch]] or substepped[system.targets[branch]]:
+            of_substep.append(branch)
+        else:
+            of_step.append(branch)
+    return _clusters_of(system, of_step), _clusters_of(system, of_substep)
 
-    return clusters(False), clusters(True)
+
+def _clusters_of(system: System, branches: list[int]) -> NDArray[np.void]:
+    return link_clusters(system, branches, cavities=True) if branches else allocate(Cluster, 0)

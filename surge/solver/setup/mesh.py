@@ -1,7 +1,6 @@
 """The grid points: where they are, and their arrays in the steady state."""
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,13 +8,13 @@ from numpy.typing import NDArray
 from surge.native import address, allocate
 from surge.native.lanes import MANY_REGISTERS, WIDTH
 from surge.solver.pipes.fast import NEW_EXTREME, Points
-from surge.solver.setup.grid import MISSED_RELIEF, Grid
+from surge.solver.setup.grid import MISSED_RELIEF, Grid, step_remedy
 from surge.solver.setup.open_air import leg_profile
 from surge.solver.setup.steady_checks import check_pipe_pressures
 from surge.solver.setup.system import NO_VAPOUR, End, System
-from surge.solver.setup.topology import PipeSegment, profile_of
+from surge.solver.setup.topology import profile_of
 from surge.solver.stepping.boundaries import ElasticSegment
-from surge.values.messages import Figure, advice, message
+from surge.values.messages import Figure, message
 
 _FIELDS = ("head_max", "head_min", "head_max_step", "head_min_step", "vapour", "cavity", "largest_cavity", "head")
 _CACHE_LINE = 64
@@ -28,10 +27,8 @@ class Places:
 
     def __init__(self, system: System, grid: Grid) -> None:
         """The system must be in its steady state."""
-        segments = [system.topology.segments[place] for place in grid.segments]
-        self.sources = np.array([each.source for each in segments], dtype=np.intp)
-        self.targets = np.array([each.target for each in segments], dtype=np.intp)
-        self.lengths = np.array([each.end - each.start for each in segments])
+        self.sources, self.targets = system.segment_ends[grid.segments].T
+        self.lengths = system.segment_lengths[grid.segments]
         counts = np.maximum(grid.reaches, 1) + 1
         self.last = np.cumsum(counts) - 1
         self.first = self.last - counts + 1
@@ -41,14 +38,13 @@ class Places:
         # The segments lie end to end on this scale, with gaps, so that one interpolation leads from grid to grid.
         self.position = 2.0 * self.segment + self._fraction
 
-        self.chainage = self._between([each.start for each in segments], [each.end for each in segments])
-        self.elevation, self.head = (
-            self._between(system.nodes[field][self.sources], system.nodes[field][self.targets])
-            for field in ("elevation", "head")
-        )
+        nodes = system.nodes
+        self.chainage = self._between(*system.segment_chainages[grid.segments].T)
+        self.elevation = self._between(nodes["elevation"][self.sources], nodes["elevation"][self.targets])
+        self.head = self._between(nodes["head"][self.sources], nodes["head"][self.targets])
         # How far the bends of the profile that are nearest to each point lie above it, and below it.
         self.crest, self.dip = np.zeros((2, len(self.segment)))
-        self._follow_profiles(system, segments)
+        self._follow_profiles(system, grid)
         self.grade = self.head.copy()
         if system.air.pressures:
             self._let_air_in(system, grid)
@@ -60,12 +56,14 @@ class Places:
         """The point that is nearest to each of these values of `position`."""
         return np.searchsorted(0.5 * (self.position[1:] + self.position[:-1]), positions)
 
-    def _follow_profiles(self, system: System, segments: list[PipeSegment]) -> None:
+    def _follow_profiles(self, system: System, grid: Grid) -> None:
         missed = []
-        for each, first, last in zip(segments, self.first.tolist(), self.last.tolist(), strict=True):
+        for place, first, last in zip(grid.segments.tolist(), self.first.tolist(), self.last.tolist(), strict=True):
+            each = system.topology.segments[place]
             if each.pipe.profile is None:
                 continue
-            own, (chainage, elevation) = slice(first, last + 1), profile_of(system.case, each.pipe)
+            own = slice(first, last + 1)
+            chainage, elevation = profile_of(system.case, each.pipe)
             self.elevation[own] = np.interp(self.chainage[own], chainage, elevation)
             inside = (chainage >= each.start) & (chainage <= each.end)
             chainage, elevation = chainage[inside], elevation[inside]
@@ -83,7 +81,7 @@ class Places:
                 gap=Figure(float(gap), "head"),
                 place=Figure(float(system.case.links[name].chainage_at(distance)), "chainage"),
             )
-            system.context.warn("profile", name, text + advice("A shorter `time_step` would fix that."))
+            system.context.warn("profile", name, text + step_remedy(system, grid))
 
     def _let_air_in(self, system: System, grid: Grid) -> None:
         """A dry point has the air's pressure. The `grade` line of the water beyond runs on through it."""
@@ -102,13 +100,13 @@ class Places:
                 head = np.interp(dry, *leg_profile(system, end)) + air.pressures[node]
             self.head[own] = self.grade[own] = head - fall * (along - dry / length)
             for end, node, along, _ in sides:
-                if dry := air.dry.get(end, 0.0):
+                dry = air.dry.get(end, 0.0)
+                if dry:
                     is_dry = along * length <= dry * (1.0 + 1e-12)
                     self.head[own][is_dry] = self.elevation[own][is_dry] + air.pressures[node]
             self.head[own][[0, -1]] = [system.nodes["head"][node] + air.sunk.get(node, 0.0) for node in nodes]
 
-    def _between(self, starts: Any, ends: Any) -> NDArray[np.float64]:
-        starts, ends = np.asarray(starts, dtype=float), np.asarray(ends, dtype=float)
+    def _between(self, starts: NDArray[np.float64], ends: NDArray[np.float64]) -> NDArray[np.float64]:
         values = starts[self.segment] + self._fraction * (ends - starts)[self.segment]
         values[self.last] = ends
         return values
@@ -124,7 +122,7 @@ class Mesh:
         substepped = np.flatnonzero(grid.reaches * grid.substepped)
         self.substepped_count = len(substepped)
         self.elastic = elastic = np.concatenate([substepped, np.flatnonzero(grid.reaches * ~grid.substepped)])
-        reaches, columns = grid.reaches[elastic], system.columns[grid.segments[elastic]]
+        reaches, columns, own = grid.reaches[elastic], system.columns, grid.segments[elastic]
         self.groups = reaches // WIDTH + 1
         self.first_group = np.cumsum(self.groups) - self.groups
         count = WIDTH * int(self.groups.sum())
@@ -138,6 +136,11 @@ class Mesh:
         self.gridded = np.flatnonzero(grid.reaches[places.segment])
         segment = places.segment[self.gridded]
         self.cells = cells = self.first_cell[segment] + places.rank[self.gridded]
+        # For each point, its place among the cells followed by the nodes. The end of a segment is its node.
+        self._cell_or_node = np.empty(len(places.head), dtype=np.intp)
+        self._cell_or_node[self.gridded] = cells
+        self._cell_or_node[places.first] = count + places.sources
+        self._cell_or_node[places.last] = count + places.targets
         head, slack = places.head[self.gridded], min(max(count, 256), 4096)
         half_head = 0.5 * places.grade[self.gridded]
         half_flow = 0.5 * (self.impedance * system.columns["flow"][grid.segments])[segment]
@@ -154,13 +157,14 @@ class Mesh:
         # The envelopes start a hair wide, so that rounding in a pipe at rest does not keep moving them.
         arrays["head"][cells], arrays["head_max"][cells] = head, head + NEW_EXTREME
         arrays["head_min"][cells] = np.maximum(head - NEW_EXTREME, arrays["vapour"][cells])
-        drag = np.array([columns["viscous"], columns["forward"] / impedance]) / (2.0 * reaches * impedance)
+        drag = np.array([columns["viscous"][own], columns["forward"][own] / impedance]) / (2.0 * reaches * impedance)
         arrays["friction"] = np.repeat(drag.T, self.groups, axis=0).ravel()
         addresses = {name: address(array) for name, array in arrays.items()}
         self.points = Points(slack=slack, count=count, fuses=MANY_REGISTERS, **addresses)
         self._substep_invariants = arrays["forward"], arrays["backward"]
+        self.substepped_cells = WIDTH * int(self.groups[: self.substepped_count].sum())
         if self.substepped_count:
-            count = WIDTH * int(self.groups[: self.substepped_count].sum())
+            count = self.substepped_cells
             forward, backward = system.context.keep(aligned(2, count + slack))
             forward[:], backward[:] = arrays["forward"][: count + slack], arrays["backward"][: count + slack]
             addresses |= {"forward": address(forward), "backward": address(backward)}
@@ -174,10 +178,14 @@ class Mesh:
         segments["first"], segments["last"] = first, last
         segments["source"] = address(system.nodes, places.sources[elastic])
         segments["target"] = address(system.nodes, places.targets[elastic])
-        segments["conductance"], segments["flow"] = 1.0 / impedance, columns["flow"]
+        segments["conductance"], segments["flow"] = 1.0 / impedance, columns["flow"][own]
         # For each segment of the detailed kernel, its arrays by the fields of `Detail`.
         self.details: dict[int, dict[str, NDArray[np.float64]]] = {}
         self._substeps = grid.substeps
+
+    def on_points(self, in_cells: NDArray[np.float64], at_nodes: NDArray[np.float64]) -> NDArray[np.float64]:
+        """A value for each point of the result, from those of the cells and those of the nodes."""
+        return np.concatenate([in_cells, at_nodes])[self._cell_or_node]
 
     def lowest_heads(self) -> NDArray[np.float64]:
         """The lower envelope of each cell."""
@@ -185,7 +193,7 @@ class Mesh:
 
     def invariants(self, step: int) -> list[tuple[slice, NDArray[np.float64], NDArray[np.float64]]]:
         """For the short pipes and for the long ones: their cells, and views of the two invariants after a step."""
-        short = WIDTH * int(self.groups[: self.substepped_count].sum())
+        short = self.substepped_cells
         long_invariants = self.arrays["forward"], self.arrays["backward"]
         tiers = (
             (slice(0, short), self.substep_points, self._substep_invariants, step * self._substeps),

@@ -162,7 +162,8 @@ class OpenAir:
                 continue
             if surplus < 0.0:
                 velocity = self.velocities[node] = min(velocity, self._fastest(node))
-            if (surplus < 0.0 and velocity == 0.0) or not (starved := self._starved(node)):
+            starved = self._starved(node)
+            if (surplus < 0.0 and velocity == 0.0) or not starved:
                 continue
             area = sum(map(self._area, starved))
             # In a loop, some of what is let through comes round again. The last two trials show how much.
@@ -217,7 +218,8 @@ class OpenAir:
         above = level - grade
         if above[0] <= _HEAD:
             return 0.0
-        if not len(wet := np.flatnonzero(above < -_HEAD)):
+        wet = np.flatnonzero(above < -_HEAD)
+        if not len(wet):
             # Past the end, the level of a surface falls as in a shaft.
             return float(distance[-1] + max(above[-1], 0.0) * (way.far in self.stops))
         rows = [wet[0], wet[0] - 1]

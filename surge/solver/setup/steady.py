@@ -54,7 +54,8 @@ def solve_steady(system: System) -> Steady:
     hold_vacuums(system)
     check_node_pressures(system)
     nodes = system.nodes
-    if (follows := system.demands > 0.0).any():
+    follows = system.demands > 0.0
+    if follows.any():
         driving = np.maximum(nodes["head"] - nodes["elevation"], LEAST_DEMAND_HEAD)[follows]
         nodes["demand"][follows] = system.demands[follows] / np.sqrt(driving)
         nodes["tap_level"][follows] = nodes["head"][follows] - driving
@@ -112,7 +113,8 @@ class _Balance:
                 run(*arguments)
             heads = nodes["head"][self.free]
             self._refuse_absurd(heads)
-            if (culprit := self.clusters["culprit"].max(initial=-1)) >= 0:
+            culprit = self.clusters["culprit"].max(initial=-1)
+            if culprit >= 0:
                 raise SolverError(f"{self.system.name_of(culprit)}: the steady state (time 0) did not converge.")
             change, last = np.abs(heads - last), heads
             if change.max(initial=0.0) < _SETTLED_HEAD:
@@ -126,7 +128,8 @@ class _Balance:
         for branch in (*unbounded, *(system.first_column + racing)):
             message = "nothing limits the steady flow here: it joins different heads with no friction or loss"
             raise CaseError(system.case.locate(InputProblem(message, ("links", system.name_of(branch)))))
-        if (absurd := np.abs(heads) > _ABSURD_HEAD).any():
+        absurd = np.abs(heads) > _ABSURD_HEAD
+        if absurd.any():
             self._refuse_unsupplied(absurd)
 
     def _refuse_unsupplied(self, flagged: NDArray[np.bool_]) -> None:

@@ -27,18 +27,21 @@ def check_node_pressures(system: System) -> None:
     low = [node for node in np.flatnonzero(pressure_head < LEAST_DEMAND_HEAD).tolist() if node != DATUM]
     low = [node for node in low if node not in system.air.sunk and node not in system.air.vacuums]
     low.sort(key=pressure_head.__getitem__)
-    if boiling := [node for node in low if pressure_head[node] < context.vapour_pressure_head]:
+    boiling = [node for node in low if pressure_head[node] < context.vapour_pressure_head]
+    if boiling:
         places = [
             message("{node} ({head})", node=names[node], head=show(pressure_head[node], "head")) for node in boiling
         ]
         _refuse_boiling(system, places, ("nodes", names[boiling[0]]))
         system.nodes["vapour_head"][boiling] = NO_VAPOUR
     low = [node for node in low if not system.fixed[node]]
-    if sucking := [names[node] for node in low if pressure_head[node] < -_ROUNDING]:
+    sucking = [names[node] for node in low if pressure_head[node] < -_ROUNDING]
+    if sucking:
         context.warn("negative_pressure", sucking[0], f"The steady pressure is below zero at {some_of(sucking)}.")
     junctions = [(names[node], system.case.nodes.get(names[node])) for node in low]
     junctions = [(name, node) for name, node in junctions if name not in system.starts.running_heads]
-    if starved := [name for name, node in junctions if isinstance(node, Junction) and node.demand.bounds[1] > 0.0]:
+    starved = [name for name, node in junctions if isinstance(node, Junction) and node.demand.bounds[1] > 0.0]
+    if starved:
         text = message(
             "The demand at {nodes} has under {least} of steady pressure. It follows the head as if it had {least}, "
             "so that it does not act as a relief valve.",
@@ -57,7 +60,8 @@ def check_part_full(system: System) -> None:
     show, air = system.context.show, system.air
     for end, length in air.dry.items():
         segment, flow = system.topology.segments[end.segment], float(air.flows[end.segment])
-        if (flow := flow if end.is_source else -flow) < _NO_FLOW:
+        flow = flow if end.is_source else -flow
+        if flow < _NO_FLOW:
             continue
         distance, level = leg_profile(system, end)
         needed = (level + system.friction_loss(end.segment, flow) * distance / distance[-1])[distance <= length]
@@ -76,7 +80,8 @@ def check_part_full(system: System) -> None:
             text += advice("Put an air valve on the high point or the brow that follows.")
             system.context.warn("part_full", segment.name, text, doubt=backs_up)
     for each, site in zip(system.topology.placed, system.sites, strict=True):
-        if (given := getattr(each.element, "initial_level", None)) is not None:
+        given = getattr(each.element, "initial_level", None)
+        if given is not None:
             levels = [system.nodes["head"][each.source]]
             levels += [np.interp(length, *leg_profile(system, end)) for end, length in air.dry.items()]
             if np.abs(np.array(levels) - given).min() > _SURVEY_ERROR:
@@ -103,10 +108,12 @@ def check_pipe_pressures(
         )
         for name, point in worst.items()
     }
-    if boiling := [name for name, point in worst.items() if pressure_head[point] < context.vapour_pressure_head]:
-        _refuse_boiling(system, [places[name] for name in boiling], ("links", boiling[0], "profile"))
+    boiling = [name for name, point in worst.items() if pressure_head[point] < context.vapour_pressure_head]
     # In a straight pipe the least pressure is at a node, which has had its warning.
-    elif crests := [name for name in worst if system.case.links[name].profile is not None]:
+    crests = [name for name in worst if system.case.links[name].profile is not None]
+    if boiling:
+        _refuse_boiling(system, [places[name] for name in boiling], ("links", boiling[0], "profile"))
+    elif crests:
         text = message(
             "The steady pressure is below zero in {places}. The pipe is taken to run full there, as a siphon.",
             places=some_of([places[name] for name in crests], 5),
@@ -133,7 +140,8 @@ def check_walls(system: System) -> None:
             thin, thick = (link.wave_speed_in(case.liquid, formula) for formula in ("thin", "thick"))
             if thin and thick and thin > (1.0 + _THICK_WALL) * thick:
                 ratios[name] = thin / thick - 1.0
-    if names := sorted(ratios, key=ratios.__getitem__, reverse=True):
+    names = sorted(ratios, key=ratios.__getitem__, reverse=True)
+    if names:
         listed = some_of([f"{name} ({ratios[name]:+.0%})" for name in names], 5)
         text = f"The wall is too thick for the thin-wall formula, which overstates the wave speed in {listed}."
         system.context.warn("thick_wall", names[0], text + advice("Add `formula: thick` to the wall."))

@@ -18,7 +18,7 @@ from surge.elements.devices.air_inlet import AirInlet
 from surge.elements.links.column import COLUMN, ColumnState, loss_per_flow
 from surge.elements.nodes.cavity import CavityState
 from surge.errors import CaseError
-from surge.native import Struct, address, allocate
+from surge.native import Struct, address, allocate, dtype_of
 from surge.native.compiler import compiled
 from surge.physics import friction
 from surge.solver.setup.starts import Starts
@@ -75,8 +75,16 @@ class System:
         self.first_column = len(placed)
         self.first_demand = self.first_column + len(segments)
         self.first_cavity = self.first_demand + count
-        self.sources = [each.source for each in placed] + [each.source for each in segments] + 2 * list(range(count))
-        self.targets = [each.target for each in placed] + [each.target for each in segments] + 2 * count * [DATUM]
+        sources, targets = [each.source for each in segments], [each.target for each in segments]
+        self.sources = [each.source for each in placed] + sources + 2 * list(range(count))
+        self.targets = [each.target for each in placed] + targets + 2 * count * [DATUM]
+        # A row for each segment: its two nodes, and where it starts and ends along its pipe.
+        self.segment_ends = np.array([sources, targets], dtype=np.intp).T
+        self.segment_chainages = np.array([[each.start for each in segments], [each.end for each in segments]]).T
+        self.segment_lengths = self.segment_chainages[:, 1] - self.segment_chainages[:, 0]
+        liquid = self.context.liquid
+        speeds = [each.pipe.wave_speed_in(liquid) or settings.wave_speed or 0.0 for each in segments]
+        self.wave_speeds = np.array(speeds, dtype=float)
 
         self.nodes = allocate(Node, count)
         self.reservoirs = {
@@ -98,35 +106,13 @@ class System:
         self.pool["source"] = address(self.nodes, np.array(self.sources))
         self.pool["target"] = address(self.nodes, np.array(self.targets))
         self.pool["number"] = np.arange(len(self.pool))
-        self.columns = self.pool[self.first_column : self.first_demand].view(allocate(ColumnState, 0, stride).dtype)
-        self.cavities = self.pool[self.first_cavity :].view(allocate(CavityState, 0, stride).dtype)
+        self.columns = self.pool[self.first_column : self.first_demand].view(dtype_of(ColumnState, stride))
+        self.cavities = self.pool[self.first_cavity :].view(dtype_of(CavityState, stride))
         self._pack_columns()
 
-        start, elevations = address(self.pool), self.topology.elevations
-        ends = [side[self.first_column : self.first_demand] for side in (self.sources, self.targets)]
-        held = self.columns["area"] * [each.end - each.start for each in segments]
-        volumes = np.bincount(np.array(ends, dtype=np.intp).ravel(), np.concatenate([held, held]), count)
-        speeds = [each.pipe.wave_speed_in(case.liquid) or settings.wave_speed or 0.0 for each in segments]
-        self.wave_speeds, fastest = np.array(speeds, dtype=float), np.zeros(count)
-        for side in ends:
-            np.maximum.at(fastest, side, self.wave_speeds)
-        piped = fastest > 0.0
-        piped[[*self.reservoirs, *(each.source for each in placed if each.section == "devices")]] = False
         self.states: list[Any] = []
         self.sites: list[Site] = []
-        for number, (section, name, element, source, target) in enumerate(placed):
-            state = element.equations.state.from_address(start + number * stride)
-            site = Site(self.context, section, name, elevations[source], elevations[target], float(volumes[source]))
-            site.wave_speed = float(max(fastest[source], fastest[target]) or max(speeds, default=math.nan))
-            site.has_pipe = bool(piped[source]), bool(piped[target])
-            for role, entry in entries_of(element.equations).items():
-                setattr(state, role, entry)
-            if not element.never_opens:
-                element.pack(state, site)
-            self.states.append(state)
-            self.sites.append(site)
-        for inlet, owner in self.topology.air_inlets.items():
-            AirInlet.follow(self.states[inlet], self.states[owner])
+        self._pack_elements()
         self.commands = self._hand_to_controllers()
         self.raise_problems()
 
@@ -142,6 +128,10 @@ class System:
         if branch < self.first_column and self.topology.placed[branch].element.never_opens:
             return False
         return not self.dead[self.sources[branch]]
+
+    def live_segments(self) -> NDArray[np.intp]:
+        """The places in the topology of the segments that are in service."""
+        return np.flatnonzero(~np.array(self.dead)[self.segment_ends[:, 0]])
 
     def friction_loss(self, segment: int, flow: float) -> float:
         """The head that a full segment takes from a flow. It has the sign of the flow."""
@@ -161,11 +151,13 @@ class System:
 
     def link_branches(self) -> dict[str, int]:
         """The branch at the `from` end of each link."""
-        branches = {
-            each.name: number for number, each in reversed(list(enumerate(self.topology.segments, self.first_column)))
-        }
-        placed = enumerate(self.topology.placed)
-        return branches | {each.name: number for number, each in placed if each.section in ("links", "pipes")}
+        branches: dict[str, int] = {}
+        for number, segment in enumerate(self.topology.segments, self.first_column):
+            branches.setdefault(segment.name, number)
+        for number, each in enumerate(self.topology.placed):
+            if each.section in ("links", "pipes"):
+                branches[each.name] = number
+        return branches
 
     def records(self, kind: type[Struct], rows: Sequence[Mapping[str, Any]]) -> NDArray[np.void]:
         """An array of records with these fields, which lives as long as the system."""
@@ -206,6 +198,30 @@ class System:
         self.fix(DATUM, 0.0)
         for number, reservoir in self.reservoirs.items():
             self.fix(number, reservoir.head.initial)
+
+    def _pack_elements(self) -> None:
+        placed, elevations, count = self.topology.placed, self.topology.elevations, len(self.nodes)
+        # At each node: the volume of the pipes that meet there, and the greatest of their wave speeds.
+        held, ends = self.columns["area"] * self.segment_lengths, self.segment_ends.T.ravel()
+        volumes = np.bincount(ends, np.concatenate([held, held]), count)
+        fastest = np.zeros(count)
+        np.maximum.at(fastest, ends, np.concatenate([self.wave_speeds, self.wave_speeds]))
+        fastest_of_all = max(self.wave_speeds.tolist(), default=math.nan)
+        piped = fastest > 0.0
+        piped[[*self.reservoirs, *(each.source for each in placed if each.section == "devices")]] = False
+        for number, (section, name, element, source, target) in enumerate(placed):
+            state = element.equations.state.from_address(address(self.pool, number))
+            site = Site(self.context, section, name, elevations[source], elevations[target], float(volumes[source]))
+            site.wave_speed = float(max(fastest[source], fastest[target]) or fastest_of_all)
+            site.has_pipe = bool(piped[source]), bool(piped[target])
+            for role, entry in entries_of(element.equations).items():
+                setattr(state, role, entry)
+            if not element.never_opens:
+                element.pack(state, site)
+            self.states.append(state)
+            self.sites.append(site)
+        for inlet, owner in self.topology.air_inlets.items():
+            AirInlet.follow(self.states[inlet], self.states[owner])
 
     def _pack_columns(self) -> None:
         columns, segments = self.columns, self.topology.segments

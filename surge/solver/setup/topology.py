@@ -107,7 +107,8 @@ def topology_of(case: Case, starts: Starts) -> Topology:
                     draw = Draw.model_construct(schedule=schedule, follows_pressure=follows, running_head=running_head)
                     topology.placed.append(Placed("nodes", name, draw, topology.numbers[name], DATUM))
     for name, reservoir in case.nodes.items():
-        if isinstance(reservoir, Reservoir) and (level := reservoir.moving_level):
+        level = reservoir.moving_level if isinstance(reservoir, Reservoir) else None
+        if level:
             topology.placed.append(Placed("nodes", name, level, topology.numbers[name], DATUM))
     for name, outfall in case.nodes.items():
         if isinstance(outfall, Outfall):
@@ -118,14 +119,17 @@ def topology_of(case: Case, starts: Starts) -> Topology:
 
 def _add_air_inlets(topology: Topology) -> None:
     """Each open tank and each hole that admits air gets a second branch, for that air."""
+    ways = [each.element.air_way() for each in topology.placed]
+    if not (any(ways) and topology.segments):
+        return
     widest: dict[int, float] = {}  # the bore at each node
     for pipe in topology.segments:
         for node in (pipe.source, pipe.target):
             widest[node] = max(widest.get(node, 0.0), pipe.pipe.diameter)
-    for number, each in enumerate(list(topology.placed)):
-        way = each.element.air_way()
-        if way is None or not widest:
+    for number, way in enumerate(ways):
+        if way is None:
             continue
+        each = topology.placed[number]
         bore = widest.get(each.source) or max(widest.values())  # It may feed the pipes through a valve or a pump.
         topology.air_inlets[len(topology.placed)] = number
         topology.placed.append(Placed("air", each.name, AirInlet.of(way, bore), each.source, DATUM))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from surge.elements.base.branch import EVENT_CAPACITY, FIXED, Clock, LogEntry, Node
 from surge.errors import SolverError
-from surge.native import Function, address, allocate
+from surge.native import Function, address, dtype_of
 from surge.native.compiler import compiled
 from surge.native.lanes import WIDTH
 from surge.solver.output.histories import Recorder
@@ -26,7 +26,7 @@ from surge.solver.pockets.packing import Pockets
 from surge.solver.pockets.pipe_cavities import cover_dry_points
 from surge.solver.pockets.stage import move_surfaces
 from surge.solver.setup.graph import components
-from surge.solver.setup.grid import Grid
+from surge.solver.setup.grid import Grid, failure_advice
 from surge.solver.setup.junctions import join
 from surge.solver.setup.mesh import Mesh, Places
 from surge.solver.setup.open_air import vents_of
@@ -64,10 +64,10 @@ class Transient:
         self.clusters = clusters, substep_clusters = join(system, grid, places, mesh)
         self.recorder = recorder = Recorder(system, grid, places, mesh, selection)
         recorder.start_from(steady.heads, system.columns["flow"][grid.segments])
-        varying = [(node, each.head) for node, each in system.reservoirs.items() if not each.head.is_constant]
-        levels = [
-            {"node": address(system.nodes, node), "schedule": system.context.signal(head)} for node, head in varying
-        ]
+        levels = []
+        for node, reservoir in system.reservoirs.items():
+            if not reservoir.head.is_constant:
+                levels.append({"node": address(system.nodes, node), "schedule": system.context.signal(reservoir.head)})
         self._levels = system.records(Level, levels)
         self.triggers, self.controllers = pack_triggers(system, recorder), pack_controllers(system, recorder)
         self.open_ends = system.records(OpenEnd, open_ends(system, grid, mesh))
@@ -76,10 +76,10 @@ class Transient:
         ports = self._ports() if grid.substeps else []
         watched = recorder.watched_groups | {port.pop("next_cell") // WIDTH for port in ports}
         self.ports = system.records(Port, ports)
-        self._watched = sorted(group for group in watched if group >= mesh.groups[:short].sum())
+        self._watched = sorted(group for group in watched if group >= mesh.substepped_cells // WIDTH)
         self._pieces = dict(zip(mesh.elastic[short:].tolist(), pieces[short:], strict=True))
 
-        self.log = np.empty(EVENT_CAPACITY + 64 * system.first_column, allocate(LogEntry, 0).dtype)
+        self.log = np.empty(EVENT_CAPACITY + 64 * system.first_column, dtype_of(LogEntry))
         self.clock = Clock(time=start, step=grid.time_step, log=address(self.log))
         self.tier = self._tier(grid.time_step, mesh.points, mesh.elastic_segments[short:], clusters, [])
         self.model = Model(
@@ -93,10 +93,8 @@ class Transient:
         if grid.substeps:
             substepping = self._substeps(substep_clusters, pieces[:short])
             tiers.append(Tier.from_address(cast(int, substepping.tier)))
-            self.model.substepping, self.model.take_substeps = (
-                address(substepping),
-                Function(compiled(take_substeps).address),
-            )
+            self.model.substepping = address(substepping)
+            self.model.take_substeps = Function(compiled(take_substeps).address)
         self.pockets: Pockets | None = None
         if vents_of(system) or system.air.vacuums:
             self.add_pockets()
@@ -122,7 +120,8 @@ class Transient:
         if self.pockets:
             barrels = self.pockets.barrels
             for segment in [each for each in pieces if not barrels["is_tiled"][each]]:
-                if (piece := pieces[segment]).stop - piece.first >= SHORTEST_TILED:
+                piece = pieces[segment]
+                if piece.stop - piece.first >= SHORTEST_TILED:
                     outside = [group for group in watched if not piece.first <= group < piece.stop]
                     whole.append(pieces.pop(segment)._replace(watched=outside != watched))
                     watched = outside
@@ -198,10 +197,8 @@ class Transient:
 
     def _substeps(self, clusters: NDArray[np.void], pieces: list[Piece]) -> Substepping:
         system, grid, mesh, recorder = self.system, self.grid, self.mesh, self.recorder
-        spans, segments = (
-            [piece._replace(watched=True) for piece in pieces],
-            mesh.elastic_segments[: mesh.substepped_count],
-        )
+        spans = [piece._replace(watched=True) for piece in pieces]
+        segments = mesh.elastic_segments[: mesh.substepped_count]
         tier = self._tier(grid.time_step / grid.substeps, mesh.substep_points, segments, clusters, spans)
         nodes, count = np.flatnonzero(grid.substepped_nodes), len(system.nodes)
         channels = np.concatenate([nodes, count + nodes, 2 * count + np.arange(2 * len(recorder.taps))])
@@ -260,16 +257,20 @@ class Transient:
                 yield
 
     def _check(self) -> None:
-        system, when = self.system, f"{self.clock.time:.6g} s"
-        advice = "Try a shorter `time_step`, and check the element's parameters."
+        """Raise SolverError if a step has failed."""
+        system = self.system
+        finite_heads = np.isfinite(system.nodes["head"])
+        finite_flows = np.isfinite(self.mesh.elastic_segments["flow"])
         if self.tier.culprit >= 0:
-            raise SolverError(f"{system.name_of(self.tier.culprit)}: the solve failed at {when}. {advice}")
-        if not (finite := np.isfinite(system.nodes["head"])).all():
-            raise SolverError(f"{system.topology.names[finite.argmin()]}: the head ran away by {when}. {advice}")
-        # Between two reservoirs no node would show it.
-        if not (finite := np.isfinite(self.mesh.elastic_segments["flow"])).all():
-            pipe = system.topology.segments[self.grid.segments[self.mesh.elastic[finite.argmin()]]].name
-            raise SolverError(f"{pipe}: the flow ran away by {when}. {advice}")
+            failure = f"{system.name_of(self.tier.culprit)}: the solve failed at"
+        elif not finite_heads.all():
+            failure = f"{system.topology.names[finite_heads.argmin()]}: the head ran away by"
+        elif not finite_flows.all():  # Between two reservoirs no node would show it.
+            segment = self.grid.segments[self.mesh.elastic[finite_flows.argmin()]]
+            failure = f"{system.topology.segments[segment].name}: the flow ran away by"
+        else:
+            return
+        raise SolverError(f"{failure} {self.clock.time:.6g} s. {failure_advice(system, self.grid)}")
 
 
 def _arrays(**records: NDArray[np.void]) -> dict[str, int]:

@@ -34,7 +34,7 @@ def _bytes_of(owner: Any) -> list[NDArray[np.uint8]]:
 
 def copy_of(records: NDArray[np.void]) -> NDArray[np.void]:
     """A copy of an array of records, byte by byte. numpy's own goes field by field, which is many times slower."""
-    return np.frombuffer(bytearray(records.view(np.uint8)), records.dtype)
+    return np.frombuffer(bytearray(records.tobytes()), records.dtype)
 
 
 class Memory:

@@ -136,7 +136,7 @@ class RecordShape:
         places = places[order]
         if not places.size or not self.places.size:
             return
-        if places.shape == self.places.shape and np.allclose(places, self.places, rtol=0.0, atol=1e-9):
+        if places.shape == self.places.shape and np.abs(places - self.places).max() <= 1e-9:
             for name, sign in ENVELOPES.items():
                 _keep(record, name, result.variables[name].values[order], sign)
             return

@@ -80,11 +80,12 @@ def _put_down(forward: Floats, backward: Floats, group: int, lead: int, held: tu
 
 @kernel
 def _follow(
-    held: tuple[Lanes, Lanes, Lanes], c_plus: Lanes, c_minus: Lanes, viscous: Lanes, square: Lanes
-) -> tuple[tuple[Lanes, Lanes, Lanes], Lanes, Lanes]:
+    held: tuple[Lanes, Lanes, Lanes], invariants: tuple[Lanes, Lanes], viscous: Lanes, square: Lanes
+) -> tuple[tuple[Lanes, Lanes, Lanes], tuple[Lanes, Lanes]]:
     """Given a group that has had one step, take the next step in the group before it."""
-    onward, back = apply_friction(held[0], slide(held[2], c_minus, 1), viscous, square)
-    return (slide(held[1], c_plus, 7), c_plus, c_minus), onward, back
+    c_plus, c_minus = invariants
+    stepped = apply_friction(held[0], slide(held[2], c_minus, 1), viscous, square)
+    return (slide(held[1], c_plus, 7), c_plus, c_minus), stepped
 
 
 @kernel
@@ -106,14 +107,21 @@ def advance_calm(points: Points, tile: Span, step: int, block: int) -> None:
         forward, backward = windows(points, step + lead)
         second, third = _take_up(forward, backward, first, 1), _take_up(forward, backward, first, 2)
         fourth = _take_up(forward, backward, first, 3)
-        for group in range(first, stop):
-            index = group * WIDTH
-            c_plus, c_minus = apply_friction(load(forward, index), load(backward, index), viscous, square)
-            second, c_plus, c_minus = _follow(second, c_plus, c_minus, viscous, square)
-            third, c_plus, c_minus = _follow(third, c_plus, c_minus, viscous, square)
-            fourth, c_plus, c_minus = _follow(fourth, c_plus, c_minus, viscous, square)
-            store(forward, index - 3 * WIDTH - 3, c_plus)
-            store(backward, index - 3 * WIDTH + 3, c_minus)
+        # Each step takes the group that the step before it left in the last round. So the four steps of a round do not
+        # wait for each other, and the processor overlaps them.
+        after_first = after_second = after_third = spread(0.0), spread(0.0)
+        for group in range(first, stop + FUSED - 1):
+            if group >= first + 3:
+                fourth, (c_plus, c_minus) = _follow(fourth, after_third, viscous, square)
+                store(forward, (group - 6) * WIDTH - 3, c_plus)
+                store(backward, (group - 6) * WIDTH + 3, c_minus)
+            if first + 2 <= group < stop + 2:
+                third, after_third = _follow(third, after_second, viscous, square)
+            if first + 1 <= group < stop + 1:
+                second, after_second = _follow(second, after_first, viscous, square)
+            if group < stop:
+                index = group * WIDTH
+                after_first = apply_friction(load(forward, index), load(backward, index), viscous, square)
         _put_down(forward, backward, stop, 3, fourth)
         _put_down(forward, backward, stop, 2, third)
         _put_down(forward, backward, stop, 1, second)

@@ -49,7 +49,8 @@ def tile(pipes: list[Piece], watched: list[int], threads: int) -> tuple[list[Pie
                 first = stop - 1
             spans.append(pipe if (first, stop) == pipe[:2] else pipe._replace(first=first, stop=stop))
             if stop < pipe.stop:
-                spans.append(pipe._replace(first=pending.pop(), stop=stop + 1, watched=True))
+                # The detailed kernel keeps every head anyway, so its spans can be joined again.
+                spans.append(pipe._replace(first=pending.pop(), stop=stop + 1, watched=not pipe.kernel))
             first = stop + 1
 
     workloads: list[list[Piece]] = [[] for _ in range(threads)]
