@@ -96,7 +96,8 @@ def solve(main: Main, reservoir_head: float, outflow: Callable[[float], float], 
         wall.advance(new_head - head)
 
         head = new_head
-        arriving[1:], leaving[:-1] = (c_plus - head[1:]) / impedance, (head[:-1] - c_minus) / impedance
+        arriving[1:] = (c_plus - head[1:]) / impedance
+        leaving[:-1] = (head[:-1] - c_minus) / impedance
         arriving[0], leaving[-1] = leaving[0], arriving[-1]
         heads.append(head)
         cavities.append(cavity)
@@ -129,7 +130,8 @@ class _UnsteadyFriction:
             reynolds = abs(flow) / main.area * main.diameter / main.viscosity
             step = 4.0 * main.viscosity * main.time_step / main.diameter**2
             self.decay, self.gain = recursion_terms(reynolds, main.relative_roughness, step)
-        self.terms, self.last_flow = np.zeros((main.reaches + 1, len(self.decay))), np.full(main.reaches + 1, flow)
+        self.terms = np.zeros((main.reaches + 1, len(self.decay)))
+        self.last_flow = np.full(main.reaches + 1, flow)
 
     def loss(self, flow: Array) -> Array:
         self.terms = self.decay * self.terms + self.gain * (flow - self.last_flow)[:, None]
@@ -152,7 +154,8 @@ class _Creep:
         lengths = np.concatenate([[0.0], np.full(main.reaches - 1, main.reach), [0.0]])
         np.add.at(lengths, [1, -2], 0.5 * main.reach * (main.reaches > 1))
         volumes = main.area * lengths[:, None] * softness
-        self.storage, self.weights = volumes @ (1.0 - self.relaxed / steps), volumes * self.relaxed**2 / steps
+        self.storage = volumes @ (1.0 - self.relaxed / steps)
+        self.weights = volumes * self.relaxed**2 / steps
         self.earlier = np.zeros_like(volumes)
 
     def volume(self, rise: Array) -> Array:

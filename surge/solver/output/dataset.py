@@ -161,7 +161,7 @@ def findings_of_stages(stages: list[Stage], grid: Grid, places: Places, *, even:
     add("flow_steady", run.steady.flows[system.first_column + grid.segments[first]])
     add("friction_factor", run.steady.friction_factors[grid.segments[first]])
     for name, values in _facts_of(run).items():
-        add(name, values, after=("curve_point",) * (values.ndim - 1))
+        add(name, values, after=("curve_point",) if values.ndim == 2 else ())
     events = _read_log(stages)
     if events:
         when, elements, kinds, figures = zip(*events, strict=True)
@@ -190,8 +190,10 @@ def _warn_of_forces(stages: list[Stage], variables: dict[str, Array]) -> None:
     """Each force is judged on the grid on which it was largest."""
     if "force_extremes" not in variables:
         return
-    sizes, times = np.nan_to_num(np.abs(variables["force_extremes"].values)), variables["force_extremes_time"].values
-    peaks, peak_times = sizes.max(axis=0), times[sizes.argmax(axis=0), np.arange(sizes.shape[1])]
+    sizes = np.nan_to_num(np.abs(variables["force_extremes"].values))
+    times = variables["force_extremes_time"].values
+    peaks = sizes.max(axis=0)
+    peak_times = times[sizes.argmax(axis=0), np.arange(sizes.shape[1])]
     for last in periods_of(stages):
         assert last.transient.recorder.forces
         is_own = (peak_times > last.transient.start) & (peak_times <= last.end + 1e-9)
@@ -252,7 +254,8 @@ def _attributes(stages: list[Stage], grid: Grid, times: np.ndarray, even: bool) 
             )
             context.warn("thinned", "settings", text)
     else:
-        output_step, is_thinned = case.settings.output_step or float(np.diff(times).min()), len(times) <= steps
+        output_step = case.settings.output_step or float(np.diff(times).min())
+        is_thinned = len(times) <= steps
     substep = min(last.time_step / max(last.transient.grid.substeps, 1) for last in periods)
     return {
         "format": FORMAT,

@@ -84,12 +84,16 @@ class Forces:
 
     def _lay_valve(self, force: np.void, link: str, bores: tuple[float, float]) -> None:
         system, context = self._system, self._system.context
-        branch, before, after = system.place_of("links", link), bore_area(bores[0]), bore_area(bores[1])
+        branch = system.place_of("links", link)
+        before = bore_area(bores[0])
+        after = bore_area(bores[1])
         source, target = system.sources[branch], system.targets[branch]
-        force["is_fitting"], force["per_flow_squared"] = True, context.liquid.density * (1.0 / before - 1.0 / after)
+        force["is_fitting"] = True
+        force["per_flow_squared"] = context.liquid.density * (1.0 / before - 1.0 / after)
         force["head"], force["head_after"] = address(system.nodes["head"], np.array([source, target]))
         force["elevation"], force["elevation_after"] = system.nodes["elevation"][[source, target]]
-        force["per_head"], force["per_head_after"] = context.specific_weight * before, context.specific_weight * after
+        force["per_head"] = context.specific_weight * before
+        force["per_head_after"] = context.specific_weight * after
         flow = {
             "column_flow": address(system.pool["flow"], branch),
             "weights": address(context.keep(np.ones(1))),

@@ -134,8 +134,10 @@ class Recorder:
     def continue_traces(self, earlier: NDArray[np.void], ratio: float) -> None:
         """Go on from the traces of another grid, whose step was shorter by this `ratio`, so that no bend shows."""
         count = self.recording.trace_count
-        last, change = earlier["last"][:count], ratio * (earlier["last"] - earlier["before"])[:count]
-        self.traces["last"][:count], self.traces["before"][:count] = last - change, last - 2.0 * change
+        last = earlier["last"][:count]
+        change = ratio * (last - earlier["before"][:count])
+        self.traces["last"][:count] = last - change
+        self.traces["before"][:count] = last - 2.0 * change
 
     def forget_extremes(self) -> None:
         """Start a new stage."""
@@ -154,10 +156,13 @@ class Recorder:
             own = own[own >= 0]
             self.channels["margin"][own] = _FORCE_MARGIN
             self.watched_groups |= forces.watched_groups
-            recording.bend_taps, recording.bend_count = address(forces.taps), len(forces.taps)
-            recording.forces, recording.force_count = address(forces.records), len(forces.records)
+            recording.bend_taps = address(forces.taps)
+            recording.bend_count = len(forces.taps)
+            recording.forces = address(forces.records)
+            recording.force_count = len(forces.records)
             if len(own):
-                recording.force_channels, recording.force_channel_count = address(self.channels, own[0]), len(own)
+                recording.force_channels = address(self.channels, own[0])
+                recording.force_channel_count = len(own)
         self.stations, self.means = None, None
         if checks and checks.fatigue and self._grid.pipes:
             self.stations = Stations(system, self._grid, self._places, self._mesh)
@@ -262,7 +267,8 @@ class Recorder:
         sources[system.first_column + grid.segments[mesh.elastic]] = address(
             mesh.elastic_segments["flow"], np.arange(len(mesh.elastic))
         )
-        self._segment_flows, addresses = sources[system.first_column + grid.segments], sources.tolist()
+        self._segment_flows = sources[system.first_column + grid.segments]
+        addresses = sources.tolist()
         return {name: addresses[branch] for name, branch in system.link_branches().items()}
 
     def _place_tap(self, tap: Any, probe: Probe) -> float:

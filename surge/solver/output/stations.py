@@ -50,8 +50,10 @@ class Stations:
         self.points, self.fractions = station_points(case, grid, places)
         points = self.points
 
-        sources, cells = np.zeros(len(places.head), dtype=np.intp), np.full(len(places.head), -1)
-        cells[mesh.gridded], sources[mesh.gridded] = mesh.cells, address(mesh.arrays["head"], mesh.cells)
+        sources = np.zeros(len(places.head), dtype=np.intp)
+        cells = np.full(len(places.head), -1)
+        cells[mesh.gridded] = mesh.cells
+        sources[mesh.gridded] = address(mesh.arrays["head"], mesh.cells)
         for ends, nodes in ((places.first, places.sources), (places.last, places.targets)):
             cells[ends], sources[ends] = -1, address(system.nodes["head"], nodes)
         self.watched_groups = {cell // WIDTH for cell in cells[self.points].tolist() if cell >= 0}

@@ -113,7 +113,8 @@ def log_turns(turns: Turns, step: int) -> None:
                     turn = turns.log[turns.count]
                     turn.station, turn.step, turn.head = index, step, station.extreme
                 turns.count += 1
-            station.direction, station.extreme = 1.0 if change > 0.0 else -1.0, station.head[0]
+            station.direction = 1.0 if change > 0.0 else -1.0
+            station.extreme = station.head[0]
 
 
 @struct

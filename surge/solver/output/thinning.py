@@ -35,7 +35,8 @@ def select_rows(times: Floats, rows: int, values: Floats, columns: int, room: Fl
             slope = (values[row * columns + column] - values[last * columns + column]) * rate
             least, most = room[column], room[columns + column]
             fits &= (least <= slope) & (slope <= most)
-            room[column], room[columns + column] = max(least, slope - rate), min(most, slope + rate)
+            room[column] = max(least, slope - rate)
+            room[columns + column] = min(most, slope + rate)
         if fits or row == last + 1:
             row += 1
         else:

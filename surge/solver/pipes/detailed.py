@@ -70,12 +70,14 @@ def _drag(law: Law, flow: Lanes, follows_flow: bool) -> Lanes:
 @kernel
 def _unsteady_loss(detail: Detail, own: int, flow: Lanes, step: int) -> Lanes:
     """Half the unsteady loss (9) in a reach. Storing the terms is the main cost, so they catch up every second step."""
-    change, kept = flow - load(detail.last_flow, own) + _TRACE, load(detail.friction_kept, own)
+    change = flow - load(detail.last_flow, own) + _TRACE
+    kept = load(detail.friction_kept, own)
     store(detail.last_flow, own, flow)
     if step & 1:
         store(detail.friction_kept, own, change)
         return add_product(kept, detail.friction_gain, change)
-    memory, weights = shifted(detail.friction_memory, own * detail.friction_terms), detail.friction_weights
+    memory = shifted(detail.friction_memory, own * detail.friction_terms)
+    weights = detail.friction_weights
     now = following = spread(0.0)
     for term in range(detail.friction_terms):
         decay = weights[3 * term]
@@ -90,7 +92,8 @@ def _unsteady_loss(detail: Detail, own: int, flow: Lanes, step: int) -> Lanes:
 @kernel
 def _creep(detail: Detail, own: int, rise: Lanes) -> None:
     """Advance the wall's terms (10) by a step in which the head rose by `rise`."""
-    memory, weights = shifted(detail.creep_memory, own * detail.creep_terms), detail.creep_weights
+    memory = shifted(detail.creep_memory, own * detail.creep_terms)
+    weights = detail.creep_weights
     pending, rise = spread(0.0), rise + _TRACE
     for term in range(detail.creep_terms):
         value = add_product(rise, weights[2 * term], load(memory, term * WIDTH))
@@ -122,7 +125,9 @@ def _gas_void(gas: Lanes, short: Lanes, last: Lanes) -> tuple[Lanes, bool]:
 @kernel
 def _settle(points: Points, detail: Detail, index: int, free: Lanes, step: int, gas: bool, creep: bool) -> Lanes:
     """The head once the wall and the cavity have had their share of the `free` head. Updates them and the envelope."""
-    own, vapour, cavity = index - detail.start, load(points.vapour, index), load(points.cavity, index)
+    own = index - detail.start
+    vapour = load(points.vapour, index)
+    cavity = load(points.cavity, index)
     filled, give, last_head = free - cavity, spread(1.0), load(points.head, index)
     if creep:
         give = load(detail.creep_give, own)

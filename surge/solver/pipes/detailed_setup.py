@@ -59,8 +59,10 @@ class _DetailBuilder:
     def __init__(self, system: System, grid: Grid, mesh: Mesh, segment: int, cells: int) -> None:
         self.system, self.mesh, self.cells = system, mesh, cells
         self.time_step = float(grid.time_steps[segment])
-        self.reaches, self.wave_speed = int(grid.reaches[segment]), float(grid.wave_speed_used[segment])
-        self.impedance, self.place = float(mesh.impedance[segment]), int(grid.segments[segment])
+        self.reaches = int(grid.reaches[segment])
+        self.wave_speed = float(grid.wave_speed_used[segment])
+        self.impedance = float(mesh.impedance[segment])
+        self.place = int(grid.segments[segment])
         self.column = system.columns[self.place]
         self.detail = system.context.keep(Detail(start=int(mesh.first_cell[segment])))
         self._arrays = mesh.details.setdefault(segment, {})

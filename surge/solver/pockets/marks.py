@@ -75,7 +75,9 @@ def warn_of_air(pockets: Pockets) -> None:
     show, names = system.context.show, system.topology.names
     found: dict[str, list[tuple[float, str, str]]] = {"low": [], "met": [], "reservoir": [], "node": []}
     for number in np.flatnonzero(np.isfinite(np.minimum(legs["low_point_time"], legs["far_end_time"]))).tolist():
-        leg, end, far = legs[number], pockets.end_of(number), int(pockets.leg_nodes[number ^ 1])
+        leg = legs[number]
+        end = pockets.end_of(number)
+        far = int(pockets.leg_nodes[number ^ 1])
         segment = system.topology.segments[end.segment]
         if 0.0 < leg["low_point_time"] < math.inf:
             chainage = chainage_of(system, end, leg["low_point"])
@@ -84,7 +86,8 @@ def warn_of_air(pockets: Pockets) -> None:
         time = leg["far_end_time"]
         if math.isfinite(time):
             if far not in pockets.nodes:
-                found["reservoir"] += [(time, names[far], names[far])] * bool(time > 2.0 * pockets.grid.time_step)
+                if time > 2.0 * pockets.grid.time_step:
+                    found["reservoir"].append((time, names[far], names[far]))
             elif leg["met_air"] and not pockets.spaces["is_outfall"][pockets.nodes.index(far)]:
                 found["met"].append((time, segment.name, segment.name))
     pipes = np.bincount(pockets.leg_nodes, minlength=len(names))
@@ -92,7 +95,8 @@ def warn_of_air(pockets: Pockets) -> None:
         if 0.0 < space["reached_time"] < math.inf:
             own = [each for each in system.topology.placed if node in (each.source, each.target)]
             things = [e.name for e in own if e.target != DATUM or not isinstance(e.element, AirValve | AirInlet)]
-            things = [names[node]] * int(pipes[node] > 2) + things
+            if pipes[node] > 2:
+                things.insert(0, names[node])
             if things and node not in pockets.vents:
                 found["node"].append((space["reached_time"], things[0], things[0]))
         if space["most_vapour_beyond"] > min(space["large_volume"], _LARGE_BORES * space["small_cavity"]) > 0.0:

@@ -32,7 +32,8 @@ class Pockets:
     def __init__(self, system: System, grid: Grid, places: Places, mesh: Mesh, tiers: tuple[int, int]) -> None:
         """`tiers` has the addresses of the tier of the time step and that of the sub-steps."""
         self.system, self.grid, self.places = system, grid, places
-        self.vents, stops = vents_of(system, with_inlets=True), set(np.flatnonzero(system.fixed).tolist())
+        self.vents = vents_of(system, with_inlets=True)
+        stops = set(np.flatnonzero(system.fixed).tolist())
         elevations = system.topology.elevations
         self.nodes = sorted(set(range(len(elevations))) - stops, key=lambda node: -elevations[node])
         self.spaces, count = allocate(Space, len(self.nodes)), len(grid.segments)
@@ -105,7 +106,8 @@ class Pockets:
         system, places, legs = self.system, self.places, self.legs
         own = np.arange(len(legs))
         self.leg_nodes = np.column_stack([places.sources, places.targets]).ravel()
-        legs["space"], legs["barrel"] = self._space_at[self.leg_nodes], address(self.barrels, own // 2)
+        legs["space"] = self._space_at[self.leg_nodes]
+        legs["barrel"] = address(self.barrels, own // 2)
         legs["other"], legs["sign"] = address(legs, own ^ 1), 1 - 2 * (own % 2)
         legs["low_point_time"] = legs["far_end_time"] = math.inf
         legs["durations"] = address(self.durations.ravel(), own % 2 * len(places.head) + places.first[own // 2])
@@ -116,7 +118,8 @@ class Pockets:
             if node not in self._rank:
                 continue
             space = self.spaces[self._rank[node]]
-            bore, far = system.topology.segments[end.segment].pipe.diameter, int(self.leg_nodes[number ^ 1])
+            bore = system.topology.segments[end.segment].pipe.diameter
+            far = int(self.leg_nodes[number ^ 1])
             leg["next"], space["legs"] = space["legs"], address(legs, number)
             # A climb of less than the bore does not seal the pipe, and may be no more than the survey's scatter.
             climb = level - np.minimum.accumulate(level) - bore
@@ -126,7 +129,8 @@ class Pockets:
             runs_down = end.segment in system.air.empty and flow > 1e-9
             falls = level[-1] < level[0] and level.max() <= level[0] + bore
             if self._rank.get(far, -1) > self._rank[node] and (falls or runs_down):
-                leg["is_chute"], leg["capacity"] = True, self._capacity(end.segment, level[0] - level[-1])
+                leg["is_chute"] = True
+                leg["capacity"] = self._capacity(end.segment, level[0] - level[-1])
 
     def _capacity(self, segment: int, fall: float) -> float:
         """The flow whose friction in the full pipe takes the whole `fall`."""
@@ -146,7 +150,8 @@ class Pockets:
         system, spaces, nodes = self.system, self.spaces, self.system.nodes
         areas = np.zeros(len(nodes))
         np.maximum.at(areas, self.leg_nodes, np.repeat(self.barrels["area"], 2))
-        spaces["node"], spaces["pocket"] = address(nodes, np.array(self.nodes)), self._space_at[self.nodes]
+        spaces["node"] = address(nodes, np.array(self.nodes))
+        spaces["pocket"] = self._space_at[self.nodes]
         spaces["area"] = np.where(areas > 0.0, areas, areas.max() or _NO_PIPE_AREA)[self.nodes]
         spaces["conductance"], spaces["outflow"] = nodes["conductance"][self.nodes], nodes["outflow"][self.nodes]
         spaces["small_cavity"] = small_cavities(system, self.grid, self.places)[self.nodes]
@@ -186,7 +191,9 @@ class Pockets:
         for number, node in enumerate(self.leg_nodes.tolist()):
             if node not in steady.pressures:
                 continue
-            end, barrel, space = self.end_of(number), self.barrels[number // 2], spaces[self._rank[node]]
+            end = self.end_of(number)
+            barrel = self.barrels[number // 2]
+            space = spaces[self._rank[node]]
             length = steady.dry.get(end, 0.0)
             if end.segment in steady.empty:
                 barrel["is_empty"] = barrel["holds_air"] = True
@@ -200,7 +207,8 @@ class Pockets:
                 legs["front"][number] = min(math.ceil(reaches), most) if reaches > 0.5 else 0
                 if 0 < most < reaches:  # The front is on the dry side. Its wall and its gas start from its own head.
                     rank = most if end.is_source else barrel["reaches"] - most
-                    cell, grade = barrel["first"] + rank, self.places.grade[self.places.first[number // 2] + rank]
+                    cell = barrel["first"] + rank
+                    grade = self.places.grade[self.places.first[number // 2] + rank]
                     head, vapour = mesh.arrays["head"], mesh.arrays["vapour"][cell]
                     mesh.arrays["cavity"][cell] *= (head[cell] - vapour) / max(grade - vapour, 1e-6)
                     head[cell] = grade
@@ -214,7 +222,8 @@ class Pockets:
             space["volume"] += space["beyond"]
             ratio = 1.0 + pressure_head / system.context.atmospheric_head
             compression = ratio ** (1.0 / system.states[own[0]].polytropic) if own else ratio
-            space["has_air"], space["free_air"] = True, (space["volume"] + rooms[node]) * compression
+            space["has_air"] = True
+            space["free_air"] = (space["volume"] + rooms[node]) * compression
             for number in own:
                 state = system.states[number]
                 space["intake"] += state.flow

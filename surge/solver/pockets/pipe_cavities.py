@@ -179,7 +179,9 @@ def open_pipe_cavities(air: Air, step: int) -> None:
             continue
         cavity, cell = air.cavities[index], barrel.first + found
         air.cavity_count, air.is_present = max(air.cavity_count, index + 1), True
-        cavity.is_open, cavity.barrel_number, cavity.chainage = True, number, _crest_near(barrel, found)
+        cavity.is_open = True
+        cavity.barrel_number = number
+        cavity.chainage = _crest_near(barrel, found)
         cavity.flow_before = (points.vapour[cell] - 2.0 * backward[cell]) * barrel.conductance
         cavity.flow_after = (2.0 * forward[cell] - points.vapour[cell]) * barrel.conductance
         # The cavity lies on the side of the water that leaves it, or else on both.
@@ -218,7 +220,9 @@ def _join_cavities(cavity: PipeCavity, later: PipeCavity, barrel: Barrel) -> Non
     """Two cavities that touch go on as one, from the higher of their two places."""
     length = cavity.before + cavity.after + later.before + later.after
     if barrel.elevation[later.middle] > barrel.elevation[cavity.middle]:
-        cavity.chainage, cavity.middle, cavity.before = later.chainage, later.middle, length - later.after
+        cavity.chainage = later.chainage
+        cavity.middle = later.middle
+        cavity.before = length - later.after
     cavity.after = length - cavity.before
     cavity.front_before = min(cavity.front_before, later.front_before)
     cavity.front_after = max(cavity.front_after, later.front_after)

@@ -26,7 +26,8 @@ def read_vents(space: Space) -> float:
     volume, space.free_air, vent = 0.0, 0.0, space.vents
     while vent:
         if not vent.state.shared:
-            volume, space.free_air = volume + vent.state.gas_volume, space.free_air + vent.state.free_air
+            volume = volume + vent.state.gas_volume
+            space.free_air = space.free_air + vent.state.free_air
         vent = vent.next
     return volume
 

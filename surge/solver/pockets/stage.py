@@ -109,7 +109,8 @@ def _keep_figures(space: Space, time: float) -> None:
     space.recent_high = max(space.recent_high, space.whole_air)
     space.recent_low = min(space.recent_low, space.whole_air)
     if has_air:
-        space.reached_time, space.most_beyond = min(space.reached_time, time), max(space.most_beyond, space.beyond)
+        space.reached_time = min(space.reached_time, time)
+        space.most_beyond = max(space.most_beyond, space.beyond)
         if space.beyond > space.large_volume:
             space.large_time = min(space.large_time, time)
     elif space.has_air:

@@ -60,7 +60,8 @@ def take_cavity(barrel: Barrel, cell: int) -> float:
     volume = volume_scale(barrel) * points.cavity[cell]
     if volume <= _LEAST_CAVITY * barrel.area * barrel.length / barrel.reaches:
         return 0.0
-    points.cavity[cell], points.head_min[cell] = 0.0, min(points.head_min[cell], points.vapour[cell])
+    points.cavity[cell] = 0.0
+    points.head_min[cell] = min(points.head_min[cell], points.vapour[cell])
     return volume
 
 
@@ -98,8 +99,10 @@ def cover_legs(air: Air, tier: Tier, step: int) -> None:
                         points.cavity[first + rank] = 0.0
             if leg.front:
                 wet = min(max((leg.front - dry_reaches(leg)) * (2.0 if leg.front == 1 else 1.0), 0.0), 1.0)
-                cell, half_flow = _cell(leg, leg.front - 1), 0.5 * wet * leg.sign * leg.flow / barrel.conductance
-                forward[cell], backward[cell] = forward[cell] + half_flow, backward[cell] - half_flow
+                cell = _cell(leg, leg.front - 1)
+                half_flow = 0.5 * wet * leg.sign * leg.flow / barrel.conductance
+                forward[cell] = forward[cell] + half_flow
+                backward[cell] = backward[cell] - half_flow
             stands_in = dry_reaches(leg) > leg.front or (leg.front > 0 and leg.space.is_vapour)
             if stands_in and not (barrel.is_empty or leg.mask.is_on):
                 cell = _cell(leg, leg.front)
@@ -126,14 +129,18 @@ def read_flows(barrel: Barrel, is_steady: bool) -> None:
 def wet_again(leg: Leg, water: float, flow: float, step: int) -> None:
     """Put `water` into one end of an empty segment, moving into it at `flow`. The rest stays dry from the other end."""
     barrel, other = leg.barrel, leg.other
-    barrel.is_empty, leg.dry, other.dry = False, 0.0, max(barrel.area * barrel.length - water, 0.0)
+    barrel.is_empty = False
+    leg.dry = 0.0
+    other.dry = max(barrel.area * barrel.length - water, 0.0)
     other.space.volume += other.dry
-    leg.flow, other.flow, leg.front, other.front = flow, -flow, 0, max(barrel.reaches - 1, 0)
+    leg.flow, other.flow = flow, -flow
+    leg.front, other.front = 0, max(barrel.reaches - 1, 0)
     if barrel.reaches:
         forward, backward = windows(barrel.tier.points, step * barrel.steps)
         head, half_flow = leg.space.node.head, 0.5 * leg.sign * flow / barrel.conductance
         for rank in range(2):
-            forward[_cell(leg, rank)], backward[_cell(leg, rank)] = 0.5 * head + half_flow, 0.5 * head - half_flow
+            forward[_cell(leg, rank)] = 0.5 * head + half_flow
+            backward[_cell(leg, rank)] = 0.5 * head - half_flow
     else:
         barrel.column.flow = leg.sign * flow
 
@@ -175,7 +182,8 @@ def set_ends(barrel: Barrel) -> None:
     source_fall, target_fall = (0.0, 0.0) if barrel.is_empty else (_fall(source), _fall(target))
     if barrel.reaches:
         segment = barrel.segment
-        segment.first, segment.last = _cell(source, source.front), _cell(target, target.front)
+        segment.first = _cell(source, source.front)
+        segment.last = _cell(target, target.front)
         segment.source_fall, segment.target_fall = source_fall, target_fall
         segment.conductance = 0.0 if barrel.is_empty else barrel.conductance
         if barrel.is_empty:

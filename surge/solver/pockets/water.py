@@ -67,7 +67,9 @@ def spill(space: Space, step: float, number: int) -> None:
     while leg:
         if not leg.barrel.is_empty:
             moved = max(leg.flow * step, -leg.dry)
-            leg.dry, leg.spill, water = leg.dry + moved, leg.flow - moved / step, water + moved
+            leg.dry = leg.dry + moved
+            leg.spill = leg.flow - moved / step
+            water = water + moved
         leg = leg.next
     space.sinking = max(-water, -space.beyond)
     space.beyond += space.sinking

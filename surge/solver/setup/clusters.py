@@ -41,7 +41,8 @@ def link_clusters(system: System, branches: list[int], *, cavities: bool) -> NDA
     rows = _lay_out_rows(system, order, neighbours, joining)
 
     start, stride = address(pool), pool.strides[0]
-    elastic, has_law = system.nodes["elastic"].tolist(), (pool["law"] | pool["adjust"]).tolist()
+    elastic = system.nodes["elastic"].tolist()
+    has_law = (pool["law"] | pool["adjust"]).tolist()
     has_cavity = (system.nodes["cavity_volume"] > 0.0).tolist()
     chained: list[int] = []
     following: list[int] = []
@@ -81,7 +82,8 @@ def _lay_out_rows(
     rows, edges = system.context.keep((allocate(Row, len(order)), allocate(Edge, starts[-1])))
     rows["node"] = address(system.nodes, np.array(order, dtype=int))
     if joining:
-        rows["edges"], rows["count"] = address(edges, np.array(starts[:-1])), np.diff(starts)
+        rows["edges"] = address(edges, np.array(starts[:-1]))
+        rows["count"] = np.diff(starts)
         ends = np.array([end for row in later for end in row])
         edges["node"], edges["onward"] = rows["node"][ends], rows["edges"][ends]
         places = []

@@ -58,7 +58,8 @@ def _waiting_demands(case: Case) -> list[str]:
             later.append((numbers[link.source], numbers[link.target]))
         elif not (link.never_opens or getattr(link, "closed", False)):
             pairs.append((numbers[link.source], numbers[link.target]))
-    now, afterwards = components(len(numbers) + 1, pairs), components(len(numbers) + 1, pairs + later)
+    now = components(len(numbers) + 1, pairs)
+    afterwards = components(len(numbers) + 1, pairs + later)
     waiting = []
     for name, node in case.nodes.items():
         has_demand = isinstance(node, Junction) and node.demand.bounds[1] > 0.0

@@ -148,7 +148,8 @@ class Layout:
         if wanted.any() and fewest <= 1:
             wanted &= misfit(in_steps) > GOOD_FIT
         if wanted.any():
-            stable, affordable = self._stable / time_step, max(resolution.substep_work, 0.0) / steps
+            stable = self._stable / time_step
+            affordable = max(resolution.substep_work, 0.0) / steps
             counts = range(max(fewest, 2), fewest + 1 if resolution.substeps else MOST_SUBSTEPS + 1)
             fine = substep_grid(system, self.ends, in_steps, stable, wanted, reaches == 0, affordable, counts, has_gas)
             elastic = fine.reaches > 0
@@ -254,7 +255,8 @@ def failure_advice(system: System, grid: Grid) -> str:
 def _stable_steps(system: System, segments: NDArray[np.intp], speeds: NDArray[np.float64]) -> NDArray[np.float64]:
     """The longest step at which each segment's friction is safe, up to the flow that the span of heads drives."""
     columns = system.columns
-    viscous, square, inertance = (columns[field][segments] for field in ("viscous", "forward", "inertance"))
+    viscous, square = columns["viscous"][segments], columns["forward"][segments]
+    inertance = columns["inertance"][segments]
     heads = [system.nodes["head"][1:].max(), system.nodes["elevation"][1:].min()]
     heads += [bound for reservoir in system.reservoirs.values() for bound in reservoir.head.bounds]
     span = max(heads) - min(heads)

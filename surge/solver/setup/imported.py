@@ -36,7 +36,9 @@ def compare_with_import(system: System, steady: Steady) -> None:
 
 def _moved_flow(system: System, steady: Steady, baseline: Baseline) -> tuple[str, str] | None:
     """The link whose flow has moved most, and the words for it."""
-    branches, links, now_flows = system.link_branches(), system.case.links, steady.flows.tolist()
+    branches = system.link_branches()
+    links = system.case.links
+    now_flows = steady.flows.tolist()
     moved = []
     for name, before in baseline.flows.items():
         if name not in branches:

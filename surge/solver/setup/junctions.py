@@ -32,8 +32,11 @@ def join(system: System, grid: Grid, places: Places, mesh: Mesh) -> tuple[NDArra
     pipes = at_nodes(np.where(rigid, 0.0, 1.0 / mesh.impedance))
     storage = at_nodes(rigid * 0.5 * volumes * system.context.gravity / (grid.wave_speed**2 * grid.time_steps))
     storage = np.where(pipes > 0.0, storage, np.maximum(storage, LEAST_CONDUCTANCE))
-    nodes["role"][free], nodes["elastic"][free], nodes["storage"][free] = PLAIN, pipes > 0.0, storage
-    nodes["conductance"][free], nodes["impedance"][free] = pipes + storage, 1.0 / (pipes + storage)
+    nodes["role"][free] = PLAIN
+    nodes["elastic"][free] = pipes > 0.0
+    nodes["storage"][free] = storage
+    nodes["conductance"][free] = pipes + storage
+    nodes["impedance"][free] = 1.0 / (pipes + storage)
 
     branches = [branch for branch in range(system.first_column) if system.is_live(branch)]
     if rigid.any():

@@ -87,7 +87,8 @@ class Places:
         """A dry point has the air's pressure. The `grade` line of the water beyond runs on through it."""
         air = system.air
         for number, place in enumerate(grid.segments.tolist()):
-            nodes, own = (self.sources[number], self.targets[number]), slice(self.first[number], self.last[number] + 1)
+            nodes = (self.sources[number], self.targets[number])
+            own = slice(self.first[number], self.last[number] + 1)
             if not any(node in air.pressures for node in nodes):
                 continue
             length, fraction = self.lengths[number], self._fraction[own]
@@ -147,7 +148,8 @@ class Mesh:
 
         self.arrays = arrays = dict(zip(_FIELDS, aligned(len(_FIELDS), count), strict=True))
         arrays["forward"], arrays["backward"] = aligned(2, count + slack)
-        arrays["forward"][slack + cells], arrays["backward"][cells] = half_head + half_flow, half_head - half_flow
+        arrays["forward"][slack + cells] = half_head + half_flow
+        arrays["backward"][cells] = half_head - half_flow
         arrays["head_max"][:], arrays["head_min"][:], arrays["vapour"][:] = math.inf, -math.inf, NO_VAPOUR
         first, last = self.first_cell[elastic], self.first_cell[elastic] + reaches
         if system.case.settings.cavitation != "none":
@@ -166,7 +168,8 @@ class Mesh:
         if self.substepped_count:
             count = self.substepped_cells
             forward, backward = system.context.keep(aligned(2, count + slack))
-            forward[:], backward[:] = arrays["forward"][: count + slack], arrays["backward"][: count + slack]
+            forward[:] = arrays["forward"][: count + slack]
+            backward[:] = arrays["backward"][: count + slack]
             addresses |= {"forward": address(forward), "backward": address(backward)}
             self._substep_invariants = forward, backward
         self.substep_points = Points(slack=slack, count=count, **addresses)

@@ -61,10 +61,8 @@ def substep_grid(
     members = wanted | (short & nodes[ends].any(axis=1))
     branches = sum(nodes[one] or nodes[other] for one, other in links) + 2 * nodes[np.unique(ends[has_gas])].sum()
 
-    at_nodes, in_pipes = (
-        seconds_of(0.0, nodes.sum() + members.sum(), branches),
-        seconds_of(in_steps[members].sum(), 0, 0),
-    )
+    at_nodes = seconds_of(0.0, nodes.sum() + members.sum(), branches)
+    in_pipes = seconds_of(in_steps[members].sum(), 0, 0)
     counts = np.array(choices)
     if len(counts) > 1:
         most = max(2, int((np.sqrt(at_nodes**2 + 4.0 * in_pipes * min(affordable, 1.0)) - at_nodes) / (2.0 * in_pipes)))

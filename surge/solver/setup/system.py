@@ -71,11 +71,14 @@ class System:
         self.context = Context(
             case.liquid, settings.gravity, settings.atmospheric_pressure, DisplayUnits(settings.display_units)
         )
-        placed, segments, count = self.topology.placed, self.topology.segments, len(self.topology.names)
+        placed = self.topology.placed
+        segments = self.topology.segments
+        count = len(self.topology.names)
         self.first_column = len(placed)
         self.first_demand = self.first_column + len(segments)
         self.first_cavity = self.first_demand + count
-        sources, targets = [each.source for each in segments], [each.target for each in segments]
+        sources = [each.source for each in segments]
+        targets = [each.target for each in segments]
         self.sources = [each.source for each in placed] + sources + 2 * list(range(count))
         self.targets = [each.target for each in placed] + targets + 2 * count * [DATUM]
         # A row for each segment: its two nodes, and where it starts and ends along its pipe.
@@ -200,9 +203,12 @@ class System:
             self.fix(number, reservoir.head.initial)
 
     def _pack_elements(self) -> None:
-        placed, elevations, count = self.topology.placed, self.topology.elevations, len(self.nodes)
+        placed = self.topology.placed
+        elevations = self.topology.elevations
+        count = len(self.nodes)
         # At each node: the volume of the pipes that meet there, and the greatest of their wave speeds.
-        held, ends = self.columns["area"] * self.segment_lengths, self.segment_ends.T.ravel()
+        held = self.columns["area"] * self.segment_lengths
+        ends = self.segment_ends.T.ravel()
         volumes = np.bincount(ends, np.concatenate([held, held]), count)
         fastest = np.zeros(count)
         np.maximum.at(fastest, ends, np.concatenate([self.wave_speeds, self.wave_speeds]))
@@ -225,7 +231,9 @@ class System:
 
     def _pack_columns(self) -> None:
         columns, segments = self.columns, self.topology.segments
-        columns["low"], columns["high"], columns["law"] = -math.inf, math.inf, entries_of(COLUMN)["law"]
+        columns["low"] = -math.inf
+        columns["high"] = math.inf
+        columns["law"] = entries_of(COLUMN)["law"]
         rows = [self._friction_of(each.pipe, each.end - each.start) for each in segments]
         for field in rows[0] if rows else ():
             columns[field] = [row[field] for row in rows]

@@ -65,7 +65,8 @@ def profile_of(case: Case, pipe: Pipe) -> tuple[NDArray[np.float64], NDArray[np.
     ends = case.nodes[pipe.source].elevation, case.nodes[pipe.target].elevation
     if pipe.profile is None:
         return np.array([0.0, pipe.length]), np.array(ends)
-    chainage, elevation = distance_along(pipe.profile), np.array(pipe.profile["elevation"], dtype=float)
+    chainage = distance_along(pipe.profile)
+    elevation = np.array(pipe.profile["elevation"], dtype=float)
     elevation[0], elevation[-1] = ends
     return chainage * (pipe.length / chainage[-1]), elevation
 

@@ -78,9 +78,11 @@ def scatter(tier: Tier, step: int) -> None:
     for index in range(tier.segment_count):
         segment = tier.segments[index]
         head, arriving = segment.source.head - segment.source_fall, backward[segment.first]
-        forward[segment.first], segment.flow = head - arriving, (head - 2.0 * arriving) * segment.conductance
+        forward[segment.first] = head - arriving
+        segment.flow = (head - 2.0 * arriving) * segment.conductance
         head, arriving = segment.target.head - segment.target_fall, forward[segment.last]
-        backward[segment.last], segment.end_flow = head - arriving, (2.0 * arriving - head) * segment.conductance
+        backward[segment.last] = head - arriving
+        segment.end_flow = (2.0 * arriving - head) * segment.conductance
 
 
 @kernel

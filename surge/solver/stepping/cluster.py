@@ -145,7 +145,8 @@ def _eliminate(cluster: Cluster) -> None:
         for place in range(row.count):
             pivot += row.edges[place].conductance
         for place in range(row.count):
-            neighbour, fraction = row.edges[place].node, row.edges[place].conductance / pivot
+            neighbour = row.edges[place].node
+            fraction = row.edges[place].conductance / pivot
             neighbour.ground += fraction * node.ground
             neighbour.load += fraction * node.load
             mesh = row.edges[place].onward

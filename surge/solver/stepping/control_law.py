@@ -137,10 +137,8 @@ def _note_turn(controller: ControllerState, time: float) -> None:
     elif onward < -_LEAST_SWING:
         if controller.turns % 4 == 0:
             controller.earlier_swing = controller.swing
-        controller.swing, controller.swing_time = (
-            abs(controller.farthest - controller.turned_from),
-            time - controller.turned_at,
-        )
+        controller.swing = abs(controller.farthest - controller.turned_from)
+        controller.swing_time = time - controller.turned_at
         controller.turned_from, controller.turned_at, controller.farthest = controller.farthest, time, controller.output
         controller.direction, controller.turns = -controller.direction, controller.turns + 1
 

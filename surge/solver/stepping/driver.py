@@ -69,7 +69,8 @@ class Transient:
             if not reservoir.head.is_constant:
                 levels.append({"node": address(system.nodes, node), "schedule": system.context.signal(reservoir.head)})
         self._levels = system.records(Level, levels)
-        self.triggers, self.controllers = pack_triggers(system, recorder), pack_controllers(system, recorder)
+        self.triggers = pack_triggers(system, recorder)
+        self.controllers = pack_controllers(system, recorder)
         self.open_ends = system.records(OpenEnd, open_ends(system, grid, mesh))
         system.raise_problems()
 
@@ -100,7 +101,8 @@ class Transient:
             self.add_pockets()
         else:
             watches = cavity_watches(system, grid, places, mesh)
-            self.model.cavity_watches, self.model.cavity_watch_count = address(watches), len(watches)
+            self.model.cavity_watches = address(watches)
+            self.model.cavity_watch_count = len(watches)
         self.lay_tiles()
 
     def add_pockets(self) -> None:
@@ -110,7 +112,8 @@ class Transient:
         self.model.needs_pockets = False
         self.model.move_surfaces = Function(compiled(move_surfaces).address)
         for tier in self._tiers:
-            tier.air, tier.cover_dry_points = address(pockets.air), Function(compiled(cover_dry_points).address)
+            tier.air = address(pockets.air)
+            tier.cover_dry_points = Function(compiled(cover_dry_points).address)
         if self.recorder.frames.every:
             pockets.keep_frames(len(self.recorder.head_frames), self.recorder.frames.every)
 
@@ -132,7 +135,8 @@ class Transient:
         stepped = system.records(Span, [span._asdict() for span in spans + whole])
         self._tiles = tiles
         self.tier.spans, self.tier.span_count = address(stepped), len(stepped)
-        self.model.tiles, self.model.tile_count, self.model.must_tile_again = address(tiles), len(tiles), False
+        self.model.tiles, self.model.tile_count = address(tiles), len(tiles)
+        self.model.must_tile_again = False
 
     def forget_extremes(self, *, envelopes: bool) -> None:
         """Start a new stage. Without `envelopes`, those in the pipes go on, which is quicker in a long pipe."""

@@ -48,14 +48,14 @@ def cavity_watches(system: System, grid: Grid, places: Places, mesh: Mesh) -> ND
     count, elastic = len(system.nodes), mesh.elastic
     watches = system.context.keep(allocate(CavityWatch, count + len(elastic) + len(inlets)))
     watches["count"] = 1
-    nodes, pipes, vents = watches[:count], watches[count : count + len(elastic)], watches[count + len(elastic) :]
+    nodes = watches[:count]
+    pipes = watches[count : count + len(elastic)]
+    vents = watches[count + len(elastic) :]
     nodes["volumes"] = address(system.nodes["cavity_volume"], np.arange(count))
     nodes["limit"] = small_cavities(system, grid, places)
-    areas, reaches, cells = (
-        system.columns["area"][grid.segments[elastic]],
-        grid.reaches[elastic],
-        mesh.first_cell[elastic],
-    )
+    areas = system.columns["area"][grid.segments[elastic]]
+    reaches = grid.reaches[elastic]
+    cells = mesh.first_cell[elastic]
     lengths = np.maximum(LARGE_REACHES * places.lengths[elastic] / reaches, np.sqrt(4.0 * areas / np.pi))
     pipes["volumes"], pipes["count"] = address(mesh.arrays["cavity"], cells), reaches
     pipes["limit"] = lengths * areas / mesh.volume_scale[cells]

@@ -41,7 +41,8 @@ class Memory:
     """The shared records at one time."""
 
     def __init__(self, system: System) -> None:
-        self._system, self._blocks = system, [block.copy() for block in shared_blocks(system)]
+        self._system = system
+        self._blocks = [block.copy() for block in shared_blocks(system)]
 
     @property
     def nodes(self) -> NDArray[np.void]:
@@ -58,7 +59,8 @@ class Memory:
 
     def restore_elements(self) -> None:
         """Put the state of the elements into the present grid, whose clusters they stay in."""
-        blocks, elements = shared_blocks(self._system), self._system.pool[: self._system.first_column]
+        blocks = shared_blocks(self._system)
+        elements = self._system.pool[: self._system.first_column]
         following, edges = elements["next"].copy(), elements["edge"].copy()
         size = len(elements) * elements.itemsize
         blocks[1][:size] = self._blocks[1][:size]

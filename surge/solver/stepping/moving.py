@@ -40,7 +40,8 @@ class SavedState:
         tiers = mesh.invariants(transient.steps_done)
         self.forward = np.concatenate([forward for _, forward, _ in tiers])
         self.backward = np.concatenate([backward for _, _, backward in tiers])
-        self.heads, self.cavities = mesh.arrays["head"].copy(), mesh.arrays["cavity"] * mesh.volume_scale
+        self.heads = mesh.arrays["head"].copy()
+        self.cavities = mesh.arrays["cavity"] * mesh.volume_scale
         if transient.pockets:  # A cavity that has surfaces moves in its own record.
             self.cavities[transient.pockets.cells_of_cavities()] = 0.0
         self.memories = {}
@@ -94,10 +95,8 @@ def move(saved: SavedState, transient: Transient) -> Floats:
     _move_memories(saved, transient)
 
     elastic = mesh.elastic_segments
-    elastic["flow"], elastic["end_flow"] = (
-        flow[places.first[mesh.elastic]],
-        flow[places.last[mesh.elastic]],
-    )
+    elastic["flow"] = flow[places.first[mesh.elastic]]
+    elastic["end_flow"] = flow[places.last[mesh.elastic]]
     still_heads = (
         nodes["head"][places.sources[mesh.elastic]]
         - mesh.elastic_segments["flow"] / mesh.elastic_segments["conductance"]
@@ -147,9 +146,8 @@ def _water_of(saved: SavedState) -> _Water:
         undo(address(flows, first), reaches, float(mesh.impedance[segment]), table, address(drag, 2 * first // WIDTH))
 
     head = np.zeros(len(places.head))
-    head[places.first], head[places.last] = (
-        saved.memory.nodes["head"][end] for end in (places.sources, places.targets)
-    )
+    head[places.first] = saved.memory.nodes["head"][places.sources]
+    head[places.last] = saved.memory.nodes["head"][places.targets]
     flow = saved.memory.pool["flow"][system.first_column + grid.segments][places.segment]
     head[mesh.gridded], flow[mesh.gridded] = heads[mesh.cells], flows[mesh.cells]
     is_wet = np.ones(len(head), dtype=bool)
@@ -271,12 +269,14 @@ def _move_memories(saved: SavedState, transient: Transient) -> None:
         room = new.mesh.details.get(segment, {}).get(name)
         if room is None:
             continue
-        old_reaches, reaches = int(old.grid.reaches[segment]), int(new.grid.reaches[segment])
+        old_reaches = int(old.grid.reaches[segment])
+        reaches = int(new.grid.reaches[segment])
         terms = memory.reshape(old_reaches // WIDTH + 1, -1, WIDTH)
         new_terms = room.reshape(reaches // WIDTH + 1, -1, WIDTH)
         count, scale = min(terms.shape[1], new_terms.shape[1]), 1.0
         if name == "friction_memory":
-            count, scale = count - 1, new.mesh.impedance[segment] / old.mesh.impedance[segment]
+            count = count - 1
+            scale = new.mesh.impedance[segment] / old.mesh.impedance[segment]
         ranks = np.arange(new_terms.shape[0] * WIDTH) * old_reaches / reaches
         for term in range(count):
             values = np.interp(ranks, np.arange(old_reaches + 1), terms[:, term].ravel()[: old_reaches + 1], right=0.0)

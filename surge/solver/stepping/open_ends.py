@@ -57,7 +57,8 @@ def open_ends(system: System, grid: Grid, mesh: Mesh) -> list[dict[str, float]]:
 
 def warn_of_backflow(system: System, ends: NDArray[np.void]) -> None:
     """Name each outlet to the air through which enough water came in to matter."""
-    areas, lengths = system.columns["area"], [each.end - each.start for each in system.topology.segments]
+    areas = system.columns["area"]
+    lengths = [each.end - each.start for each in system.topology.segments]
     widest = areas.max(initial=0.0)
     least = max(_LEAST_BORES * math.sqrt(4.0 * widest / math.pi) * widest, _LEAST_FRACTION * float(areas @ lengths))
     for node, volume in enumerate(np.bincount(ends["node"], ends["most_drawn"]).tolist()):

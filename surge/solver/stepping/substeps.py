@@ -67,7 +67,9 @@ def _open_ports(substepping: Substepping, outer: Tier, step: int) -> None:
     forward, backward = windows(outer.points, step)
     for index in range(substepping.port_count):
         port = substepping.ports[index]
-        before, port.supply, port.slope = port.stand_in.supply - port.supply, port.stand_in.supply, 0.0
+        before = port.stand_in.supply - port.supply
+        port.supply = port.stand_in.supply
+        port.slope = 0.0
         port.stand_in.supply = port.stand_in.head = 0.0
         port.first_head = port.highest = port.lowest = port.node.head
         pipe = port.segment
@@ -119,7 +121,8 @@ def take_substeps(substepping: Substepping, outer: Tier, clock: Clock, step: int
         for index in range(substepping.port_count):
             port = substepping.ports[index]
             port.stand_in.head += port.node.head / substepping.count
-            port.highest, port.lowest = max(port.highest, port.node.head), min(port.lowest, port.node.head)
+            port.highest = max(port.highest, port.node.head)
+            port.lowest = min(port.lowest, port.node.head)
         for index in range(substepping.node_count):
             substepping.nodes[index].node.mean_head += substepping.nodes[index].node.head / substepping.count
         if tier.cover_dry_points:

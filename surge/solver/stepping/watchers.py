@@ -28,7 +28,8 @@ def _measurement(
         return {"watched": recorder.head_source(watcher.node), "datum": datum, "scale": weight}
     if watcher.link is not None:
         return {"watched": recorder.flow_sources[watcher.link], "datum": 0.0, "scale": 1.0}
-    state, quantity = system.states[system.place_of("devices", watcher.device or "")], watcher.quantity
+    state = system.states[system.place_of("devices", watcher.device or "")]
+    quantity = watcher.quantity
     if quantity not in state.formats:
         system.context.problems.append(InputProblem(f"{watcher.device} has no {quantity}", (*path, "device")))
         quantity = "flow"
@@ -39,7 +40,8 @@ def pack_triggers(system: System, recorder: Recorder) -> NDArray[np.void]:
     """Triggers are numbered downwards from −1, to tell them from branches."""
     rows = []
     for number, (name, trigger) in enumerate(system.case.triggers.items()):
-        measured, (_, sign, threshold) = _measurement(system, recorder, ("triggers", name), trigger), trigger.condition
+        measured = _measurement(system, recorder, ("triggers", name), trigger)
+        (_, sign, threshold) = trigger.condition
         rows.append(
             {
                 "watched": measured["watched"],
@@ -56,21 +58,27 @@ def pack_triggers(system: System, recorder: Recorder) -> NDArray[np.void]:
 def _reading(system: System, recorder: Recorder, name: str, controller: Controller) -> Reading:
     """What a controller measures. A probe's head and a pipe's flow are stored too late, so it reads their parts."""
     measured = _measurement(system, recorder, ("controllers", name), controller)
-    watched, scale, zero = measured["watched"], measured["scale"], -measured["datum"] * measured["scale"]
+    watched, scale = measured["watched"], measured["scale"]
+    zero = -measured["datum"] * scale
     if controller.quantity == "level":
         scale, zero = 1.0, 0.0
     for place, tap in enumerate(recorder.taps):
         if watched == address(recorder.taps["head"], place):
-            first, second, weight = int(tap["before"]), int(tap["after"]), float(tap["weight"])
+            first = int(tap["before"])
+            second = int(tap["after"])
+            weight = float(tap["weight"])
             return Reading(
                 first=first, second=second, first_weight=scale * (1.0 - weight), second_weight=scale * weight, zero=zero
             )
     if controller.link is not None:
-        segments, branch = recorder._mesh.elastic_segments, system.link_branches()[controller.link]
+        segments = recorder._mesh.elastic_segments
+        branch = system.link_branches()[controller.link]
         for place in np.flatnonzero(address(segments["flow"], np.arange(len(segments))) == watched).tolist():
-            node, conductance = system.sources[branch], float(segments["conductance"][place])
+            node = system.sources[branch]
+            conductance = float(segments["conductance"][place])
             segments["still_head"][place] = system.nodes["head"][node] - segments["flow"][place] / conductance
-            first, second = address(system.nodes["head"], node), address(segments["still_head"], place)
+            first = address(system.nodes["head"], node)
+            second = address(segments["still_head"], place)
             return Reading(first=first, second=second, first_weight=conductance, second_weight=-conductance)
     return Reading(first=watched, second=watched, first_weight=scale, zero=zero)
 

@@ -21,7 +21,8 @@ def _extremes(values: Floats, first: int, stop: int) -> tuple[float, float]:
     low, high = load(values, stop - WIDTH), load(values, stop - 2 * WIDTH)
     other_low, other_high = high, low
     for pair in range((stop - first - 1) // (2 * WIDTH)):
-        one, other = load(values, first + 2 * WIDTH * pair), load(values, first + 2 * WIDTH * pair + WIDTH)
+        one = load(values, first + 2 * WIDTH * pair)
+        other = load(values, first + 2 * WIDTH * pair + WIDTH)
         low, high = lesser(low, one), greater(high, one)
         other_low, other_high = lesser(other_low, other), greater(other_high, other)
     return least(lesser(low, other_low)), greatest(greater(high, other_high))
@@ -31,7 +32,8 @@ def _extremes(values: Floats, first: int, stop: int) -> tuple[float, float]:
 def is_calm(points: Points, tile: Span, step: int, block: int) -> bool:
     """Bound the head by the extremes of all invariants that meet in the tile, and the most that friction can add."""
     forward, backward = windows(points, step)
-    first, stop = WIDTH * (tile.first + min(tile.first_drift, 0) * (block - 1)), WIDTH * tile.stop
+    first = WIDTH * (tile.first + min(tile.first_drift, 0) * (block - 1))
+    stop = WIDTH * tile.stop
     least_forward, greatest_forward = _extremes(forward, first - (block - 1) * (tile.first_drift < 0), stop)
     least_backward, greatest_backward = _extremes(backward, first, stop)
     # Friction moves two invariants towards each other, so none ever leaves the range of them all.
@@ -91,7 +93,8 @@ def _follow(
 @kernel
 def advance_calm(points: Points, tile: Span, step: int, block: int) -> None:
     """Advance a calm tile by a `block` of steps, which must be a multiple of FUSED."""
-    viscous, square = spread(points.friction[2 * tile.first]), spread(points.friction[2 * tile.first + 1])
+    viscous = spread(points.friction[2 * tile.first])
+    square = spread(points.friction[2 * tile.first + 1])
     if not points.fuses:
         for lead in range(block):
             _friction_step(points, tile.first + lead * tile.first_drift, tile.stop - lead, step + lead, viscous, square)
@@ -105,7 +108,8 @@ def advance_calm(points: Points, tile: Span, step: int, block: int) -> None:
             for later in range(FUSED - 1):
                 _friction_step(points, corner + later, first - later, step + lead + later, viscous, square)
         forward, backward = windows(points, step + lead)
-        second, third = _take_up(forward, backward, first, 1), _take_up(forward, backward, first, 2)
+        second = _take_up(forward, backward, first, 1)
+        third = _take_up(forward, backward, first, 2)
         fourth = _take_up(forward, backward, first, 3)
         # Each step takes the group that the step before it left in the last round. So the four steps of a round do not
         # wait for each other, and the processor overlaps them.
