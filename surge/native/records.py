@@ -16,6 +16,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, NewType, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+if TYPE_CHECKING:
+    from _ctypes import _PyCStructType as _StructureType
+else:
+    _StructureType = type(ctypes.Structure)
+
 Function = NewType("Function", int)
 
 
@@ -36,11 +41,11 @@ class Singles(Floats):
     """A pointer to 32-bit floats."""
 
 
-class _OnlyFields(type(ctypes.Structure)):  # type: ignore[misc]
+class _OnlyFields(_StructureType):
     """Gives each record class empty `__slots__`, so that setting a misspelled field is an AttributeError."""
 
     @classmethod
-    def __prepare__(cls, name: str, bases: tuple[type, ...]) -> dict[str, Any]:
+    def __prepare__(cls, name: str, bases: tuple[type, ...], /, **keywords: Any) -> dict[str, Any]:
         return {"__slots__": ()}
 
 

@@ -100,7 +100,6 @@ class Site:
     name: str
     elevation: float
     target_elevation: float
-    pipe_volume: float  # of the pipes that meet at the source
     wave_speed: float = math.nan  # the greatest of the pipes that meet at either end; else of all pipes
     has_pipe: tuple[bool, bool] = (True, True)  # whether a pipe, and no reservoir or device, meets each end
     head: float = math.nan

@@ -121,7 +121,8 @@ def warn_of_air(pockets: Pockets) -> None:
         "In a real main it would bubble on to the next crest, and leave water in the dip.",
         "met": "Two pockets of air meet in {places}. They go on as one, with one pressure.",
         "reservoir": "The pipe empties as far as {places}. The air is taken to stay in the pipe.",
-        "node": "Air reaches {places}. It goes on into every pipe there. Pumps, valves and devices act as on water.",
+        "node": "Air reaches {places}. It is taken to enter every pipe there, "
+        "and any pump, valve or device there is taken to behave as it does with water.",
     }
     for kind, places in found.items():
         if places:

@@ -206,18 +206,15 @@ class System:
         placed = self.topology.placed
         elevations = self.topology.elevations
         count = len(self.nodes)
-        # At each node: the volume of the pipes that meet there, and the greatest of their wave speeds.
-        held = self.columns["area"] * self.segment_lengths
-        ends = self.segment_ends.T.ravel()
-        volumes = np.bincount(ends, np.concatenate([held, held]), count)
-        fastest = np.zeros(count)
-        np.maximum.at(fastest, ends, np.concatenate([self.wave_speeds, self.wave_speeds]))
+        fastest = np.zeros(count)  # the greatest wave speed of the pipes that meet at each node
+        for ends in self.segment_ends.T:
+            np.maximum.at(fastest, ends, self.wave_speeds)
         fastest_of_all = max(self.wave_speeds.tolist(), default=math.nan)
         piped = fastest > 0.0
         piped[[*self.reservoirs, *(each.source for each in placed if each.section == "devices")]] = False
         for number, (section, name, element, source, target) in enumerate(placed):
             state = element.equations.state.from_address(address(self.pool, number))
-            site = Site(self.context, section, name, elevations[source], elevations[target], float(volumes[source]))
+            site = Site(self.context, section, name, elevations[source], elevations[target])
             site.wave_speed = float(max(fastest[source], fastest[target]) or fastest_of_all)
             site.has_pipe = bool(piped[source]), bool(piped[target])
             for role, entry in entries_of(element.equations).items():
