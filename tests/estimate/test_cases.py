@@ -128,7 +128,7 @@ def test_the_swing_of_a_vessel_is_left_out_if_only_one_pump_of_two_trips():
 
 def test_with_no_event_the_possible_hammer_is_given_and_with_no_flow_nothing():
     assert checked(gravity_main(**{"links.valve.opening": 1}))["Direct hammer"].value == pytest.approx(1e6)
-    assert checked(gravity_main(**{"links.valve.opening": {"from": 0, "to": 1, "duration": 1}})) == {}
+    assert checked(gravity_main(**{"links.valve.opening": 0})) == {}
 
 
 def test_the_table_is_in_display_units():
@@ -167,8 +167,33 @@ def test_a_control_valve_that_fails_shut_stops_its_flow(opening):
     assert (rows["Direct hammer"].value, rows["Direct hammer"].simulated) == pytest.approx((1e6, 1e6), rel=1e-3)
 
 
-def test_a_control_valve_that_fails_open_stops_no_flow():
+def test_a_control_valve_that_fails_open_sends_a_fall_upstream():
+    """With K = 2 the new velocity v solves 100 − (a/g)(v − 1) = 2v²/2g, and the pressure falls by ρa(v − 1)."""
     control = {"type": "control_valve", "controls": "flow", "set_flow": AREA, "loss": 2}
-    valve = {"from": "end", "to": "air", "diameter": 0.5, "fails": {"to": "open", "duration": 1}} | control
-    case = gravity_main(**{"links.valve": None}).with_changes({"links.valve": valve})
-    assert {row.subject for row in estimate_case(case)} == {"main"}
+    valve = {"from": "end", "to": "air", "diameter": 0.5, "fails": {"to": "open", "duration": 0.1}} | control
+    case = gravity_main(**{"links.valve": None}).with_changes({"links.valve": valve, "settings.duration": 1.5})
+    velocity = -500 + math.sqrt(500**2 + 1000 + 100 * G)
+    rows = checked(case)
+    assert list(rows) == ["Gain of flow on opening", "Fall upstream"]
+    assert (rows["Fall upstream"].value, rows["Fall upstream"].simulated) == pytest.approx([1e6 * (velocity - 1)] * 2)
+
+
+def test_a_shut_valve_that_opens_between_two_pipes_halves_the_difference_of_head():
+    opening = {"from": 0, "to": 1, "start": 0.5, "duration": 0}
+    changes = {"nodes.beyond": {"elevation": 0}, "links.tail": pipe("beyond", "air"), "settings.duration": 2}
+    rows = checked(gravity_main(**changes, **{"links.valve": {"to": "beyond", "loss": 1e-6, "opening": opening}}))
+    for side in ("Fall upstream", "Rise downstream"):
+        assert (rows[side].value, rows[side].simulated) == pytest.approx([50_000 * G] * 2)
+
+
+def test_allievi_follows_a_throttled_control_valve_through_two_stages():
+    control = {"type": "control_valve", "controls": "flow", "set_flow": AREA, "loss": 2}
+    valve = {"from": "end", "to": "air", "diameter": 0.5, "opening": [[0.5, 1], [2.5, 0.3], [8.5, 0]]} | control
+    row = checked(gravity_main(**{"links.valve": None}).with_changes({"links.valve": valve}))["Peak rise at the valve"]
+    assert row.value == pytest.approx(row.simulated, rel=0.01)
+
+
+def test_pumps_on_two_branches_stop_the_whole_flow_of_the_main_that_they_feed():
+    changes = {"nodes.far": {"elevation": 0}, "links.two.to": "far", "links.branch": pipe("far", "station", 800)}
+    rows = [row for row in estimate_case(pumping_main(**changes)) if row.quantity == "Direct hammer"]
+    assert {row.subject: row.value for row in rows} == pytest.approx({"one": 1e6, "two": 5e5}, rel=1e-3)

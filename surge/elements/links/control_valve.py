@@ -149,6 +149,14 @@ class ControlValve(RatedValve):
         curve = self.makers_curve()
         return opening if curve is None else float(np.interp(opening, *curve))
 
+    def loss_at(self, openings: np.ndarray) -> np.ndarray:
+        """K on the valve's bore at these openings s: K₀ + (1/s − 1)², or K₀/τ² on a maker's curve. Infinite if shut."""
+        curve = self.makers_curve()
+        with np.errstate(divide="ignore"):
+            if curve is None:
+                return np.asarray(self.open_loss + (1.0 / openings - 1.0) ** 2)
+            return np.asarray(self.open_loss / np.interp(openings, *curve) ** 2)
+
     def pack(self, state: ControlState, site: Site) -> None:
         context = site.context
         unit = loss_resistance(1.0, self.diameter, context.gravity)

@@ -18,6 +18,7 @@ from surge.physics.oscillation import cushion_expansions
 from surge.results import case_of
 from surge.studies.estimate.events import Stop, closing_valve_areas, stops_in
 from surge.studies.estimate.lines import STILL, EquivalentLine, SteadySystem
+from surge.studies.estimate.openings import SuddenOpening, sudden_openings
 from surge.studies.estimate.sheet import TYPICAL_CAVITATION_COEFFICIENT, FormulaSheet
 from surge.studies.estimate.table import Estimate
 
@@ -74,7 +75,10 @@ class _CaseEstimator:
         stops = stops_in(self.system)
         for stop in stops[:MOST_OF_A_KIND]:
             self._stop(stop)
-        if not stops:
+        openings = sudden_openings(self.system)
+        for opening in openings[:MOST_OF_A_KIND]:
+            self._opening(opening)
+        if not stops and not openings:
             self._fastest_pipe()
         events: set[str] = set()
         for stop in stops:
@@ -113,6 +117,22 @@ class _CaseEstimator:
             if stop.protected and row.simulated is not None:
                 note = "; ".join(filter(None, (row.note, "by hand without the protection, simulated with it")))
                 self.sheet.rows[index] = replace(row, note=note)
+
+    def _opening(self, opening: SuddenOpening) -> None:
+        """The first wave on each side of a valve. Each side's is compared with the extreme there over the whole run."""
+        sheet = self.sheet
+        sheet.subject = opening.valve
+        note = "only if it opened at once, and before any reflection"
+        sheet.add("Gain of flow on opening", "ΔH − (B₁ + B₂)ΔQ = R(Q + ΔQ)²", opening.gain, "flow", note=note)
+        for quantity, side, row in (("Fall upstream", opening.upstream, 0), ("Rise downstream", opening.downstream, 1)):
+            if side.impedance == 0.0:
+                continue
+            simulated = None
+            if self.result is not None and side.node in self.result["node"].values:
+                extreme = float(self.result["head_extremes"].sel(node=side.node)[row])
+                simulated = abs(extreme - self.system.heads[side.node]) * sheet.specific_weight
+            change = side.impedance * opening.gain * sheet.specific_weight
+            sheet.add(quantity, "ρa·Δv", change, "pressure", simulated, f"at {side.node}; {note}")
 
     def _fastest_pipe(self) -> None:
         """If no event stops a flow, the water hammer that a sudden stop would give."""

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -51,9 +51,15 @@ def stops_in(system: SteadySystem) -> list[Stop]:
                 break
     stops = []
     for members in groups.values():
-        names, lines, durations, lost_flows = zip(*members, strict=True)
+        names, lines, durations, _ = zip(*members, strict=True)
         line, column = lines[0], lines[0].column
-        final_velocity = column.velocity - sum(lost_flows) / column.area
+        # Pumps on other branches may feed this main too.
+        lost_flow = 0.0
+        for others in groups.values():
+            for _, other, _, flow in others:
+                if other.upstream == line.upstream and line.main in other.pipes:
+                    lost_flow += flow
+        final_velocity = column.velocity - lost_flow / column.area
         devices = _devices_on(line, system)
         near_end = 1 if line.upstream else 0
         near_nodes = {system.ends(name)[near_end] for name in line.links}
@@ -65,7 +71,7 @@ def stops_in(system: SteadySystem) -> list[Stop]:
                 line,
                 None if None in durations else max(durations),
                 final_velocity if final_velocity > 1e-6 * column.velocity else 0.0,
-                names[0] if len(names) == 1 and isinstance(case.links.get(names[0]), Valve) else None,
+                names[0] if len(names) == 1 and isinstance(case.links.get(names[0]), Valve | ControlValve) else None,
                 devices,
                 bool(devices - at_far_end),
             )
@@ -93,7 +99,7 @@ def closing_valve_areas(
 
     It needs a line that runs unbranched from a reservoir or tank, through the valve, into a reservoir.
     """
-    valve, flow = system.case.links[name], abs(system.flows[name])
+    flow = abs(system.flows[name])
     inlet, outlet = system.ends(name)
     unbranched = all(math.isclose(abs(system.flows[link]), flow, rel_tol=1e-3) for link in line.links)
     has_surface = isinstance(system.case.nodes[line.end], Reservoir) or any(
@@ -105,11 +111,27 @@ def closing_valve_areas(
     if head <= 0.0:
         return None
     friction_loss = max(system.heads[line.end] - system.heads[inlet], 0.0)
-    start, duration, _ = _fall(valve.opening)
+    law = _closing_law(system, name)
+    start, duration, _ = _fall(law)
     time = np.linspace(0.0, duration, 2001)
-    loss = _valve_loss(system, name, np.array([valve.opening.at(start + each) for each in time]))
+    loss = _valve_loss(system, name, np.array([law.at(start + each) for each in time]))
     areas = np.sqrt(head / np.maximum(friction_loss + loss, 1e-12 * head))
     return head, friction_loss, lambda at: np.interp(at, time, areas)
+
+
+def _closing_law(system: SteadySystem, name: str) -> Schedule:
+    """The opening of a valve against time. A control valve starts from where its steady loss says that it stands."""
+    valve = system.case.links[name]
+    if not isinstance(valve, ControlValve):
+        return valve.opening
+    inlet, outlet = system.ends(name)
+    openings = np.geomspace(1.0, 1e-4, 2001)
+    steady = float(np.interp(system.heads[inlet] - system.heads[outlet], _valve_loss(system, name, openings), openings))
+    if valve.fails is not None and valve.fails.to == "shut":
+        return replace(valve.fails.progress, values=(steady, 0.0))
+    return replace(
+        valve.opening, values=tuple(steady * value / valve.opening.initial for value in valve.opening.values)
+    )
 
 
 def _falling_flows(system: SteadySystem) -> Iterator[tuple[str, list[tuple[str, bool]], float | None, float]]:
