@@ -56,12 +56,13 @@ class Given(NamedTuple):
 
 def _given(parameters: Parameters, data: Any, prefix: str) -> Iterator[Given]:
     fields = vocabulary(type(parameters)).fields
-    for key, specified in data.items() if isinstance(data, dict) else ():
-        if specified is not None and key in fields:
-            value = parameters.__dict__[fields[key]]
-            yield Given(prefix + key, value, specified, parameters)
-            if type(specified) is dict and isinstance(value, Parameters):
-                yield from _given(value, specified, f"{prefix}{key}.")
+    if isinstance(data, dict):
+        for key, specified in data.items():
+            if specified is not None and key in fields:
+                value = parameters.__dict__[fields[key]]
+                yield Given(prefix + key, value, specified, parameters)
+                if type(specified) is dict and isinstance(value, Parameters):
+                    yield from _given(value, specified, f"{prefix}{key}.")
 
 
 @dataclass(eq=False)
@@ -209,9 +210,10 @@ def read_contents(data: Data, folder: Path, problems: list[InputProblem], earlie
         for section in NAMED_SECTIONS:
             if section != "routes":
                 reader.read_named(section)
-    for name, node in contents.elements["nodes"].items() if resolution.on_route else ():
-        if isinstance(node, Reservoir) and ("nodes", name, "elevation") in resolution.derived:
-            problems += check_water_level(name, node, resolution.notes, resolution.units)
+    if resolution.on_route:
+        for name, node in contents.elements["nodes"].items():
+            if isinstance(node, Reservoir) and ("nodes", name, "elevation") in resolution.derived:
+                problems += check_water_level(name, node, resolution.notes, resolution.units)
     contents.data = _as_specified(specified, unread, resolution.data)
     for name, profile in resolution.tables.items():
         contents.data["links"][name] = contents.data["links"][name] | {"profile": profile}
@@ -263,9 +265,10 @@ def _blank_limits(contents: Contents) -> Iterator[str]:
         if isinstance(link, dict) and "limits" in link
     }
     for path, limits in {"limits": contents.data.get("limits"), **holders}.items():
-        for key, value in limits.items() if isinstance(limits, dict) else ():
-            if value is None:
-                yield f"{path}.{key}: is blank, so it sets no limit; fill it in, or delete it"
+        if isinstance(limits, dict):
+            for key, value in limits.items():
+                if value is None:
+                    yield f"{path}.{key}: is blank, so it sets no limit; fill it in, or delete it"
 
 
 def _title(title: Any, problems: list[InputProblem]) -> str:

@@ -149,9 +149,10 @@ def _with_empty_entries(own: Data, has_network: bool) -> Data:
         for key, value in own.items()
         if value is not None or key not in (*NAMED_SECTIONS, "fluid", "settings")
     }
-    for section in () if has_network else NAMED_SECTIONS:
-        if isinstance(own.get(section), dict):
-            own[section] = {name: {} if entry is None else entry for name, entry in own[section].items()}
+    if not has_network:
+        for section in NAMED_SECTIONS:
+            if isinstance(own.get(section), dict):
+                own[section] = {name: {} if entry is None else entry for name, entry in own[section].items()}
     return own
 
 

@@ -319,14 +319,19 @@ class Fatigue:
 
     def _sum(self, pipe: str, place: FatigueStation, loadings: Sequence[Loading], life: float) -> PipeFatigue:
         """Σ n/N at one place. A cycle that two load cases make together is judged by the stricter of their curves."""
-        stations = [loading.at(pipe, place.fraction) for loading in loadings]
-        times = [(loading.frequency or 0.0) * life for loading in loadings]
-        damages = [station.damage * count for station, count in zip(stations, times, strict=True)]
-        most = sum(station.most_damage * count for station, count in zip(stations, times, strict=True))
+        # The cycles that close within each event. `most` is the sum with the numerical error added.
+        stations, events, damages = [], [], []
+        most = 0.0
+        for loading in loadings:
+            station = loading.at(pipe, place.fraction)
+            count = (loading.frequency or 0.0) * life
+            stations.append(station)
+            events.append(RepeatedEvent(station.residue, count))
+            damages.append(station.damage * count)
+            most += station.most_damage * count
 
-        cycles = joined_cycles(
-            [RepeatedEvent(each.residue, count) for each, count in zip(stations, times, strict=True)]
-        )
+        # The cycles that close only when the events are joined.
+        cycles = joined_cycles(events)
         ranges = np.array([cycle.range for cycle in cycles])
         errors = np.array([max(stations[cycle.first].error, stations[cycle.second].error) for cycle in cycles])
         by_curve = [loading.damage(pipe, [ranges, ranges * (1.0 + errors)]).T.tolist() for loading in loadings]

@@ -50,12 +50,16 @@ def with_system_curves(result: xr.Dataset, case: Case) -> xr.Dataset:
     candidates = [name for name in pumps if _has_curve(links[name]) and not links[name].closed]
     candidates.sort(key=lambda name: links[name].trip is None and links[name].speed.is_constant)
     candidates = candidates[: min(_MOST_WORK // len(links), _MOST_PUMPS)]
-    stations = [[name for name in station if not links[name].closed] for station in stations_of(case)]
-    groups = {
-        "system": [[name] for name in candidates],
-        "station": [station for station in stations if len(station) > 1 and set(station) & set(candidates)],
-    }
-    groups = {kind: members for kind, members in groups.items() if members and f"{kind}_curve_flow" not in result}
+    stations = []
+    for station in stations_of(case):
+        in_service = [name for name in station if not links[name].closed]
+        if len(in_service) > 1 and set(in_service) & set(candidates):
+            stations.append(in_service)
+    groups = {}
+    if candidates and "system_curve_flow" not in result:
+        groups["system"] = [[name] for name in candidates]
+    if stations and "station_curve_flow" not in result:
+        groups["station"] = stations
     if not groups:
         return result
     system = _steady_system(result, case)

@@ -69,7 +69,9 @@ def elapsed(
         seconds -= DAY * np.cumsum(np.round(midnights))
         numbers: dict[str, int] = {}
     else:
-        numbers = _day_numbers(days + ([start.day] if start and start.day else []))
+        if start and start.day:
+            days.append(start.day)
+        numbers = _day_numbers(days)
         seconds += DAY * np.array([numbers[stamp.day] for stamp in stamps])
     steps = np.diff(seconds)
     if np.count_nonzero(steps < 0.0) > np.count_nonzero(steps > 0.0) and _falls_throughout(steps):
@@ -83,7 +85,8 @@ def elapsed(
             raise ValueError("the log passes the time of 'start' on several days; give its date too")
     for row, hour in _summer_time_changes(stamps, steps):
         is_after = zero >= seconds[row] and not seconds[0] <= zero <= seconds[row - 1]
-        zero -= hour if is_after else 0.0
+        if is_after:
+            zero -= hour
         seconds[row:] -= hour
         notes.append(
             f"at {place(row)} the clock goes {'forward' if hour > 0 else 'back'} by an hour, which is taken as the "

@@ -130,12 +130,14 @@ class Columns:
             raise ValueError(f"{file or 'the table'} needs at least {rows} of {self._row_form()}")
         for column in self.columns:
             numbers = values.get(column.name)
-            for extreme in (min(numbers), max(numbers)) if numbers else ():
-                try:
-                    with reading(ReadingContext()):  # These are in SI by now: a note on a bare number would mislead.
-                        validated(column.kind, extreme)
-                except ValueError as error:
-                    raise error_at(values[column.name].index(extreme), f"{column.name} {error}") from None
+            if numbers:
+                for extreme in (min(numbers), max(numbers)):
+                    try:
+                        # These are in SI by now: a note on a bare number would mislead.
+                        with reading(ReadingContext()):
+                            validated(column.kind, extreme)
+                    except ValueError as error:
+                        raise error_at(values[column.name].index(extreme), f"{column.name} {error}") from None
         name, unit = self.columns[0].name, self.columns[0].quantity.unit
         first = values[name]
         may_drop = is_survey(self.columns) and first[0] != first[-1]

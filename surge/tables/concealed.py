@@ -69,8 +69,9 @@ def in_xlsx(xml: bytes) -> Concealed:
                     found.put(number, column, UNSAVED)
             element.clear()
     # Some programs that cannot calculate write 0 for every formula.
-    for number, column in () if is_calculated else zeros:
-        found.put(number, column, UNSAVED)
+    if not is_calculated:
+        for number, column in zeros:
+            found.put(number, column, UNSAVED)
     return found
 
 
@@ -118,7 +119,10 @@ def _records(content: bytes, position: int) -> Iterator[tuple[int, bytes]]:
     depth = 0
     while True:
         kind, size = struct.unpack_from("<2H", content, position)
-        depth += (kind == _BOF) - (kind == _EOF)
+        if kind == _BOF:
+            depth += 1
+        elif kind == _EOF:
+            depth -= 1
         if position < 0 or kind == 0 or size > _LONGEST_RECORD or (depth < 1 and kind != _EOF):
             raise ValueError("not a record")
         if depth < 1:

@@ -28,12 +28,11 @@ def upright(sheet: Sheet, columns: Sequence[Column], wished: Collection[str]) ->
     """The sheet with its table running down the page. Makers print each quantity as a row, with its name before it."""
     if len(sheet.rows) > _ROWS_SEARCHED:
         return sheet
-    starts = {}
+    starts = {}  # For each row that has a label and then numbers, the position of its first number.
     for index, row in enumerate(sheet.rows):
         numeric = [at for at, cell in enumerate(row) if is_numeric(cell)]
-        if len(numeric) >= 2:
+        if len(numeric) >= 2 and any(row[: numeric[0]]):
             starts[index] = numeric[0]
-    starts = {index: start for index, start in starts.items() if any(sheet.rows[index][:start])}
     if len(starts) < 2:
         return sheet
     start = min(starts.values())
@@ -46,7 +45,9 @@ def upright(sheet: Sheet, columns: Sequence[Column], wished: Collection[str]) ->
         return sheet
     if width >= MAX_COLUMNS:
         raise ValueError(f"runs across {MAX_COLUMNS} columns or more, which is the limit; lay the table down the page")
-    rows: list[list[Cell]] = [[cell_at(sheet.rows[index], at) for index in starts] for at in range(start, width)]
+    rows: list[list[Cell]] = []
+    for at in range(start, width):
+        rows.append([cell_at(sheet.rows[index], at) for index in starts])
     return replace(
         sheet,
         rows=[list(labels), *rows],
@@ -76,11 +77,11 @@ def find_headings(sheet: Sheet, columns: Sequence[Column], wished: Collection[st
     """
     rows = sheet.rows[:_ROWS_SEARCHED]
     counts = [sum(map(is_numeric, row)) for row in rows]
-    scores = {
-        index: _score(rows[index], columns, wished) if max(counts[index + 1 : index + 5], default=0) >= 2 else 0
-        for index, count in enumerate(counts)
-        if count < 2
-    }
+    scores = {}
+    for index, count in enumerate(counts):
+        if count < 2:
+            is_above_numbers = max(counts[index + 1 : index + 5], default=0) >= 2
+            scores[index] = _score(rows[index], columns, wished) if is_above_numbers else 0
     best = max(scores, key=lambda index: scores[index], default=0)
     start = next((index for index, count in enumerate(counts) if count >= 2), len(rows))
     if not scores.get(best) or (best > start and scores[best] < 2 * EXACT):
@@ -95,7 +96,8 @@ def find_headings(sheet: Sheet, columns: Sequence[Column], wished: Collection[st
         first += 1
     while top and best - top < 2 and not counts[top - 1] and _belongs_above(sheet, top, first, columns):
         top -= 1
-    block = [[str(cell) for cell in row] for row in rows[top : min(first, top + _MOST_HEADING_ROWS)] if len(row) > 1]
+    heading_rows = rows[top : min(first, top + _MOST_HEADING_ROWS)]
+    block = [list(map(str, row)) for row in heading_rows if len(row) > 1]
     if first + 1 < len(rows) and _numbers_the_columns(rows[first]):
         first += 1
     return first, _joined(block, columns)
@@ -126,12 +128,15 @@ def _is_a_unit(text: str, columns: Sequence[Column]) -> bool:
     return has_unit_word(text) and role_of(text) is ColumnRole.UNKNOWN
 
 
+def _without_ruled_lines(row: list[str]) -> list[str]:
+    """The row with an empty cell in place of each line such as `-----`."""
+    return ["" if re.fullmatch(r"[-=:_]*", text) else text for text in row]
+
+
 def _joined(block: list[list[str]], columns: Sequence[Column]) -> list[str]:
     """One heading for each column. A merged cell has its text at its left, and stands over all the names below it."""
     width = max(map(len, block), default=0)
-    block = [
-        ["" if re.fullmatch(r"[-=:_]*", text) else text for text in row] + [""] * (width - len(row)) for row in block
-    ]
+    block = [_without_ruled_lines(row) + [""] * (width - len(row)) for row in block]
     for row in block[1:]:
         if any(_is_a_unit(text, columns) for text in row if text):
             # In a row of units, any other word that is no heading must be refused as a unit, and not passed over.

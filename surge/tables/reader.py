@@ -13,7 +13,7 @@ from surge.tables.heading_rows import upright
 from surge.tables.meanings import other_quantity
 from surge.tables.numbers import Body, no_data_rows
 from surge.tables.shape import Shape, find_shape
-from surge.tables.sheet import Cell, RowError, Sheet, cell_at, in_file
+from surge.tables.sheet import AmbiguousColumns, Cell, RowError, Sheet, cell_at, in_file
 from surge.tables.source import TableFile
 from surge.tables.survey import is_survey
 from surge.tables.survey_rows import read_survey
@@ -52,13 +52,13 @@ def read_columns(sheets: list[Sheet], file: str, source: TableFile, columns: Seq
         body = Body(sheet, shape, _data_rows(sheet, shape), units, MARKS[source.decimal], shape.notes + sheet.notes)
         for index in body.indices:
             body.refuse_a_comma_within_a_number(index)
-        values, indices = (read_survey if is_survey(columns) else _read_plain)(body, columns)
+        if is_survey(columns):
+            values, indices = read_survey(body, columns)
+        else:
+            values, indices = _read_plain(body, columns)
     except ValueError as error:
         raise in_file(file, error) from None
-    rows = list(zip(*(values[each.name] for each in columns if each.name in values and not each.extra), strict=True))
-    kept = [at for at in range(len(rows)) if at == 0 or rows[at] != rows[at - 1]]
-    if rows and rows[0][0] > rows[-1][0] and all(a[0] >= b[0] for a, b in pairwise(rows)):
-        kept.reverse()
+    kept = _rising_rows([values[column.name] for column in columns if column.name in values and not column.extra])
     numbers = [sheet.numbers[indices[at]] for at in kept]
     hidden = sorted(sheet.hidden_rows.intersection(numbers))
     if hidden:
@@ -67,12 +67,22 @@ def read_columns(sheets: list[Sheet], file: str, source: TableFile, columns: Seq
     for name in shape.main_columns:
         if shape.places[name][0] in sheet.hidden_columns:
             body.notes.append(f"the {name} is read from hidden cells, under {quoted(shape.heading(name))}")
-    body.notes += (
-        f"'units' has no effect on the {name}, which is not there" for name in units if name not in shape.places
-    )
+    for name in units:
+        if name not in shape.places:
+            body.notes.append(f"'units' has no effect on the {name}, which is not there")
     current().notes += (f"{file}: {note}" for note in body.notes)
     values = {name: [column[at] for at in kept] for name, column in values.items()}
     return Rows(values, numbers, sheet.row_word, " ".join([*shape.headings, *body.remarks[:_TITLE_ROWS]]))
+
+
+def _rising_rows(columns: Sequence[Sequence[float]]) -> list[int]:
+    """The indices of the rows, without repeats. They are reversed if the first column falls all the way."""
+    rows = list(zip(*columns, strict=True))
+    kept = [at for at in range(len(rows)) if at == 0 or rows[at] != rows[at - 1]]
+    firsts = [row[0] for row in rows]
+    if firsts and firsts[0] > firsts[-1] and all(above >= below for above, below in pairwise(firsts)):
+        kept.reverse()
+    return kept
 
 
 def _with_angles_as_numbers(sheet: Sheet) -> Sheet:
@@ -149,19 +159,27 @@ def choose_sheet(
     """The one sheet that holds the table, upright, and where the table is in it. Raises ValueError."""
     sheets = [sheet for sheet in sheets_named(sheets, name, file) if sheet.rows]
     with_numbers = [sheet for sheet in sheets if _has_numbers(sheet)]
-    # A hidden sheet is mostly an earlier revision, so it is read only where no other has numbers at all.
-    on_show = any(not sheet.is_hidden for sheet in with_numbers)
-    found, problems = [], []
-    for sheet in (each for each in sheets if not (each.is_hidden and on_show)):
+    has_visible_numbers = any(not sheet.is_hidden for sheet in with_numbers)
+    wished = {words_of(choice) for choice in chosen.values()}
+    found, problems, ambiguities = [], [], []
+    for sheet in sheets:
+        if sheet.is_hidden and has_visible_numbers:  # A hidden sheet is usually an earlier revision.
+            continue
+        where = f"{file}, sheet {quoted(sheet.name)}," if len(sheets) > 1 else file
         try:
-            turned = upright(sheet, columns, {words_of(choice) for choice in chosen.values()})
+            turned = upright(sheet, columns, wished)
             found.append((turned, find_shape(turned, columns, chosen)))
+        except AmbiguousColumns as error:
+            ambiguities.append(f"{where} {error}")
         except ValueError as error:
-            problems.append(f"{file}{f', sheet {quoted(sheet.name)},' if len(sheets) > 1 else ''} {error}")
-    in_doubt = [problem for problem in problems if "has several columns" in problem]
-    if not found or in_doubt:
-        raise ValueError("; ".join((in_doubt or problems)[:3]) or f"{file} is empty")
-    found = [each for each in found if each[1].named] or found
+            problems.append(f"{where} {error}")
+    if ambiguities:
+        raise ValueError("; ".join(ambiguities[:3]))
+    if not found:
+        raise ValueError("; ".join(problems[:3]) or f"{file} is empty")
+    with_headings = [(sheet, shape) for sheet, shape in found if shape.named]
+    if with_headings:
+        found = with_headings
     if len(found) > 1:
         titles = [quoted(sheet.name) for sheet, _ in found]
         raise ValueError(f"{file} has such a table on {listed(titles, 'and')}; choose with {{file: ..., sheet: NAME}}")

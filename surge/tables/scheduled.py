@@ -107,11 +107,12 @@ class Scheduled:
                 except ValueError as error:
                     raise KeyedError(key, str(error)) from None
         schedule = _schedule_of(keys)
-        for bound in schedule.bounds if law == "sine" else ():
-            try:
-                validated(self.kind, float(f"{bound:.15g}"))
-            except ValueError as error:
-                raise KeyedError("amplitude", f"the sine oscillates too far: its value {error}") from None
+        if law == "sine":
+            for bound in schedule.bounds:
+                try:
+                    validated(self.kind, float(f"{bound:.15g}"))
+                except ValueError as error:
+                    raise KeyedError("amplitude", f"the sine oscillates too far: its value {error}") from None
         return schedule
 
     def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:

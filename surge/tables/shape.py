@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from surge.tables.heading_rows import find_headings
 from surge.tables.headings import EXACT, PARTLY, ColumnHeading, is_unit, read_heading
-from surge.tables.sheet import Sheet, cell_at
+from surge.tables.sheet import AmbiguousColumns, Sheet, cell_at
 from surge.tables.survey import COORDINATES, Survey, is_counter, is_survey
 from surge.tables.vocabulary import ColumnRole, words_of
 from surge.values.numbers import is_numeric, rough_number
@@ -51,14 +51,7 @@ def find_shape(sheet: Sheet, columns: Sequence[Column], chosen: Mapping[str, str
         del chosen["chainage"]
     main = [column for column in columns if not column.extra]
     shape = Shape(*find_headings(sheet, columns, {words_of(choice) for choice in chosen.values()}))
-    sample = [row for row in sheet.rows[shape.first : shape.first + _ROWS_SAMPLED] if any(map(is_numeric, row))]
-    sample = [row for row in sample if sum(map(is_numeric, row)) > 1] or sample
-    width = max(map(len, sample), default=0)
-    numbers = {}
-    for at in range(width):
-        cells = [cell_at(row, at) for row in sample]
-        if any(map(is_numeric, cells)):
-            numbers[at] = np.array([rough_number(cell) for cell in cells])
+    width, numbers = _first_numbers(sheet, shape.first)
     if not numbers:
         raise ValueError(f"has no rows of two or more numbers; it should list {_wanted(columns)}{_clock_hint(sheet)}")
     shape.headings += [""] * (width - len(shape.headings))
@@ -91,12 +84,25 @@ def find_shape(sheet: Sheet, columns: Sequence[Column], chosen: Mapping[str, str
     for column in columns:
         if column.name in shape.main_columns and column.name not in chosen:
             _check_sense(column, shape.headings[found[column.name]])
-    shape.places = {
-        column.name: (found[column.name], readings[column.name][found[column.name]].unit)
-        for column in columns
-        if column.name in found
-    }
+        if column.name in found:
+            at = found[column.name]
+            shape.places[column.name] = (at, readings[column.name][at].unit)
     return shape
+
+
+def _first_numbers(sheet: Sheet, first: int) -> tuple[int, dict[int, np.ndarray]]:
+    """The width of the table, and the numbers in its first rows for each column that has any. Other cells are NaN."""
+    sample = [row for row in sheet.rows[first : first + _ROWS_SAMPLED] if any(map(is_numeric, row))]
+    full_rows = [row for row in sample if sum(map(is_numeric, row)) > 1]
+    if full_rows:
+        sample = full_rows
+    width = max(map(len, sample), default=0)
+    numbers = {}
+    for at in range(width):
+        cells = [cell_at(row, at) for row in sample]
+        if any(map(is_numeric, cells)):
+            numbers[at] = np.array([rough_number(cell) for cell in cells])
+    return width, numbers
 
 
 def find_named_columns(sheet: Sheet, columns: Sequence[Column], chosen: Mapping[str, str]) -> Shape | None:
@@ -135,12 +141,14 @@ def _match_survey(
         at for at in survey.numbers if at not in found.values() and chainages[at].fit and survey.may_be_chainage(at)
     ]
     if len(free) > 1 or has_coordinates:
-        # `Station` may number the points, and `Distance` may be that from the point before.
-        counters = [at for at in free if is_counter(survey.numbers[at]) and not chainages[at].unit]
-        others = [at for at in free if at not in counters or "chainage" in words_of(chainages[at].text)]
-        free = others if others or has_coordinates else free
-        steps = {at: np.diff(survey.numbers[at]) for at in free}
-        free = [at for at in free if not (np.any(steps[at] < 0) and np.any(steps[at] > 0))] or free
+        # `Station` may only number the points.
+        distances = [at for at in free if not _numbers_the_points(survey.numbers[at], chainages[at])]
+        if distances or has_coordinates:
+            free = distances
+        # `Distance` may be that from the point before.
+        cumulative = [at for at in free if not _rises_and_falls(survey.numbers[at])]
+        if cumulative:
+            free = cumulative
     for fit in (EXACT, PARTLY):
         if "chainage" not in found:
             _match(columns[0], fit, chainages, free, found, shape)
@@ -154,6 +162,15 @@ def _match_survey(
             found.setdefault("ground", ground)
     along = ["chainage"] if "chainage" in found or not has_coordinates else COORDINATES
     return [by_name[name] for name in (*along, "elevation")]
+
+
+def _numbers_the_points(numbers: np.ndarray, heading: ColumnHeading) -> bool:
+    return is_counter(numbers) and not heading.unit and "chainage" not in words_of(heading.text)
+
+
+def _rises_and_falls(numbers: np.ndarray) -> bool:
+    steps = np.diff(numbers)
+    return bool(np.any(steps < 0) and np.any(steps > 0))
 
 
 def _without_conversions(
@@ -220,7 +237,7 @@ def _chosen_position(choice: str, headings: Sequence[str], readings: Sequence[Co
         if len(matches) == 1:
             return matches[0]
         if matches:
-            raise ValueError(f"has several columns headed {quoted(choice)}; give the number of the one you mean")
+            raise AmbiguousColumns(f"has several columns headed {quoted(choice)}; give the number of the one you mean")
     if choice.isdecimal() and 1 <= int(choice) <= len(headings):
         return int(choice) - 1
     raise ValueError(f"has no column {quoted(choice)}{suggestion(choice, filter(None, headings))}")
@@ -229,18 +246,20 @@ def _chosen_position(choice: str, headings: Sequence[str], readings: Sequence[Co
 def _match(
     column: Column, fit: int, readings: Sequence[ColumnHeading], free: list[int], found: dict[str, int], shape: Shape
 ) -> None:
-    fitting = [at for at in free if readings[at].fit == fit]
+    """Add a column to `found` if one of the `free` headings has this `fit` to it. Raises AmbiguousColumns."""
+    alike = [at for at in free if readings[at].fit == fit]
     # A heading whose unit is of another kind, as in `Station (no.)`, gives way to one whose unit is right.
-    fitting = [at for at in fitting if not readings[at].unit or is_unit(readings[at].unit, column)] or fitting
+    with_right_unit = [at for at in alike if not readings[at].unit or is_unit(readings[at].unit, column)]
+    fitting = with_right_unit or alike
+    if len(fitting) > 1 and fit == EXACT:
+        with_own_name = [at for at in fitting if column.name in words_of(readings[at].text)]
+        fitting = with_own_name or fitting
     if len(fitting) > 1:
-        fitting = [at for at in fitting if column.name in words_of(readings[at].text) and fit == EXACT] or fitting
-        if len(fitting) > 1:
-            alike = [at for at in free if readings[at].fit == fit]
-            raise ValueError(
-                f"has several columns that could be the {column.name}: "
-                f"{listed((quoted(readings[at].text) for at in alike), 'and')}; "
-                f"choose with {{file: ..., columns: {{{column.name}: HEADING or NUMBER}}}}"
-            )
+        raise AmbiguousColumns(
+            f"has several columns that could be the {column.name}: "
+            f"{listed((quoted(readings[at].text) for at in alike), 'and')}; "
+            f"choose with {{file: ..., columns: {{{column.name}: HEADING or NUMBER}}}}"
+        )
     if not fitting:
         return
     found[column.name] = at = fitting[0]

@@ -29,6 +29,10 @@ class RowError(ValueError):
     """An input error in one row of a table. Its message begins with that row."""
 
 
+class AmbiguousColumns(ValueError):
+    """Several columns fit equally well. The sheet may still hold the table, so no other sheet is read in its place."""
+
+
 def in_file(file: str, error: ValueError) -> ValueError:
     """The error with the name of its file before it."""
     return RowError(f"{file}, {error}") if isinstance(error, RowError) else ValueError(f"{file}: {error}")

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surge.tables.headings import EXACT, ColumnHeading, is_unit
+from surge.tables.sheet import AmbiguousColumns
 from surge.tables.vocabulary import PIPE_LEVELS, ColumnRole, names_a_level, names_degrees, role_of
 from surge.values.tables import Column
 from surge.values.units import LENGTH, parse_unit
@@ -91,26 +92,28 @@ class Survey:
 
     def pipe_level(self, taken: Sequence[int]) -> int | None:
         """The column of the pipe's level, or None if no heading names any level. Raises ValueError where in doubt."""
-        levels = [at for at in self._with(*PIPE_LEVELS, ColumnRole.LEVEL) if at not in taken]
-        levels = [at for at in levels if self._has_a_length_unit(at)] or levels
-        ground = [at for at in self._with(ColumnRole.GROUND) if at not in taken and self._has_a_length_unit(at)]
-        unknown = [at for at in self._with(ColumnRole.UNKNOWN) if at not in taken and self._has_a_length_unit(at)]
-        others = [
-            at
-            for at in self._with(ColumnRole.OTHER, ColumnRole.DEPTH, ColumnRole.EASTING, ColumnRole.NORTHING)
-            if at not in taken
-        ]
+
+        def free(*roles: ColumnRole) -> list[int]:
+            return [at for at in self._with(*roles) if at not in taken]
+
+        def free_lengths(*roles: ColumnRole) -> list[int]:
+            return [at for at in free(*roles) if self._has_a_length_unit(at)]
+
+        levels = free_lengths(*PIPE_LEVELS, ColumnRole.LEVEL) or free(*PIPE_LEVELS, ColumnRole.LEVEL)
+        ground = free_lengths(ColumnRole.GROUND)
+        unknown = free_lengths(ColumnRole.UNKNOWN)
+        others = free(ColumnRole.OTHER, ColumnRole.DEPTH, ColumnRole.EASTING, ColumnRole.NORTHING)
         for at in self._with(ColumnRole.PIPE):  # `Pipe` alone may head its number or its size.
             beside = [other for other in (*levels, *ground) if other != at]
             is_level = names_a_level(self.headings[at].text) or any(self._is_near(at, other) for other in beside)
             if at in levels and beside and not is_level:
                 levels.remove(at)
         of_pipe = [at for at in levels if self.roles[at] is not ColumnRole.LEVEL]
-        if of_pipe:
+        if of_pipe:  # A heading names the invert, the centreline or the crown.
             best = min(self.roles[at].value for at in of_pipe)
             level = self._only([at for at in of_pipe if self.roles[at].value == best])
             other_levels = [at for at in levels if at != level]
-        elif levels:
+        elif levels:  # A plain level is the pipe's, unless another column follows it lower down.
             level = self._only(levels)
             self._refuse_an_empty_pipe_column()
             other_levels = [at for at in unknown if self._is_near(at, level)]
@@ -123,7 +126,7 @@ class Survey:
                     f"{self._named([level])} is read as the level of the pipe, and {self._named(depths)} is not used; "
                     "if that is the level of the ground, add a column for the pipe's"
                 )
-        elif ground:
+        elif ground:  # Only the ground is named, so the pipe is the column that follows it.
             self._refuse_an_empty_pipe_column()
             below = [at for at in unknown if self._follows(at, ground[0])]
             if not below:
@@ -153,7 +156,9 @@ class Survey:
 
     def _only(self, positions: Sequence[int]) -> int:
         if len(positions) > 1:
-            raise ValueError(f"has several columns that could be the elevation: {self._named(positions)}; {CHOOSE}")
+            raise AmbiguousColumns(
+                f"has several columns that could be the elevation: {self._named(positions)}; {CHOOSE}"
+            )
         return positions[0]
 
     def _refuse_an_empty_pipe_column(self) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from surge.tables.numbers import Body, no_data_rows
 from surge.tables.remarks import ask_for_unit, mention_of_feet, title_in_feet
-from surge.tables.sheet import Cell, RowError
+from surge.tables.sheet import Cell, RowError, cell_at
 from surge.tables.survey import COORDINATES
 from surge.tables.survey_plan import (
     PlanCheck,
@@ -162,9 +162,7 @@ def _chainage(body: Body, column: Column, in_feet: str) -> tuple[list[float], st
     if not unit and body.shape.headings[position + 1 : position + 2] in (["+"], ["плюс"], ["Плюс"]):
         # Russian sheets may give the picket and the metres past it a column each.
         for index, cell in cells.items():
-            plus = body.sheet.rows[index][position + 1 : position + 2] or [""]
-            whole, past = (f"{each:.12g}" if isinstance(each, float) else each for each in (cell, plus[0] or "0"))
-            cells[index] = f"ПК{whole.upper().removeprefix('ПК')}+{past.lstrip('+')}" if whole else ""
+            cells[index] = _as_station(cell, cell_at(body.sheet.rows[index], position + 1))
     readings = [split_station(cell) for cell in cells.values() if isinstance(cell, str)]
     stations = [station for station in readings if station]
     in_hundreds = any(digits == 2 and not own_unit for _, digits, own_unit in stations)
@@ -193,6 +191,15 @@ def _chainage(body: Body, column: Column, in_feet: str) -> tuple[list[float], st
             "if it is one, give the northing too, and head the two so"
         )
     return numbers, unit
+
+
+def _as_station(picket: Cell, metres: Cell) -> str:
+    """A picket and the metres past it as one text, such as `ПК4+10`. It is empty if there is no picket."""
+    whole = f"{picket:.12g}" if isinstance(picket, float) else picket
+    past = f"{metres:.12g}" if isinstance(metres, float) else metres
+    if not whole:
+        return ""
+    return f"ПК{whole.upper().removeprefix('ПК')}+{(past or '0').lstrip('+')}"
 
 
 def _ground(body: Body, column: Column, along: Mapping[int, float], level_unit: str) -> dict[int, float]:

@@ -135,3 +135,21 @@ def test_a_dataframe_serves_wherever_a_table_does(tmp_path):
     assert surge.Case.from_json(case.to_json()) == case
     with pytest.raises(ValueError, match="the DataFrame, row 3: chainage must rise"):
         SURVEY.parse(pd.DataFrame({"chainage": [0, 9, 8], "elevation": [1, 2, 3]}))
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [("Chainage", "Invert A", "Invert B"), ("Distance A", "Distance B", "Invert")],
+    ids=["level", "chainage"],
+)
+def test_an_ambiguous_sheet_is_not_skipped_for_a_clear_one(table, tmp_path, headings):
+    book = openpyxl.Workbook()
+    for row in (headings, (0, 10, 20), (500, 512, 25), (900, 915, 21)):
+        book.active.append(row)
+    clear = book.create_sheet("Branch")
+    for row in (("Chainage", "Invert"), (0, 1), (100, 2)):
+        clear.append(row)
+    book.save(tmp_path / "survey.xlsx")
+    with pytest.raises(CaseError, match="sheet 'Sheet', has several columns"):
+        table(tmp_path / "survey.xlsx")
+    assert table(tmp_path / "survey.xlsx", sheet="Branch")["elevation"].tolist() == [1, 2]

@@ -139,10 +139,12 @@ class CaseText:
         above = [(place, keys) for place, keys in found if len(keys) < len(path)]
         place, keys = max(above, key=lambda entry: len(entry[1]), default=((), ()))
         rest = path[len(keys) :]
-        for short_place, short_keys in self._keys(text.data, place, keys, (*keys, rest[0])) if not place else ():
-            if len(short_keys) == 2 and "." not in str(short_place[-1]):  # A short form has no room for another key.
-                text = text.set(short_place, {short_keys[-1]: value_in(text.data, short_place)})
-                place, keys, rest = short_place, short_keys[:1], path[1:]
+        if not place:
+            for short_place, short_keys in self._keys(text.data, place, keys, (*keys, rest[0])):
+                # A short form has no room for another key.
+                if len(short_keys) == 2 and "." not in str(short_place[-1]):
+                    text = text.set(short_place, {short_keys[-1]: value_in(text.data, short_place)})
+                    place, keys, rest = short_place, short_keys[:1], path[1:]
         if keys and keys[0] in STUDY_KEYS and len(keys) == overlay_depth(keys):
             rest, value = _dotted(rest, value)
         return CaseText(text.set((*place, *rest), value), self.below)

@@ -49,29 +49,35 @@ class Proposer:
     def events(self) -> list[list[ProposedEvent]]:
         """The events of each kind that are large enough to matter. Trips are ranked by power, the rest by surge."""
         pumps = [link for link in self.network.links if link.kind is LinkKind.PUMP]
-        running = [pump for pump in pumps if not (pump.is_shut or pump.is_idle_power_pump) and pump.flow > _TRICKLE]
-        stations = sorted(self._stations(running), key=lambda station: sum(p.flow * p.head_drop for p in station))
-        junctions = [n for n in self.network.nodes if n.kind is NodeKind.JUNCTION and n.name in self.supplied]
         valves = [link for link in self.network.links if link.kind > LinkKind.PUMP]
-        trips = [
-            [self._station_trip(station) for station in stations],
-            [self._power_failure(running)] if len(stations) > 1 else [],
-            [self._single_trip(max(station, key=lambda pump: pump.flow)) for station in stations if len(station) > 1],
-        ]
-        others = [
-            [self._start(pump) for pump in pumps if self.entries[pump.name].get("closed")],
-            [self._closure(valve) for valve in valves if not valve.is_shut],
-            [self._opening(valve) for valve in valves if self.entries[valve.name].get("opening") == 0],
-            [self._flow_stop(node) for node in junctions if node.full_demand],
-            self._hydrant(junctions),
-        ]
-        kinds = trips + [sorted(kind, key=lambda event: -event.surge) for kind in others]
+        junctions = [n for n in self.network.nodes if n.kind is NodeKind.JUNCTION and n.name in self.supplied]
+        kinds = self._trips(pumps)
+        starts = [self._start(pump) for pump in pumps if self.entries[pump.name].get("closed")]
+        closures = [self._closure(valve) for valve in valves if not valve.is_shut]
+        openings = [self._opening(valve) for valve in valves if self.entries[valve.name].get("opening") == 0]
+        flow_stops = [self._flow_stop(node) for node in junctions if node.full_demand]
+        for kind in (starts, closures, openings, flow_stops, self._hydrant(junctions)):
+            kinds.append(sorted(kind, key=lambda event: -event.surge))
         large_kinds = []
         for kind in kinds:
             large = [event for event in kind if event.surge >= _LEAST_SURGE]
             if large:
                 large_kinds.append(large)
         return large_kinds
+
+    def _trips(self, pumps: list[EpanetLink]) -> list[list[ProposedEvent]]:
+        """Three kinds of trip: of each station, of all stations together, and of one pump beside others."""
+        running = [pump for pump in pumps if not (pump.is_shut or pump.is_idle_power_pump) and pump.flow > _TRICKLE]
+        # A pump's head drop is negative, so the most powerful station comes first.
+        stations = sorted(self._stations(running), key=lambda station: sum(p.flow * p.head_drop for p in station))
+        station_trips = [self._station_trip(station) for station in stations]
+        power_failures = [self._power_failure(running)] if len(stations) > 1 else []
+        single_trips = []
+        for station in stations:
+            if len(station) > 1:
+                largest = max(station, key=lambda pump: pump.flow)
+                single_trips.append(self._single_trip(largest))
+        return [station_trips, power_failures, single_trips]
 
     def _stations(self, pumps: list[EpanetLink]) -> list[list[EpanetLink]]:
         stations: list[tuple[set[str], list[EpanetLink]]] = []

@@ -284,10 +284,11 @@ class Simulation:
     def lifts_when_delivering(self, pumps: list[int]) -> dict[int, float]:
         """The lift of each pump at full speed, with the shut links in its way open. This ends the simulation."""
         project, lifts = self.project, {}
-        for link in range(len(self.ends)) if pumps else ():
-            self._let_act(link, False)
-        for tank in self.tanks if pumps else ():
-            project.call("setnodevalue", tank + 1, _NODE_VALUES["can_overflow"], 1)
+        if pumps:
+            for link in range(len(self.ends)):
+                self._let_act(link, False)
+            for tank in self.tanks:
+                project.call("setnodevalue", tank + 1, _NODE_VALUES["can_overflow"], 1)
         states = project.of_links("state")
         for pump in pumps:
             opened = [pump, *self._in_the_way(pump, states)]
@@ -311,8 +312,9 @@ class Simulation:
         """The closed pipes and valves that block a pump, on each side that has no tank, reservoir or demand."""
         touching = defaultdict(list)
         for link, ends in enumerate(self.ends):
-            for end in ends if self.link_kinds[link] != _PUMP else ():
-                touching[end].append(link)
+            if self.link_kinds[link] != _PUMP:
+                for end in ends:
+                    touching[end].append(link)
         demands, found = self.project.of_nodes("full_demand"), []
         for start in self.ends[pump]:
             reached, waiting, closed = {start}, [start], []

@@ -92,9 +92,10 @@ def notes_on_fixed_load_cases(data: Data, earlier: Data) -> list[str]:
     added: list[str] = []
     for section in ("links", "devices"):
         added += [name for name in entries_of(data, section) if name not in entries_of(earlier, section)]
-    for name, overlay in entries_of(earlier, "scenarios").items() if added else ():
-        is_kept = name in entries_of(data, "scenarios")
-        if is_kept and entries_of(overlay, "load_case").get("event") and not is_amendment(name, overlay, data):
-            names = listed(added, "and", 5)
-            return [f"the load cases were stored without their events, and may miss {names}; change the case file"]
+    if added:
+        for name, overlay in entries_of(earlier, "scenarios").items():
+            is_kept = name in entries_of(data, "scenarios")
+            if is_kept and entries_of(overlay, "load_case").get("event") and not is_amendment(name, overlay, data):
+                names = listed(added, "and", 5)
+                return [f"the load cases were stored without their events, and may miss {names}; change the case file"]
     return []

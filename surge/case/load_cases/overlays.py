@@ -198,30 +198,45 @@ def _still_meant(base: Data, overlay: Data, path: KeyPath) -> Data:
     if path and path[0] in ("devices", "probes", "supports") and len(path) > 1:
         base = _without_old_place(base, overlay)
     if len(path) == 2 and path[0] in NAMED_SECTIONS:
-        old = class_of(str(path[0]), base)
-        new = class_of(str(path[0]), overlay) if "type" in overlay else old
-        if old and new:
-            given = {key for key, value in overlay.items() if value is not None}
-            dropped: set[str] = set()
-            for group in new.alternatives:
-                if given.intersection(group):
-                    dropped |= set(group) - given
-            if new is not old:
-                dropped |= vocabulary(old).fields.keys() - vocabulary(new).fields.keys()
-            if "product" in given and "wall" in vocabulary(new).fields:
-                base = _without_product(base, str(overlay["product"]))
-            return {key: value for key, value in base.items() if key not in dropped}
-    elif len(path) == 2 and path[0] in ("route", "catalogue"):
-        return {} if "file" in overlay else dict(base)
-    elif len(path) > 2 and path[0] in NAMED_SECTIONS:
-        if "file" in overlay and "file" not in base:
-            return {}
-        law = canonical(overlay.get("law") or ("table" if "table" in overlay else ""))
-        if law in LAW_KEYS:
-            return {key: base[key] for key in (*LAW_KEYS[law][0], *LAW_KEYS[law][1], "trigger") if key in base}
-        if "from" in overlay and "to" in overlay and "from" not in base:
-            return {key: base[key] for key in ("trigger",) if key in base}
+        return _kept_in_element(base, overlay, str(path[0]))
+    if len(path) > 2 and path[0] in NAMED_SECTIONS:
+        return _kept_in_value(base, overlay)
+    if len(path) == 2 and path[0] in ("route", "catalogue") and "file" in overlay:
+        return {}
     return dict(base)
+
+
+def _kept_in_element(base: Data, overlay: Data, section: str) -> Data:
+    """An element without the keys that its new type lacks, or that an alternative key or a new product replaces."""
+    old = class_of(section, base)
+    new = class_of(section, overlay) if "type" in overlay else old
+    if not (old and new):
+        return dict(base)
+    given = {key for key, value in overlay.items() if value is not None}
+    dropped: set[str] = set()
+    for group in new.alternatives:
+        if given.intersection(group):
+            dropped |= set(group) - given
+    if new is not old:
+        dropped |= vocabulary(old).fields.keys() - vocabulary(new).fields.keys()
+    if "product" in given and "wall" in vocabulary(new).fields:
+        base = _without_product(base, str(overlay["product"]))
+    return {key: value for key, value in base.items() if key not in dropped}
+
+
+def _kept_in_value(base: Data, overlay: Data) -> Data:
+    """A value of an element, such as a schedule, without the keys that a new file or a new law does not take."""
+    if "file" in overlay and "file" not in base:
+        return {}
+    law = canonical(overlay.get("law") or ("table" if "table" in overlay else ""))
+    if law in LAW_KEYS:
+        needed, optional = LAW_KEYS[law]
+        kept = [*needed, *optional, "trigger"]
+    elif "from" in overlay and "to" in overlay and "from" not in base:  # A ramp replaces a table or a sine.
+        kept = ["trigger"]
+    else:
+        kept = list(base)
+    return {key: base[key] for key in kept if key in base}
 
 
 def _without_old_place(place: Data, overlay: Data) -> Data:
@@ -268,11 +283,16 @@ def difference(base: Any, changed: Any) -> Any:
 def with_tables_from(overlay: Any, data: Any) -> Any:
     """The overlay with the tables that `data` holds where the overlay names their files."""
     if isinstance(overlay, dict) and isinstance(data, dict):
-        inlined = {}
+        inlined = dict(overlay)
         for key, value in overlay.items():
-            names = [key] if key in data else [name for name in matching(key, data) if name not in overlay]
-            tables = (with_tables_from(value, data[name]) for name in names if key in data or names_a_file(value))
-            inlined[key] = next((each for each in tables if key in data or not names_a_file(each)), value)
+            if key in data:
+                inlined[key] = with_tables_from(value, data[key])
+            elif names_a_file(value):  # A wildcard takes its tables from the first element that has read them all.
+                for name in matching(key, data):
+                    with_tables = value if name in overlay else with_tables_from(value, data[name])
+                    if not names_a_file(with_tables):
+                        inlined[key] = with_tables
+                        break
         return inlined
     if isinstance(data, list) and any(isinstance(item, dict) for item in data) and _is_list_overlay(overlay):
         return overlay

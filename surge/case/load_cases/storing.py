@@ -28,14 +28,15 @@ def stored_studies(built: Built) -> Data:
     crossed = cross(plain.contents.data, errors)
     keeps_events = bool(crossed) and not errors
     scenarios = plain.contents.scenarios
-    for name, listed in contents.listed.items() if plain is not built else ():
-        errors = []
-        made = make_load_case(built, name, errors)
-        if errors:
-            continue
-        if not (listed.event or _has_wildcard(listed.overlay)) or not _gives(plain, name, made):
-            scenarios[name] = difference(_resolved(built), _resolved(made) | _part_of(made))
-            keeps_events = keeps_events and not listed.event
+    if plain is not built:
+        for name, listed in contents.listed.items():
+            errors = []
+            made = make_load_case(built, name, errors)
+            if errors:
+                continue
+            if not (listed.event or _has_wildcard(listed.overlay)) or not _gives(plain, name, made):
+                scenarios[name] = difference(_resolved(built), _resolved(made) | _part_of(made))
+                keeps_events = keeps_events and not listed.event
     if not keeps_events:
         return {"scenarios": scenarios}
     studies = {key: plain.contents.data[key] for key in ("conditions", "events") if plain.contents.data.get(key)}

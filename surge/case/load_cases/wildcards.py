@@ -128,9 +128,10 @@ def alternatives_to(section: str, entry: Mapping[str, Any], key: str) -> list[st
     """The other keys by which the entry could give the same property, such as the other laws of friction."""
     model = class_of(section, entry)
     others = []
-    for group in model.alternatives if model else ():
-        if key in group:
-            others += [other for other in group if other != key]
+    if model:
+        for group in model.alternatives:
+            if key in group:
+                others += [other for other in group if other != key]
     if key in _COUNTERPARTS:
         others.append(_COUNTERPARTS[key])
     return others

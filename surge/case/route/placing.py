@@ -79,8 +79,12 @@ def _placed(result: ResolvedCase, path: KeyPath, place: Data, key: str = "chaina
         return place
     if key == "between" and not (isinstance(given, list) and len(given) == 2):
         raise KeyedError(key, "give two chainages, as [start, end]")
-    values = [read_length(each, key) for each in (given if key == "between" else [given])]
-    result.as_specified[*path, key] = tuple(values) if key == "between" else values[0]
+    if key == "between":
+        values = [read_length(each, key) for each in given]
+        result.as_specified[*path, key] = tuple(values)
+    else:
+        values = [read_length(given, key)]
+        result.as_specified[*path, key] = values[0]
     if route is not None:
         result.as_specified[*path, "route"] = route
     if is_along_pipe:
@@ -139,7 +143,8 @@ def _pipe_at(result: ResolvedCase, chainages: list[float], key: str, pipe: str |
         if route is not None and not spans:
             raise KeyedError("route", _not_on_route(result, pipe, route))
         runs = listed((f"'{name}' runs from {result.worded(ends)}" for name, ends in spans.items()), "and", 6)
-        runs = runs or (f"there is no pipe '{pipe}' with a `chainage`" if pipe else "none has a `chainage`")
+        if not runs:
+            runs = f"there is no pipe '{pipe}' with a `chainage`" if pipe else "none has a `chainage`"
         places = listed((result.units.in_full(each, "chainage") for each in chainages), "and")
         raise KeyedError(key, f"no one pipe holds {places}; {runs}")
     nodes = {_node_at(result, name, chainages[0]) for name in found}

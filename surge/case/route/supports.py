@@ -138,8 +138,11 @@ def node_at(at: str | Probe, links: Mapping[str, Any]) -> str | None:
 
 def pipe_ends_at(node: str, links: Mapping[str, Any]) -> list[tuple[str, float]]:
     """Each pipe that meets a node, with the distance at which it does."""
-    pipes = ((name, link) for name, link in links.items() if isinstance(link, Pipe))
-    return [(name, pipe.length * (pipe.target == node)) for name, pipe in pipes if node in (pipe.source, pipe.target)]
+    ends = []
+    for name, link in links.items():
+        if isinstance(link, Pipe) and node in (link.source, link.target):
+            ends.append((name, link.length if link.target == node else 0.0))
+    return ends
 
 
 def widest_end_at(node: str, links: Mapping[str, Any]) -> tuple[str, float]:

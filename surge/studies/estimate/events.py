@@ -65,17 +65,13 @@ def stops_in(system: SteadySystem) -> list[Stop]:
         near_nodes = {system.ends(name)[near_end] for name in line.links}
         # The line ends at a store at its far end, so the formulas allow for that one.
         at_far_end = {name for name in devices if case.devices[name].at == line.end and line.end not in near_nodes}
-        stops.append(
-            Stop(
-                names,
-                line,
-                None if None in durations else max(durations),
-                final_velocity if final_velocity > 1e-6 * column.velocity else 0.0,
-                names[0] if len(names) == 1 and isinstance(case.links.get(names[0]), Valve | ControlValve) else None,
-                devices,
-                bool(devices - at_far_end),
-            )
-        )
+        is_protected = bool(devices - at_far_end)
+        if final_velocity <= 1e-6 * column.velocity:
+            final_velocity = 0.0
+        duration = None if None in durations else max(durations)
+        is_one_valve = len(names) == 1 and isinstance(case.links.get(names[0]), Valve | ControlValve)
+        valve = names[0] if is_one_valve else None
+        stops.append(Stop(names, line, duration, final_velocity, valve, devices, is_protected))
     return sorted(stops, key=lambda stop: -abs(system.flows[stop.line.main]))
 
 

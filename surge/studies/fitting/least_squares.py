@@ -151,14 +151,17 @@ class FitSearch:
     def _waves(self) -> tuple[float, bool]:
         """How many periods of phase the ranges of wave speed span, and whether the pipes' speeds vary separately."""
         waves, is_rounded = 0.0, False
-        for number in self.problem.physical if self.job.pipes else ():
-            ends = [np.where(np.arange(len(self.problem.unknowns)) == number, end, 0.5) for end in (0.0, 1.0)]
-            try:
-                low, high = (self.job.travel_times(with_values(self.job.case, self.problem.changes(x))) for x in ends)
-            except SurgeError:
-                continue
-            waves += self.job.end * abs(1.0 / low.sum() - 1.0 / high.sum()) / 2.0
-            is_rounded |= not np.allclose(low / low[0], high / high[0])
+        if self.job.pipes:
+            for number in self.problem.physical:
+                ends = [np.where(np.arange(len(self.problem.unknowns)) == number, end, 0.5) for end in (0.0, 1.0)]
+                try:
+                    low, high = (
+                        self.job.travel_times(with_values(self.job.case, self.problem.changes(x))) for x in ends
+                    )
+                except SurgeError:
+                    continue
+                waves += self.job.end * abs(1.0 / low.sum() - 1.0 / high.sum()) / 2.0
+                is_rounded |= not np.allclose(low / low[0], high / high[0])
         return waves, is_rounded
 
     def _starts(self) -> list[tuple[float, Array]]:

@@ -221,9 +221,10 @@ def _pump_stop(with_stubs: bool) -> Data:
     nodes: Data = {}
     links: Data = {name: {} for name in _PUMPS}
     links["PUMP-172"]["speed"] = {"from": 1.0, "to": 0.0, "duration": 1.0}
-    for pump, ends in _PUMPS.items() if with_stubs else ():
-        for key, junction in zip(("from", "to"), ends, strict=True):
-            flange = links[pump][key] = f"flange at {junction}"
-            nodes[flange] = {"elevation": 0.0}
-            links[f"stub at {junction}"] = _STUB.pipe(junction, flange)
+    if with_stubs:
+        for pump, ends in _PUMPS.items():
+            for key, junction in zip(("from", "to"), ends, strict=True):
+                flange = links[pump][key] = f"flange at {junction}"
+                nodes[flange] = {"elevation": 0.0}
+                links[f"stub at {junction}"] = _STUB.pipe(junction, flange)
     return {"nodes": nodes, "links": links}
