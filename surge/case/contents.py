@@ -327,7 +327,9 @@ class _Reader:
         if earlier and given is earlier.resolution.data.get(section):
             contents.entries[section], contents.elements[section] = earlier.entries[section], earlier.elements[section]
             return
-        known, entries, kept = earlier.entries[section] if earlier else {}, {}, {}
+        known = earlier.entries[section] if earlier else {}
+        entries = {}
+        kept = {}
         for name, data in contents.names(section).items():
             entry = known.get(name)
             if (section, name) in contents.resolution.unresolved:

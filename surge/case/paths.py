@@ -101,7 +101,9 @@ def targets(contents: Contents, dotted: str) -> Targets:
     if section not in NAMED_SECTIONS or len(keys) < 3 or not elements_of(contents, section).is_wildcard(keys[1]):
         find(contents, path)
         return Targets(path, (path,))
-    elements, pattern, key = elements_of(contents, section), keys[1], keys[2]
+    elements = elements_of(contents, section)
+    pattern = keys[1]
+    key = keys[2]
     value: Any = 0.0
     for inner in reversed(keys[3:]):
         value = {inner: value}

@@ -164,8 +164,12 @@ def _duty(result: xr.Dataset, axis: str) -> dict[str, dict[str, dict[str, float]
 def _events(result: xr.Dataset) -> list[dict[str, Any]]:
     if "event_time" not in result:
         return []
-    columns = {str(name)[6:]: result[name].values.tolist() for name in result if str(name).startswith("event_")}
-    rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
-    return [
-        {key: value for key, value in row.items() if isinstance(value, str) or math.isfinite(value)} for row in rows
-    ]
+    events: list[dict[str, Any]] = [{} for _ in range(result["event_time"].size)]
+    for name in map(str, result):
+        if not name.startswith("event_"):
+            continue
+        key = name.removeprefix("event_")
+        for event, value in zip(events, result[name].values.tolist(), strict=True):
+            if isinstance(value, str) or math.isfinite(value):  # NaN is a figure that this kind of event lacks.
+                event[key] = value
+    return events

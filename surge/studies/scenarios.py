@@ -85,7 +85,9 @@ def run_scenarios(
     from surge.solver import compile_all
 
     fractions = dict.fromkeys(cases, 0.0)
-    stopping, abandoned, keeping = threading.Event(), threading.Event(), threading.Lock()
+    stopping = threading.Event()
+    abandoned = threading.Event()
+    keeping = threading.Lock()
 
     def reporter(name: str, start: float, end: float) -> Callable[[float], None]:
         def report(fraction: float) -> None:

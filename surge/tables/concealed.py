@@ -43,7 +43,10 @@ def _local(name: str) -> str:
 
 def in_xlsx(xml: bytes) -> Concealed:
     """From the XML of one sheet."""
-    found, number, zeros, is_calculated = Concealed(), 0, [], False
+    found = Concealed()
+    number = 0
+    zeros = []
+    is_calculated = False
     if not re.search(rb"""hidden=["'][1t]|<(?:\w+:)?f[ >/]""", xml):
         return found
     for _, element in iterparse(io.BytesIO(xml)):
@@ -77,7 +80,10 @@ def in_xlsx(xml: bytes) -> Concealed:
 
 def in_ods(xml: bytes) -> dict[str, Concealed]:
     """From the XML of all sheets, by name."""
-    sheets, found, number, columns = {}, Concealed(), 1, 0
+    sheets = {}
+    found = Concealed()
+    number = 1
+    columns = 0
     for _, element in iterparse(io.BytesIO(xml)):
         tag = _local(element.tag)
         if tag not in ("table", "table-column", "table-row"):

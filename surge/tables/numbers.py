@@ -142,7 +142,10 @@ class Body:
 
     def numbers(self, column: Column, cells: Mapping[int, Cell], unit: str) -> list[float]:
         """Some cells of a column in SI. Raises ValueError."""
-        quantity, mark, place, numbers = column.quantity, self.mark(column.name), self.sheet.place, []
+        quantity = column.quantity
+        mark = self.mark(column.name)
+        place = self.sheet.place
+        numbers = []
         own_units: dict[str, int] = {}
         for row, cell in cells.items():
             problem = _problem(column, cell, mark, self.sheet.row_word)

@@ -83,7 +83,9 @@ def problems_of(error: ValidationError, prefix: tuple[str | int, ...] = ()) -> l
 
 
 def _message(finding: ErrorDetails) -> str:
-    kind, value, details = finding["type"], finding["input"], finding.get("ctx", {})
+    kind = finding["type"]
+    value = finding["input"]
+    details = finding.get("ctx", {})
     if isinstance(value, Refused):
         return value.reason
     if kind in ("value_error", "assertion_error"):

@@ -61,5 +61,9 @@ def _with_pipes_joined(text: CaseText, node: str) -> CaseText:
 
 def _ends_at(data: Data, node: str) -> list[tuple[str, str]]:
     """The links that meet a node, each with `from` or `to`."""
-    links = (data.get("links") or {}).items()
-    return [(name, end) for name, link in links for end in ("from", "to") if link and str(link.get(end)) == node]
+    ends = []
+    for name, link in (data.get("links") or {}).items():
+        for end in ("from", "to"):
+            if link and str(link.get(end)) == node:
+                ends.append((name, end))
+    return ends

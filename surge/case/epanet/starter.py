@@ -149,7 +149,9 @@ def _vessel(network: Snapshot, size: str) -> str:
 def _scenarios(kinds: list[list[ProposedEvent]], is_large: bool) -> str:
     if not kinds:
         return _NO_EVENT
-    lines, taken, room = [_SCENARIOS], set[str](), 1 if is_large else _MOST_SWITCHED_ON
+    lines = [_SCENARIOS]
+    taken = set[str]()
+    room = 1 if is_large else _MOST_SWITCHED_ON
     for events in kinds:
         wanted = _STATIONS_SWITCHED_ON if events is kinds[0] and events[0].kind == "trip" else 1
         for rank, event in enumerate(events[: _MOST_STOPS if events[0].kind == "stop" else _MOST_OF_A_KIND]):

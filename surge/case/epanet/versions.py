@@ -70,7 +70,9 @@ def _pressure_note(copy: CleanCopy) -> str | None:
         affected, old, new = settings, "metres", "psi"
         advice = "write `Pressure METERS` in [OPTIONS]"
     elif not is_metric and unit in ("METERS", "KPA"):
-        affected, old, new = settings, "psi", "metres" if unit == "METERS" else "kPa"
+        affected = settings
+        old = "psi"
+        new = "metres" if unit == "METERS" else "kPa"
         advice = "write `Pressure PSI` in [OPTIONS]"
     elif is_metric and unit == "KPA":
         affected, old, new = emitters, "kPa", "metres"

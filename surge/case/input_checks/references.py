@@ -168,7 +168,9 @@ def _records(contents: Contents) -> Iterator[InputProblem]:
 
 
 def _pipes(contents: Contents, notes: list[str]) -> Iterator[InputProblem]:
-    nodes, limits, lacking = contents.elements["nodes"], contents.single("limits"), []
+    nodes = contents.elements["nodes"]
+    limits = contents.single("limits")
+    lacking = []
     for name, pipe in contents.elements["links"].items():
         if type(pipe) is not Pipe:
             continue

@@ -111,7 +111,9 @@ def features(
     corners = _corners(along, levels, tolerance)
     grades = np.diff(levels[corners]) / np.maximum(np.diff(along[corners]), 1e-9)
     for turn in np.argsort(np.diff(grades), kind="stable"):
-        before, after, place = grades[turn], grades[turn + 1], float(along[corners[turn + 1]])
+        before = grades[turn]
+        after = grades[turn + 1]
+        place = float(along[corners[turn + 1]])
         if before - after >= _LEAST_TURN and is_free(place, [*ends, *taken, *(each for each, _ in found)], gap):
             found.append((place, RISE_FLATTENS if before + after > 0.0 else FALL_STEEPENS))
     for start, end in pairwise(sorted([*ends, *taken, *(each for each, _ in found)])):

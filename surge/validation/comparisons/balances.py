@@ -24,7 +24,9 @@ def balances() -> ComparisonResult:
     Tolerance: rounding without friction. With friction, which is of first order, the loss of two reaches over
     Joukowsky's head. With cavities, the steady flow of two steps, since each cavity is booked in whole steps.
     """
-    plain, rough, low = UniformMain(), UniformMain(friction_factor=0.05), UniformMain(head=28.0)
+    plain = UniformMain()
+    rough = UniformMain(friction_factor=0.05)
+    low = UniformMain(head=28.0)
     first_order = 2.0 * rough.friction_loss / (_REACHES * rough.joukowsky)
     checks, volumes, energies = [], [], []
     for colour, (label, main, tolerance) in enumerate(

@@ -150,7 +150,10 @@ def vented_vessel() -> ComparisonResult:
     the vessel is an open tank, and rises to trap air again. The reference integrates the rigid column by Runge-Kutta,
     with Boyle's law above the vent. The tolerance is found as for the air vessel.
     """
-    main, area, height, vent = replace(_ROUGH, head=6.0), 2.0, 4.0, 3.0
+    main = replace(_ROUGH, head=6.0)
+    area = 2.0
+    height = 4.0
+    vent = 3.0
     step = main.step(10)
     vessel = {"type": "vented_vessel", "volume": area * height, "area": area, "vent_level": vent, "polytropic": 1.0}
     result = run(_with_store(main, 2.0, vessel | {"connection": _THROTTLE}), 250.0, step)

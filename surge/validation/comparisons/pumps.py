@@ -60,7 +60,9 @@ def runaway() -> ComparisonResult:
     for colour, name in enumerate(QUADRANTS):
         links = {"pump": _pump(quadrants=name, check_valve=False), "main": _MAIN.pipe("station", "outlet")}
         result = run({"nodes": nodes, "links": links}, 300.0, _MAIN.step(5))
-        time, speed, flow = times(result), history(result, "speed", "pump"), history(result, "flow", "pump")
+        time = times(result)
+        speed = history(result, "speed", "pump")
+        flow = history(result, "flow", "pump")
         exact_speed, exact_flow = _zero_torque_point(name, lift)
         checks.append(value_check(f"Speed, {name} pump", speed[-1], exact_speed, 1e-3 * _SPEED, "rpm"))
         checks.append(value_check(f"Flow, {name} pump", flow[-1], exact_flow, 1e-3 * _MAIN.flow, "m³/s"))

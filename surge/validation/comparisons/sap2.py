@@ -68,7 +68,9 @@ def sap2_reverse_rotation() -> ComparisonResult:
     pipes to one reach.
     """
     checks, panel = _at_points(4)
-    result, highest, lowest = _reverse_rotation(), 662.3, 513.5
+    result = _reverse_rotation()
+    highest = 662.3
+    lowest = 513.5
     checks += [
         value_check(
             "Highest head of all", result["head_max"].values.max(), highest, _FRACTION * (highest - lowest), "m"

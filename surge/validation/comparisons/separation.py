@@ -27,7 +27,9 @@ def vapour_cavity() -> ComparisonResult:
     system["fluid"] = {"density": DENSITY, "vapour_pressure": _VAPOUR_PRESSURE}
     system["nodes"]["end"]["elevation"] = _VALVE_ELEVATION
     result = run(system, exact.head_times[-1] - 2.0 * step, step, cavitation="vapour")
-    time, head, volume = times(result), history(result, "head", "end"), history(result, "cavity_volume", "end")
+    time = times(result)
+    head = history(result, "head", "end")
+    volume = history(result, "cavity_volume", "end")
     level = np.abs(time[:, None] - exact.head_times).min(axis=1) > 2.01 * step
     exact_head = np.interp(time, exact.head_times, exact.heads)
     exact_volume = np.interp(time, exact.volume_times, exact.volumes)
