@@ -2,10 +2,10 @@
 
 import { icon } from "./charts.js";
 import { draftSubject, footer, openDialog, openForm } from "./dialogs.js";
-import { fieldOf, fieldView, formNamed, formView } from "./forms.js";
-import { section, shown } from "./section_state.js";
+import { fieldNamed, fieldOf, fieldView, formNamed, formView } from "./forms.js";
+import { placeWord, section, shown } from "./section_state.js";
 import { assign, edit, entriesOf, state, typeOf, unitOf } from "./store.js";
-import { button, h, help, sentence } from "./view.js";
+import { h, help, item, sentence } from "./view.js";
 
 const LENGTH = { kind: "quantity", si: "m", units: { SI: "m", US: "ft" }, sizes: {} };
 const PLACE_KEYS = ["at", "from", "to", "pipe", "chainage", "elevation", "coordinates"];
@@ -15,46 +15,32 @@ export function addMenu() {
     Object.entries(state.vocabulary.types[home])
       .filter(([word, type], _, all) => (word || all.length === 1) && wanted(type))
       .map(([word, type]) => choice(type, () => addElement(home, word, type, isOnLine)));
-  const choice = (type, onclick) =>
-    button([icon(type), sentence(type.role === "REGULATOR" ? `${type.noun} (PRV, PSV)` : type.noun)], onclick, {
-      class: "item",
-      title: formNamed(type.form)?.help.replaceAll("`", ""),
-    });
-  const junction = state.vocabulary.types.nodes[""];
   const { hydrant } = state.vocabulary.junctions;
+  const joint = { ...state.vocabulary.types.nodes[""], noun: "joint, to change the pipe" };
   const isCondition = (type) => type.role === "CONDITION";
   const column = (title, ...items) => h("div", h("h3", title), items);
-  openDialog(
-    "Add",
-    () => [
-      h(
-        ".body.palette",
-        column(
-          "Protection",
-          choices("devices", true, (type) => !isCondition(type)),
-        ),
-        column(
-          "In the line",
-          choice({ noun: "branch, from a survey" }, addBranch),
-          choice(hydrant, () => addElement("nodes", "", hydrant, true, ["demand"])),
-          choice({ ...junction, noun: "joint, to change the pipe" }, () => addElement("nodes", "", junction, true, [])),
-          choices("links", true, (type) => type.role !== "PIPE"),
-          choices("devices", true, isCondition),
-        ),
-        column(
-          "Measuring and control",
-          choices("probes", true),
-          choices("triggers", false),
-          choices("controllers", false),
-          h("h3", "Forces on supports"),
-          choices("supports", false),
-        ),
-        column("Off the line, by nodes", choices("nodes", false), choices("links", false)),
-      ),
-      footer(),
-    ],
-    "broad",
+  const protection = choices("devices", true, (type) => !isCondition(type));
+  const inLine = [
+    choice({ noun: "branch, from a survey" }, addBranch),
+    choice(hydrant, () => addElement("nodes", "", hydrant, true, ["demand"])),
+    choice(joint, () => addElement("nodes", "", joint, true, [])),
+    choices("links", true, (type) => type.role !== "PIPE"),
+    choices("devices", true, isCondition),
+  ];
+  const control = [choices("probes", true), choices("triggers", false), choices("controllers", false)];
+  const palette = h(
+    ".body.palette",
+    column("Protection", protection),
+    column("In the line", inLine),
+    column("Measuring and control", control, h("h3", "Forces on supports"), choices("supports", false)),
+    column("Off the line, by nodes", choices("nodes", false), choices("links", false)),
   );
+  openDialog("Add", () => [palette, footer()], "broad");
+}
+
+function choice(type, onclick) {
+  const noun = type.role === "REGULATOR" ? `${type.noun} (PRV, PSV)` : type.noun;
+  return item([icon(type), sentence(noun)], onclick, [], formNamed(type.form)?.help.replaceAll("`", ""));
 }
 
 function freeName(home, noun) {
@@ -76,19 +62,18 @@ function addElement(home, word, type, isOnLine, only) {
   if (isOnLine && section.place !== null) values.chainage = `${section.place} ${unitOf("length")}`;
   const own = [fieldOf("name", "Name", { kind: "text" }, { required: true })];
   if (isOnLine && isNamedLine) own.push(fieldOf("line", "Line", { kind: "name" }, { default: line }));
-  const ends = section.drawn?.drawing?.has_chainage ? "Chainage" : "Distance";
   const note = "At the end of a pipe, it goes on the node there.";
-  if (isOnLine) own.push(fieldOf("chainage", ends, LENGTH, { required: true, help: note }));
+  if (isOnLine) own.push(fieldOf("chainage", placeWord(), LENGTH, { required: true, help: note }));
   const without = ["name", ...(isOnLine ? ["line", ...PLACE_KEYS] : [])];
   const fields = (subject) => [
     !only && help(formNamed(type.form).help),
     own.map((field) => fieldView(subject, field, [])),
     formView(subject, type.form, [], { only, without }),
   ];
-  const needsBore = formNamed(type.form).fields.some((field) => field.key === "diameter" && field.required);
+  const needsBore = fieldNamed(type.form, "diameter")?.required;
   const assumed = isOnLine && home === "links" && needsBore ? { diameter: "That of the pipe" } : {};
   const subject = draftSubject(values, { options: { line: state.case.lines }, assumed });
-  openForm(`Add: ${type.noun}`, subject, fields, "Add", async () => {
+  openForm(`Add: ${type.noun.split(",")[0]}`, subject, fields, async () => {
     await edit("add_element", { section: home, values, line, on_line: isOnLine });
     assign(section, { selected: [home, values.name], line: values.line ?? section.line, place: null });
   });
@@ -98,14 +83,9 @@ function addBranch() {
   const { line } = shown();
   const values = { name: `Branch ${state.case.lines.length}`, branch_of: typeof line === "string" ? line : undefined };
   const subject = draftSubject(values, { options: { branch_of: state.case.lines } });
-  openForm(
-    "Add: branch",
-    subject,
-    () => formView(subject, "NewLine", []),
-    "Add",
-    async () => {
-      await edit("add_branch", { values });
-      assign(section, { line: values.name, place: null });
-    },
-  );
+  const fields = () => formView(subject, "NewLine", []);
+  openForm("Add: branch", subject, fields, async () => {
+    await edit("add_branch", { values });
+    assign(section, { line: values.name, place: null });
+  });
 }

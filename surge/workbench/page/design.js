@@ -1,8 +1,20 @@
 // Design: the stock sizes to choose from, the search, and the designs that it offers.
 
 import { caseSubject, closeDialog, errorList, openDialog } from "./dialogs.js";
-import { fieldOf, fieldView, formNamed, formView } from "./forms.js";
-import { ask, complain, edit, entriesOf, errorsOf, isRunning, render, startJob, state, tell, typeOf } from "./store.js";
+import { fieldNamed, fieldOf, fieldView, formView } from "./forms.js";
+import {
+  complain,
+  edit,
+  entriesOf,
+  errorsOf,
+  isRunning,
+  render,
+  startJob,
+  state,
+  stopJob,
+  tell,
+  typeOf,
+} from "./store.js";
 import { button, checkbox, foldedList, h } from "./view.js";
 
 const AIR_VALVES = {
@@ -19,13 +31,9 @@ export function openDesign() {
 
 function content() {
   const isSearching = isRunning("design");
-  const start = () => {
-    errors = [];
-    startJob("design")
-      .catch((error) => {
-        errors = errorsOf(error);
-      })
-      .finally(render);
+  const start = async () => {
+    errors = await startJob("design").then(() => [], errorsOf);
+    render();
   };
   return [
     h(".body.columns", h("fieldset", { disabled: isSearching }, choices()), h("div", outcome())),
@@ -34,7 +42,7 @@ function content() {
       "footer",
       button(isSearching ? "Hide" : "Close", closeDialog),
       isSearching
-        ? button("Stop", () => ask("stop").catch(complain))
+        ? button("Stop", stopJob)
         : button("Find designs", start, { class: "primary", disabled: state.case.errors.length > 0 }),
     ),
   ];
@@ -47,14 +55,10 @@ function choices() {
   const offered = new Map();
   for (const [name, keys] of entriesOf(["devices"])) {
     const type = typeOf("devices", keys);
-    const field =
-      type?.role !== "AIR_VALVE" && formNamed(type?.form)?.fields.find((each) => each.key === type.sizes[0]);
-    if (field)
-      offered.set(`devices.${name}.${field.key}`, {
-        label: `${name}: ${field.label.toLowerCase()}`,
-        field,
-        now: keys[field.key],
-      });
+    const field = type?.role !== "AIR_VALVE" && fieldNamed(type?.form, type?.sizes?.[0]);
+    if (!field) continue;
+    const label = `${name}: ${field.label.toLowerCase()}`;
+    offered.set(`devices.${name}.${field.key}`, { label, field, now: keys[field.key] });
   }
   for (const [dotted] of entriesOf(sizes)) if (!offered.has(dotted)) offered.set(dotted, { label: dotted });
 

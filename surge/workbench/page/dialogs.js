@@ -114,7 +114,7 @@ export function draftSubject(values, extras = {}) {
 }
 
 /** A dialog with a form. `submit` gets the answers; if the server refuses them, the dialog stays, with the errors. */
-export function openForm(title, subject, fields, action, submit) {
+export function openForm(title, subject, fields, submit, action = "Add") {
   let isBusy = false;
   const onsubmit = async (event) => {
     event.preventDefault();
@@ -130,15 +130,8 @@ export function openForm(title, subject, fields, action, submit) {
     isBusy = false;
     render();
   };
-  openDialog(title, () =>
-    h(
-      "form",
-      { onsubmit },
-      h(".body", fields(subject)),
-      errorList(subject.errors),
-      footer(h("button.primary", { disabled: isBusy }, action)),
-    ),
-  );
+  const buttons = () => footer(h("button.primary", { disabled: isBusy }, action));
+  openDialog(title, () => h("form", { onsubmit }, h(".body", fields(subject)), errorList(subject.errors), buttons()));
 }
 
 export function errorList(errors) {

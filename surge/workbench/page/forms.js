@@ -4,16 +4,21 @@ import { draftSubject, openForm } from "./dialogs.js";
 import { fromField, toField } from "./quantities.js";
 import { edit, entriesOf, hasErrorAt, isMapping, render, startsWith, state, valueAt, withoutSyntax } from "./store.js";
 import { isFile, tableControl } from "./tables.js";
-import { checkbox, h, help, helpText, link, select, worded } from "./view.js";
+import { addByName, checkbox, h, help, helpText, link, select, worded } from "./view.js";
 
 /** @typedef {import("./dialogs.js").Subject} Subject */
 
 const SINGLE_KINDS = ["quantity", "integer", "text", "name", "choice", "flag"];
+const YES_AND_NO = Object.entries({ true: "Yes", false: "No" });
 const MOST_TO_TICK = 40;
 const MOST_TO_SUGGEST = 500;
 
 export function formNamed(name) {
   return state.vocabulary.forms[name];
+}
+
+export function fieldNamed(form, key) {
+  return formNamed(form)?.fields.find((field) => field.key === key);
 }
 
 /** A field that is not in the schema. */
@@ -41,7 +46,7 @@ export function remembered(subject, path, what) {
 export function formView(subject, name, path, { only, without = [] } = {}) {
   const form = formNamed(name);
   const given = (key) => subject.get([...path, key]) ?? undefined;
-  const named = (key) => form.fields.find((field) => field.key === key);
+  const named = (key) => fieldNamed(name, key);
   const applies = (field) =>
     Object.entries(field.only_with ?? {}).every(([key, words]) => words.includes(given(key) ?? named(key).default));
   const basic = [];
@@ -160,7 +165,7 @@ export function fieldView(subject, field, holder, ownLabel) {
 /** A group with keys that must be given is asked for in a dialog, so that it enters the case complete. */
 function askForGroup(field, form, path) {
   const fields = (subject) => [help(formNamed(form).help), formView(subject, form, [])];
-  openForm(field.label, draftSubject({}), fields, "Add", (values) => edit("add_group", { path, values }));
+  openForm(field.label, draftSubject({}), fields, (values) => edit("add_group", { path, values }));
 }
 
 function optionsFor(subject, field, shape) {
@@ -183,13 +188,9 @@ function valueControl(subject, field, shapes, path) {
   const props = inputProps(subject, field, path);
   const options = shapes.flatMap((each) => optionsFor(subject, field, each));
   if (shape.kind === "flag") {
-    const words = [
-      ["", ""],
-      ["true", "Yes"],
-      ["false", "No"],
-    ];
+    const words = field.default === null ? [["", ""], ...YES_AND_NO] : YES_AND_NO;
     const choose = (word) => set(word ? word === "true" : undefined);
-    return select(field.default === null ? words : words.slice(1), String(value ?? field.default ?? ""), choose, props);
+    return select(words, String(value ?? field.default ?? ""), choose, props);
   }
   if ((shape.kind === "choice" && shapes.length === 1) || subject.options?.[field.key]) {
     const words = options.map((word) => [word, shape.kind === "choice" ? worded(word) : word]);
@@ -278,15 +279,11 @@ function mappingControl(subject, field, [shape], path) {
     setAdded(added.filter((each) => each !== key));
     subject.apply([{ path: [...path, key] }]);
   };
-  const onchange = (event) => {
-    if (event.target.value.trim()) setAdded([...added, event.target.value.trim()]);
-    event.target.value = "";
-  };
   const entries = keys.map((key) => [
     fieldView(subject, fieldOf(key, key, null, { shapes: shape.shapes, required: true }), path),
     link("Remove", remove(key)),
   ]);
-  return [entries, textInput({ onchange, placeholder: "Add by name", "aria-label": `Add to ${field.label}` })];
+  return [entries, addByName(`Add to ${field.label}`, "Add by name", (key) => setAdded([...added, key]))];
 }
 
 /** A table from a file has the keys that say how to read it. The first of them turns its name into a mapping. */

@@ -2,11 +2,20 @@
 
 import { icon, smallPlot } from "./charts.js";
 import { caseSubject } from "./dialogs.js";
-import { fieldOf, fieldView, formNamed, formView } from "./forms.js";
+import { fieldNamed, fieldOf, fieldView, formNamed, formView } from "./forms.js";
 import { figure, rounded, toField } from "./quantities.js";
-import { heldInDrag, isMovable, keepTrial, placePath, previewOnShow, section, tryOut } from "./section_state.js";
+import {
+  heldInDrag,
+  isMovable,
+  keepTrial,
+  placePath,
+  placeWord,
+  previewOnShow,
+  section,
+  tryOut,
+} from "./section_state.js";
 import { assign, complain, edit, entriesOf, shownType, state, unitOf, valueAt, withoutSyntax } from "./store.js";
-import { button, closeButton, foldedList, h, heading, help, link, sentence, worded } from "./view.js";
+import { button, closeButton, foldedList, h, heading, help, link, sentence, textBox, worded } from "./view.js";
 
 const SLIDER_STEPS_PER_DOUBLING = 6;
 const SLIDER_STEPS = 18;
@@ -39,6 +48,7 @@ export function inspector() {
   const mark = section.drawn?.drawing?.marks.find((each) => each.section === path[0] && each.name === path[1]);
   const isPlaced = mark && isMovable(mark) && !state.case.errors.some((error) => error.path[2] === "at");
   const without = isPlaced ? ["at", "pipe", "route", "chainage", "route_chainage"] : [];
+  const pumps = previewOnShow()?.pumps?.filter((pump) => path[0] === "links" && pump.name === path[1]);
   const flow = path[0] === "links" ? previewOnShow()?.flows?.[path[1]] : undefined;
   return h(
     "div",
@@ -47,63 +57,38 @@ export function inspector() {
     nameField(path, (renamed) => assign(section, { selected: renamed })),
     isPlaced && placeField(mark),
     heldInDrag("type", [path], () => typeField(subject, path, keys)),
-    type?.sizes?.map((key) =>
-      sizeSlider(
-        [...path, key],
-        formNamed(type.form).fields.find((field) => field.key === key),
-      ),
-    ),
+    type?.sizes?.map((key) => sizeSlider([...path, key], fieldNamed(type.form, key))),
     type && heldInDrag("form", [path], () => formView(subject, type.form, path, { without })),
     typeof flow === "number" && h("p.hint", `Steady flow: ${figure(flow, 1)} ${unitOf("flow")}`),
-    dutyPoints(
-      previewOnShow()?.pumps?.filter((pump) => path[0] === "links" && pump.name === path[1]),
-      state.case.units,
-    ),
+    dutyPoints(pumps, state.case.units),
     removeButton(path),
   );
 }
 
-function plainField(label, input) {
-  return h(".field", h(".name", h("label", { for: input.props.id }, label)), h(".control", input));
+function plainField(id, label, value, take) {
+  return h(".field", h(".name", h("label", { for: id }, label)), h(".control", textBox(label, value, take, { id })));
 }
 
 /** Everything that refers to the old name follows it. */
 export function nameField(path, renamed, label = "Name") {
-  const onchange = async (event) => {
-    const name = event.target.value.trim();
-    try {
-      await edit("rename", { path, name });
-      renamed([...path.slice(0, -1), name]);
-    } catch (error) {
-      complain(error);
-    }
-  };
-  return plainField(label, h("input", { id: `name:${path.join(".")}`, type: "text", value: path.at(-1), onchange }));
+  const rename = (name) => edit("rename", { path, name }).then(() => renamed([...path.slice(0, -1), name]), complain);
+  return plainField(`name:${path.join(".")}`, label, path.at(-1), rename);
 }
 
 export function removeButton(path) {
-  return h(
-    "p",
-    button(`Remove ${path.at(-1)}`, () => edit("remove", { path }).catch(complain), { class: "danger" }),
-  );
+  const remove = () => edit("remove", { path }).catch(complain);
+  return h("p", button(`Remove ${path.at(-1)}`, remove, { class: "danger" }));
 }
 
 function placeField(mark) {
   const isTried = section.trial?.path[1] === mark.name && "x" in section.trial;
-  const onchange = (event) => {
-    const [, hundreds, rest] = event.target.value.match(/^\s*(?:(\d+)\+)?(-?[\d.]+)\s*$/) ?? [];
+  const move = (text) => {
+    const [, stations = 0, rest] = text.match(/^(?:(\d+)\+)?(-?[\d.]+)$/) ?? [];
     if (rest === undefined) return complain(new Error(`Give the place as a number, in ${unitOf("length")}.`));
-    tryOut({
-      path: placePath(mark),
-      x: Number(hundreds ?? 0) * (state.case.units === "US" ? 100 : 1000) + Number(rest),
-    });
+    tryOut({ path: placePath(mark), x: Number(stations) * (state.case.units === "US" ? 100 : 1000) + Number(rest) });
     keepTrial();
   };
-  const label = `${section.drawn.drawing.has_chainage ? "Chainage" : "Distance"} (${unitOf("length")})`;
-  return plainField(
-    label,
-    h("input", { id: "place", type: "text", value: isTried ? section.trial.x : mark.x, onchange }),
-  );
+  return plainField("place", `${placeWord()} (${unitOf("length")})`, isTried ? section.trial.x : mark.x, move);
 }
 
 /** Another type takes the keys that it has too, and the rest go. */

@@ -1,12 +1,12 @@
 // The Load cases screen: limits, checks, events and conditions on the left, and the verdict on each load case.
 
 import { caseSubject, draftSubject, footer, openDialog, openForm, setValues } from "./dialogs.js";
-import { fieldOf, fieldView, formNamed, formView } from "./forms.js";
+import { fieldNamed, fieldOf, fieldView, formNamed, formView } from "./forms.js";
 import { nameField, removeButton } from "./inspector.js";
 import { overlayEditor } from "./overlays.js";
 import { section } from "./section_state.js";
 import { areResultsCurrent, assign, edit, entriesOf, hasErrorAt, state, statusOf, unitOf, valueAt } from "./store.js";
-import { button, checkbox, foldedList, h, heading, help, link, sentence, statusTag, worded } from "./view.js";
+import { addByName, checkbox, foldedList, h, heading, help, item, link, sentence, statusTag, worded } from "./view.js";
 
 const EVENT_KEYS = ["title", "class", "frequency", "conditions", "each_fails"];
 const MOST_LIMITS_SHOWN = 3;
@@ -26,7 +26,6 @@ function choose(selected) {
 export function loadCasesScreen() {
   return h(
     "main.load-cases",
-    { key: "load cases" },
     h("nav.side", { "aria-label": "Limits, events and conditions" }, contents()),
     h("aside.panel", h("div", { key: loadCases.selected.join() }, state.case.data && editor(loadCases.selected))),
     h(".centre.scrolls", verdict(), grid()),
@@ -34,19 +33,18 @@ export function loadCasesScreen() {
 }
 
 function contents() {
-  const item = (path, label) => {
-    const isWrong = hasErrorAt(state.case, path);
-    const classes = ["item", loadCases.selected.join() === path.join() && "selected", isWrong && "wrong"];
-    return button(h("span", label), () => choose(path), { class: classes, title: label });
+  const entry = (path, label) => {
+    const classes = [loadCases.selected.join() === path.join() && "selected", hasErrorAt(state.case, path) && "wrong"];
+    return item(h("span", label), () => choose(path), classes, label);
   };
   const titled = (home) =>
     entriesOf([home]).map(([name, keys]) =>
-      item([home, name], `${keys?.title ?? worded(name)}${keys?.each_fails ? ", one device out" : ""}`),
+      entry([home, name], `${keys?.title ?? worded(name)}${keys?.each_fails ? ", one device out" : ""}`),
     );
   return [
     h("h3", "Criteria"),
-    item(["limits"], "Limits"),
-    item(["checks"], "Class, collapse and fatigue"),
+    entry(["limits"], "Limits"),
+    entry(["checks"], "Class, collapse and fatigue"),
     h("h3", "Events"),
     titled("events"),
     link("Add an event…", () => recipeMenu(false)),
@@ -65,10 +63,7 @@ function editor(path) {
     return [heading(worded(key)), help(formNamed(form).help), formView(subject, form, [key])];
   }
   if (path[0] === "conditions") {
-    const onchange = (event) => {
-      if (event.target.value.trim()) setValues([{ path: [...path, event.target.value.trim()], value: {} }]);
-      event.target.value = "";
-    };
+    const add = (name) => setValues([{ path: [...path, name], value: {} }]);
     const options = entriesOf(path).map(([name]) =>
       h(
         "section.option",
@@ -83,12 +78,7 @@ function editor(path) {
       help("Each event is run once in each of these."),
       nameField(path, choose),
       h("div", options),
-      h("input", {
-        type: "text",
-        onchange,
-        placeholder: "Name of a further condition",
-        "aria-label": "Add a condition",
-      }),
+      addByName("Add a condition", "Name of a further condition", add),
       removeButton(path),
     ];
   }
@@ -114,27 +104,19 @@ function editor(path) {
 function recipeMenu(isCondition) {
   const recipes = state.case.recipes.filter((recipe) => recipe.is_condition === isCondition);
   const home = isCondition ? "conditions" : "events";
-  const items = recipes.map((recipe) => button(recipe.title, () => addRecipe(recipe, home), { class: "item" }));
+  const items = recipes.map((recipe) => item(recipe.title, () => addRecipe(recipe, home)));
+  items.push(item("Something else…", () => addBlank(home)));
   const advice = isCondition
     ? "Each event is run in every combination of conditions. Add an event first, if there is none."
     : "The list has what the elements of this case can do.";
-  openDialog(isCondition ? "Add conditions" : "Add an event", () => [
-    h(
-      ".body",
-      help(advice),
-      items,
-      button("Something else…", () => addBlank(home), { class: "item" }),
-    ),
-    footer(),
-  ]);
+  openDialog(isCondition ? "Add conditions" : "Add an event", () => [h(".body", help(advice), items), footer()]);
 }
 
 function addRecipe(recipe, home) {
   const subject = draftSubject(structuredClone(recipe.initial), { options: { elements: recipe.elements } });
-  const fieldNamed = (key) => formNamed("RecipeAnswers").fields.find((field) => field.key === key);
-  const fields = () =>
-    recipe.keys.map((key) => fieldView(subject, { ...fieldNamed(key), required: recipe.asks.includes(key) }, []));
-  openForm(recipe.title, subject, fields, "Add", async (values) => {
+  const asked = (key) => ({ ...fieldNamed("RecipeAnswers", key), required: recipe.asks.includes(key) });
+  const fields = () => recipe.keys.map((key) => fieldView(subject, asked(key), []));
+  openForm(recipe.title, subject, fields, async (values) => {
     await edit("add_recipe", { recipe: recipe.title, values });
     choose([home, entriesOf([home]).at(-1)?.[0]]);
   });
@@ -142,7 +124,7 @@ function addRecipe(recipe, home) {
 
 function addBlank(home) {
   const fields = (subject) => fieldView(subject, fieldOf("name", "Name", { kind: "text" }, { required: true }), []);
-  openForm(home === "events" ? "Add an event" : "Add conditions", draftSubject({}), fields, "Add", async ({ name }) => {
+  openForm(home === "events" ? "Add an event" : "Add conditions", draftSubject({}), fields, async ({ name }) => {
     if (!name || valueAt(state.case.data, [home, name])) throw new Error("Give a name that is not in use.");
     const value = home === "events" ? { title: name } : { first: {}, second: {} };
     await edit("set_values", { changes: [{ path: [home, name], value }], shared: false });

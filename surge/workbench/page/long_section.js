@@ -10,6 +10,7 @@ import {
   isSelected,
   keepTrial,
   placePath,
+  placeWord,
   previewOnShow,
   section,
   tryOut,
@@ -45,7 +46,7 @@ export function longSection(drawing, width, height) {
   const pressure = scaleOf(ranges.pressure, [height - BOTTOM, split + GAP]);
   const placeText = (value) =>
     drawing.has_chainage ? chainageText(value, state.case.units) : String(rounded(value, 6));
-  const xTitle = `${drawing.has_chainage ? "Chainage" : "Distance"} (${unitOf("length")})`;
+  const xTitle = `${placeWord()} (${unitOf("length")})`;
 
   const envelopes = (kind, y) => [
     lead && ["vapour", "upper", "lower"].map((key) => curve(key, lead.x, lead[kind][key], x, y)),
@@ -94,7 +95,7 @@ export function longSection(drawing, width, height) {
     "svg.long-section",
     { width, height, role: "group", "aria-label": `Long section of ${drawing.title}` },
     h("g", heldInDrag("background", scales, background)),
-    h("g", heldInDrag("curves", [...scales, preview], curves)),
+    h("g", heldInDrag("curves", [...scales, preview, Boolean(section.trial)], curves)),
     rule("place", section.place),
     rule("hover", section.trial ? null : section.hover),
     h("rect.plot-area", { ...area, ...pointer, tabindex: 0, "aria-label": "Pick a place with the arrow keys" }),

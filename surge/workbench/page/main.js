@@ -18,6 +18,7 @@ import {
   refresh,
   startJob,
   state,
+  stopJob,
 } from "./store.js";
 import { goTo, hasUnsavedText, textScreen } from "./text.js";
 import { button, closeButton, h, link, patch, statusTag } from "./view.js";
@@ -45,7 +46,7 @@ function header() {
   const progress = job?.is_running && [
     h("span.stage", job.stage),
     h("progress", { key: job.fraction > 0, value: job.fraction || undefined, "aria-label": job.stage }),
-    button("Stop", () => ask("stop").then(refresh, complain)),
+    button("Stop", stopJob),
   ];
   const isChecked = areResultsCurrent() && Boolean(state.results.study);
   const check = () => startJob("check").catch(complain);

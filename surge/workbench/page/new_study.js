@@ -8,6 +8,7 @@ import { figure } from "./quantities.js";
 import {
   ask,
   assign,
+  COMPILING,
   errorsOf,
   errorText,
   latestOnly,
@@ -91,43 +92,30 @@ export function newStudyScreen(folderField) {
   const lines = values.lines.map((line, index) => {
     const subject = { ...draft, options: { branch_of: values.lines.slice(0, index).map((each) => each.name) } };
     const remove = index > 0 && link("Remove", () => setLines(values.lines.toSpliced(index, 1)));
-    return h(
-      "section.question",
-      { "aria-label": line.name },
-      heading(index ? (line.name ?? "Branch") : "The main", remove),
-      formView(subject, "NewLine", ["lines", index], { without: index ? [] : ["branch_of", "branch_at"] }),
-    );
+    const form = formView(subject, "NewLine", ["lines", index], { without: index ? [] : ["branch_of", "branch_at"] });
+    return question(index ? (line.name ?? "Branch") : "The main", form, remove);
   });
-  const branch = () =>
-    setLines([...values.lines, { name: `Branch ${values.lines.length}`, branch_of: values.lines[0].name }]);
-  const question = (title, form) => h("section.question", { "aria-label": title }, heading(title), form);
-  return h(
-    "main.new-study",
-    { key: "new study" },
-    h(
-      ".questions",
-      question(
-        `New ${worded(values.kind).toLowerCase()}`,
-        formView(draft, "NewStudy", [], { without: ["kind", "pumps", "lines"] }),
-      ),
-      isPumped && question("The pumps", formView(draft, "NewPumps", ["pumps"])),
-      h("div", lines),
-      h("p", button("Add a branch", branch)),
-      h("p.help", "Valves, more hydrants and the protection are added next, on the Section screen."),
-    ),
-    h(
-      ".centre",
-      h(".scrolls.grow", h("h2", "How it was read"), asRead(values, isPumped)),
-      errorList(summarised(draft.errors)),
-      h(
-        ".toolbar",
-        h("span", "Save in"),
-        h(".grow", folderField()),
-        button("Cancel", leave),
-        button("Create the study", create, { class: "primary", disabled: draft.isSent }),
-      ),
-    ),
-  );
+  const branch = { name: `Branch ${values.lines.length}`, branch_of: values.lines[0].name };
+  const addBranch = () => setLines([...values.lines, branch]);
+  const job = formView(draft, "NewStudy", [], { without: ["kind", "pumps", "lines"] });
+  const questions = [
+    question(`New ${worded(values.kind).toLowerCase()}`, job),
+    isPumped && question("The pumps", formView(draft, "NewPumps", ["pumps"])),
+    h("div", lines),
+    h("p", button("Add a branch", addBranch)),
+    h("p.help", "Valves, more hydrants and the protection are added next, on the Section screen."),
+  ];
+  const finish = button("Create the study", create, { class: "primary", disabled: draft.isSent });
+  const centre = [
+    h(".scrolls.grow", h("h2", "How it was read"), asRead(values, isPumped)),
+    errorList(summarised(draft.errors)),
+    h(".toolbar", h("span", "Save in"), h(".grow", folderField()), button("Cancel", leave), finish),
+  ];
+  return h("main.new-study", h(".questions", questions), h(".centre", centre));
+}
+
+function question(title, form, remove) {
+  return h("section.question", { "aria-label": title }, heading(title, remove), form);
 }
 
 /** Each answer that is missing is marked at its own field, so here they are only counted. */
@@ -190,7 +178,7 @@ function asRead(values, isPumped) {
   const wrong = steady?.errors?.filter((error) => !isMissing(error)) ?? [];
   const flows = Object.entries(steady?.flows ?? {}).map(([pipe, flow]) => `${pipe} ${figure(flow, 1)} ${unit("flow")}`);
   let standing = "The steady flow is shown here once all is filled in.";
-  if (steady?.is_waiting) standing = "The solver is being compiled. This happens once, and takes about a minute.";
+  if (steady?.is_waiting) standing = COMPILING;
   if (flows.length) standing = `Steady flow at the lowest water level, drawn in green: ${flows.join(", ")}.`;
   return [
     h("p.help", { role: "status" }, standing),

@@ -1,7 +1,7 @@
 // The changes that an event, a condition or a scenario makes to the case, each with the field of the key it changes.
 
 import { caseSubject } from "./dialogs.js";
-import { fieldOf, fieldView, formNamed, remembered } from "./forms.js";
+import { fieldNamed, fieldOf, fieldView, formNamed, remembered } from "./forms.js";
 import { entriesOf, isMapping, state, typeOf, valueAt } from "./store.js";
 import { closeButton, h, select, worded } from "./view.js";
 
@@ -31,7 +31,7 @@ function targetName(change) {
   if (name === undefined) return worded(section);
   if (name !== "*") return name;
   const types = entriesOf([section]).map(([, keys]) => typeOf(section, keys));
-  const having = types.filter((type) => formNamed(type?.form)?.fields.some((field) => field.key === key));
+  const having = types.filter((type) => fieldNamed(type?.form, key));
   const nouns = [...new Set(having.map((type) => `${type.noun}s`))];
   return `All ${nouns.join(" and ") || section}`;
 }

@@ -8,9 +8,11 @@ import { button, foldedList, h, heading, select, statusTag } from "./view.js";
 
 const TITLE_BLOCK = ["project", "author", "revision"];
 const OWN_TEXT = ["scope", "criteria", "recommendations"];
-const chosen = { template: "", writtenWith: "", version: 0 };
+const chosen = { study: 0, template: "", writtenWith: "", version: 0 };
 
 export function reportScreen() {
+  const { study } = state.case;
+  if (chosen.study !== study) Object.assign(chosen, { study, template: "", writtenWith: "", version: 0 });
   const subject = caseSubject();
   const form = state.vocabulary.sections.report;
   const report = state.results?.report;
@@ -51,35 +53,18 @@ export function reportScreen() {
   else if (report?.folder || chosen.version)
     standing = [statusTag("outdated"), h("span.text", "The case has changed. Write the report again.")];
   const save = h("a.button.primary", { href: "report/report.docx", download: "report.docx" }, "Save for Word");
-  const source = `report/report.html?${state.case.study}-${chosen.version}`;
-  return h(
-    "main.report",
-    { key: "report" },
-    h("aside.panel", fields),
-    h(
-      ".centre",
-      h(
-        ".toolbar",
-        h(".standing.grow", { role: "status" }, standing),
-        button("Write the report", write, {
-          class: isCurrent ? null : "primary",
-          disabled: isWriting || state.case.errors.length > 0,
-        }),
-        isCurrent ? save : button("Save for Word", null, { disabled: true }),
-      ),
-      isCurrent && state.job.kind === "report" && foldedList("Notes on the files", state.job.notes),
-      exists && !isWriting
-        ? h("iframe", {
-            key: source,
-            src: source,
-            sandbox: "allow-scripts",
-            title: "The report",
-            class: !isCurrent && "stale",
-          })
-        : h(
-            "p.empty",
-            isWriting ? "The report is being written." : "Fill in the title block, and press Write the report.",
-          ),
-    ),
-  );
+  const src = `report/report.html?${study}-${chosen.version}`;
+  const frame = { key: src, src, sandbox: "allow-scripts", title: "The report", class: !isCurrent && "stale" };
+  const awaited = isWriting ? "The report is being written." : "Fill in the title block, and press Write the report.";
+  const toolbar = [
+    h(".standing.grow", { role: "status" }, standing),
+    button("Write the report", write, {
+      class: !isCurrent && "primary",
+      disabled: isWriting || state.case.errors.length > 0,
+    }),
+    isCurrent ? save : button("Save for Word", null, { disabled: true }),
+  ];
+  const notes = isCurrent && state.job.kind === "report" && foldedList("Notes on the files", state.job.notes);
+  const page = exists && !isWriting ? h("iframe", frame) : h("p.empty", awaited);
+  return h("main.report", h("aside.panel", fields), h(".centre", h(".toolbar", toolbar), notes, page));
 }

@@ -11,6 +11,7 @@ import { checkedEnvelope, heldInDrag, isSelected, keepUp, previewOnShow, section
 import {
   ask,
   assign,
+  COMPILING,
   complain,
   entriesOf,
   errorText,
@@ -22,7 +23,7 @@ import {
   unitOf,
   valueAt,
 } from "./store.js";
-import { button, h, select, sentence, statusTag } from "./view.js";
+import { button, h, item, select, sentence, statusTag } from "./view.js";
 
 const GROUPS = [
   ["Protection", "devices"],
@@ -42,26 +43,14 @@ const size = { width: 0, height: 0 };
 export function sectionScreen() {
   keepUp();
   const drawing = section.drawn?.drawing;
-  const mounted = (element) =>
-    new ResizeObserver(() => assign(size, { width: element.clientWidth, height: element.clientHeight })).observe(
-      element,
-    );
-  const problem = section.drawn?.errors?.map(errorText).join(" ");
+  const measure = (element) => assign(size, { width: element.clientWidth, height: element.clientHeight });
+  const mounted = (element) => new ResizeObserver(() => measure(element)).observe(element);
+  const problem = h("p.empty", section.drawn?.errors?.map(errorText).join(" "));
+  const chart = drawing && size.height > 200 ? longSection(drawing, size.width, size.height) : problem;
   return h(
     "main.section",
-    { key: "section" },
     heldInDrag("list", [section.selected], () => h("nav.side", { "aria-label": "Elements" }, elementList())),
-    h(
-      ".centre",
-      heldInDrag("toolbar", [], toolbar),
-      standing(),
-      h(
-        ".chart",
-        { mounted },
-        drawing && size.height > 200 ? longSection(drawing, size.width, size.height) : h("p.empty", problem),
-      ),
-      chartFooter(),
-    ),
+    h(".centre", heldInDrag("toolbar", [], toolbar), standing(), h(".chart", { mounted }, chart), chartFooter()),
     h("aside.panel", inspector()),
   );
 }
@@ -70,20 +59,20 @@ function elementList() {
   const search = section.search.toLowerCase();
   const drawing = section.drawn?.drawing;
   const onLine = new Set([...(drawing?.marks ?? []), ...(drawing?.pipes ?? [])].map((each) => each.name));
-  const item = (path, label, type) => {
-    const classes = ["item", isSelected(path[0], path[1]) && "selected", hasErrorAt(state.case, path) && "wrong"];
+  const entry = (path, label, type) => {
+    const classes = [isSelected(path[0], path[1]) && "selected", hasErrorAt(state.case, path) && "wrong"];
     const onclick = () => {
       const line = !onLine.has(path[1]) && valueAt(state.case.homes, [...path, "line"]);
       assign(section, { selected: path, ...(path.length > 1 && line && { line, place: null, hover: null }) });
     };
-    return button([icon(type), h("span", label)], onclick, { class: classes, title: type?.noun });
+    return item([icon(type), h("span", label)], onclick, classes, type?.noun);
   };
   const groups = GROUPS.map(([title, home]) => {
     const rank = (name) => valueAt(state.case.homes, [home, name, "rank"]) ?? Number.MAX_SAFE_INTEGER;
     const all = entriesOf([home]).filter(([name]) => name.toLowerCase().includes(search));
     all.sort(([one], [other]) => rank(one) - rank(other));
     const some = all.length > MOST_LISTED && !search ? all.filter(([name]) => onLine.has(name)) : all;
-    const items = some.slice(0, MOST_LISTED).map(([name, keys]) => item([home, name], name, shownType(home, keys)));
+    const items = some.slice(0, MOST_LISTED).map(([name, keys]) => entry([home, name], name, shownType(home, keys)));
     const rest = all.length > items.length && h("p.hint", `${all.length - items.length} more: find them by name`);
     return h("div", all.length > 0 && [h("h3", title), items, rest]);
   });
@@ -102,7 +91,7 @@ function elementList() {
     }),
     groups,
     h("h3", "Whole case"),
-    present.map(([key, label]) => item([key], label, null)),
+    present.map(([key, label]) => entry([key], label, null)),
   ];
 }
 
@@ -137,12 +126,14 @@ function pickPath() {
     fieldView(subject, fieldOf("first", "From node", node, { required: true }), []),
     fieldView(subject, fieldOf("last", "To node", node, { required: true }), []),
   ];
-  openForm("Pick a path", draftSubject({}), fields, "Show", async ({ first = "", last = "" }) => {
-    const unknown = [first, last].find((name) => valueAt(state.case.data, ["nodes", name]) === undefined);
-    if (unknown !== undefined) throw new Error(`There is no node '${unknown}'.`);
-    await ask("section", { ...shown(), line: [first, last] });
-    assign(section, { line: [first, last], place: null, hover: null });
-  });
+  openForm("Pick a path", draftSubject({}), fields, showPath, "Show");
+}
+
+async function showPath({ first = "", last = "" }) {
+  const unknown = [first, last].find((name) => valueAt(state.case.data, ["nodes", name]) === undefined);
+  if (unknown !== undefined) throw new Error(`There is no node '${unknown}'.`);
+  await ask("section", { ...shown(), line: [first, last] });
+  assign(section, { line: [first, last], place: null, hover: null });
 }
 
 /** What the coloured lines are. Only a checked run that is up to date gets a verdict here. */
@@ -164,12 +155,7 @@ function standing() {
     return strip("", statusTag(row.status), `${scope} ${reason} ${extremes}`.trim());
   }
   if (preview?.errors) return strip("warning", statusTag("error"), preview.errors.map(errorText).join(" "));
-  if (preview?.is_waiting)
-    return strip(
-      "",
-      statusTag("running"),
-      "The solver is being compiled. This happens once, and takes about a minute.",
-    );
+  if (preview?.is_waiting) return strip("", statusTag("running"), COMPILING);
   const causes = [
     preview?.separates && "the column separates or air comes in",
     preview?.slams && "a check valve slams",

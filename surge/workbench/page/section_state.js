@@ -85,6 +85,11 @@ export async function keepTrial() {
   if (section.trial === trial) dropTrial();
 }
 
+/** What a place on the line is called. */
+export function placeWord() {
+  return section.drawn?.drawing?.has_chainage ? "Chainage" : "Distance";
+}
+
 export function placePath(mark) {
   return mark.section === "probes" ? [mark.section, mark.name] : [mark.section, mark.name, "at"];
 }

@@ -2,6 +2,7 @@
 
 const POLL_MS = 700;
 const QUIET_MS_BEFORE_CHECK = 2500;
+export const COMPILING = "The solver is being compiled. This happens once, and takes about a minute.";
 
 /** @type {Record<string, any>} */
 export const state = {
@@ -211,6 +212,10 @@ export async function startJob(kind, body = {}) {
     await ask("start", { kind, ...body });
   });
   await refresh();
+}
+
+export function stopJob() {
+  return ask("stop").then(refresh, complain);
 }
 
 export function isRunning(kind) {

@@ -63,33 +63,12 @@ export function textScreen() {
   const standing = isOvertaken
     ? "The file has changed since you began, so your text cannot be saved over it. Copy what you need, and discard it."
     : state.case.file;
-  return h(
-    "main.text",
-    { key: "text" },
-    h(
-      ".centre",
-      h(
-        ".toolbar",
-        h("span.grow", { class: isOvertaken ? "problem" : "hint" }, standing),
-        button("Discard", discard, { disabled: !isEdited }),
-        button("Save", save, { class: "primary", disabled: !isEdited || isOvertaken }),
-      ),
-      h(
-        ".editor",
-        h(
-          ".sheet",
-          h(".lines", { "aria-hidden": "true" }, lines, rest),
-          h("textarea", {
-            value: text,
-            oninput,
-            onkeydown,
-            wrap: "off",
-            spellcheck: "false",
-            "aria-label": "The case file",
-          }),
-        ),
-      ),
-      listed.length > 0 && h(".text-errors", listed),
-    ),
-  );
+  const toolbar = [
+    h("span.grow", { class: isOvertaken ? "problem" : "hint" }, standing),
+    button("Discard", discard, { disabled: !isEdited }),
+    button("Save", save, { class: "primary", disabled: !isEdited || isOvertaken }),
+  ];
+  const area = { value: text, oninput, onkeydown, wrap: "off", spellcheck: "false", "aria-label": "The case file" };
+  const editor = h(".editor", h(".sheet", h(".lines", { "aria-hidden": "true" }, lines, rest), h("textarea", area)));
+  return h("main.text", h(".centre", h(".toolbar", toolbar), editor, listed.length > 0 && h(".text-errors", listed)));
 }

@@ -26,6 +26,7 @@ export function h(selector, ...content) {
   const props = content[0]?.constructor === Object ? { ...content.shift() } : {};
   const [tag, ...classes] = selector.split(".");
   props.class = classes.concat(props.class).filter(Boolean).join(" ") || null;
+  if (tag === "main") props.key = props.class; // One screen is never patched into another.
   const children = content.flat(9).map((child) => (typeof child === "number" ? String(child) : child || ""));
   return new View(tag || "div", props, children);
 }
@@ -56,9 +57,7 @@ export function patch(parent, views) {
 function fits(node, view) {
   if (!node || typeof view === "string") return node?.nodeType === Node.TEXT_NODE;
   const old = shown.get(node);
-  return (
-    old !== undefined && old.tag === view.tag && old.props.key === view.props.key && old.props.type === view.props.type
-  );
+  return old?.tag === view.tag && old?.props.key === view.props.key && old?.props.type === view.props.type;
 }
 
 function created(view, parent) {
@@ -90,6 +89,26 @@ export function button(label, onclick, props = {}) {
 
 export function link(label, onclick, props = {}) {
   return button(label, onclick, { class: "link", ...props });
+}
+
+/** A line of a list or a menu. */
+export function item(label, onclick, classes = [], title = "") {
+  return button(label, onclick, { class: ["item", ...classes], title: title || null });
+}
+
+/** A box whose text is taken when the user leaves it. */
+export function textBox(label, value, take, props = {}) {
+  const onchange = (event) => take(event.target.value.trim());
+  return h("input", { type: "text", value, onchange, "aria-label": label, ...props });
+}
+
+/** A box for the name of something new. It is cleared once that is added. */
+export function addByName(label, placeholder, add) {
+  const onchange = (event) => {
+    if (event.target.value.trim()) add(event.target.value.trim());
+    event.target.value = "";
+  };
+  return h("input", { type: "text", onchange, placeholder, "aria-label": label });
 }
 
 export function closeButton(onclick, label = "Close") {
