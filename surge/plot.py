@@ -109,13 +109,11 @@ def history(
     """
     runs, panel = runs_of(results, units), histories.Panel(quantity, str(at))
     _check_choice("quantity", quantity, [name for run in runs for name in histories.history_names(run)])
-    having = [
-        name
-        for run in runs
-        if quantity in run
-        for name in run.index(histories.axis_of(run, quantity))
-        if histories.has_history(run, histories.Panel(quantity, name))
-    ]
+    having = []
+    for run in runs:
+        for name in run.index(histories.axis_of(run, quantity)) if quantity in run else ():
+            if histories.has_history(run, histories.Panel(quantity, name)):
+                having.append(name)
     if panel.at not in having:
         raise CaseError(f"the result has no history of {quantity} at '{at}'{suggestion(panel.at, having, 8)}")
     traces = [] if measured is None else [_trace(runs[0], quantity, measured)]
@@ -139,7 +137,8 @@ def pump_curves(
     >>> axes = surge.plot.pump_curves(result, "pump")
     """
     run = ReportedRun(result, units=units)
-    if not (stations := pumps.stations_with_curves(run)):
+    stations = pumps.stations_with_curves(run)
+    if not stations:
         raise CaseError("the result has no pump with a curve")
     if pump is not None:
         _check_choice("pump", pump, pumps.pumps_with_curves(run))
@@ -166,7 +165,8 @@ def plan(
     """
     run = ReportedRun(result, units=units)
     _check_choice("quantity", quantity, list(plans.COLOURINGS))
-    if not run.points or not (places := plans.places_of(run)):
+    places = plans.places_of(run)
+    if not run.points or not places:
         raise CaseError("a plan needs pipes, and `coordinates` on at least half of the nodes")
     axes = _axes(ax, height=5.0)
     return _with_legend(axes, plans.draw_plan(axes, run, places, quantity), ax)
@@ -196,7 +196,8 @@ def _check_choice(name: str, given: str, choices: Sequence[str]) -> None:
 
 def _sections(runs: Sequence[ReportedRun], quantity: str, path: Sequence[str] | None) -> list[Section]:
     _check_choice("quantity", quantity, ("head", "pressure"))
-    if not (route := route_of(runs[0], path)):
+    route = route_of(runs[0], path)
+    if not route:
         raise CaseError("the result has no pipes, so it has no long section")
     return [Section(run, route, runs[0]) for run in runs]
 

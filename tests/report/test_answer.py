@@ -8,9 +8,9 @@ import pytest
 import surge
 from surge.report.chapters import governing, load_cases, schedule, summary, warned
 from surge.report.chapters.contents import document_of
+from surge.report.chapters.relied_on import summary_of_protection
 from surge.report.chapters.verdict import doubts_of, headline_of
 from surge.report.sources.events import events_of
-from surge.report.sources.protection import summary_of_protection
 from surge.report.sources.run import ReportedRun
 from surge.values.messages import Figure, advice, message
 from surge.values.warnings import warning

@@ -9,8 +9,8 @@ from pytest import approx
 
 import surge
 from surge.report.chapters import criteria, schedule, summary
+from surge.report.chapters.relied_on import summary_of_protection
 from surge.report.chapters.water_lost import bursts_of, draining_of, spills_of
-from surge.report.sources.protection import summary_of_protection
 from surge.results.record import case_of
 from surge.results.wording import describe_band
 from surge.values.display import DisplayUnits

@@ -24,7 +24,6 @@ _LIQUID = (
     "The liquid is {name} at {temperature}, with a density of {density}, a bulk modulus of {bulk_modulus}, "
     "a viscosity of {kinematic_viscosity} and a vapour pressure of {vapour_pressure}."
 )
-_NOT_WORTH_SAYING = {"demand": "0", "outflow": "0", "opening": "1", "speed": "1", "closed": "no"}
 
 
 def steady_state(study: Study) -> Iterator[Block | None]:
@@ -100,9 +99,7 @@ def _details(study: Study, run: ReportedRun, section: str, name: str) -> str:
     values: dict[str, Parameter] = {}
     for value in study.inputs(run).values((section, name)):
         is_elsewhere = value.key.partition(".")[0] in ("elevation", "head", "from", "to", "at")
-        if not (
-            is_elsewhere or is_operation(element, value.key) or _NOT_WORTH_SAYING.get(value.key) == value.cell.text
-        ):
+        if not (is_elsewhere or value.is_unused or is_operation(element, value.key)):
             values[value.key] = value
     lines = lines_of_values(element.traits.specification, values)
     if element.traits.role is not Role.JUNCTION:
@@ -117,14 +114,13 @@ def _other_elements(study: Study) -> ReportTable:
     for item in items_of(study):
         if item.name not in scheduled:
             where = "" if study.lead in item.runs else f", only in {study.numbered(item.runs)}"
-            rows.append(
-                [words(item.name), words(f"{_details(study, item.runs[0], 'devices', item.name)}; {item.place}{where}")]
-            )
+            details = _details(study, item.runs[0], "devices", item.name)
+            rows.append([words(item.name), words(f"{details}; {item.place}{where}")])
     links = [name for name, link in study.lead.case.links.items() if link.traits.role is not Role.PIPE]
     if len(links) <= _MOST_ROWS:
-        rows += [
-            [words(name), words(_details(study, study.lead, "links", name))] for name in links if name not in scheduled
-        ]
+        for name in links:
+            if name not in scheduled:
+                rows.append([words(name), words(_details(study, study.lead, "links", name))])
     return ReportTable("other_elements", "Elements that are not in the schedule", ["Name", "What it is"], rows)
 
 

@@ -1,10 +1,10 @@
 """The report's chapter on a design that `surge design` left in the folder."""
 
-import json
 import re
 from collections.abc import Iterator
 from typing import Any
 
+from surge.report.chapters.stored import OfAnotherSystem, if_there_is, stored_summary
 from surge.report.document.model import Block, paragraph
 from surge.report.document.tables import ReportTable, words
 from surge.report.sources.study import Study
@@ -14,55 +14,57 @@ from surge.report.sources.wording import counted, stated
 _SUMMARY = "design.json"
 
 
+@if_there_is(_SUMMARY)
 def design(study: Study) -> Iterator[Block]:
     """The protection that was chosen, what sets each size, and the alternatives."""
-    if (study.source / _SUMMARY).is_file():
-        try:
-            yield from list(_blocks(study, json.loads((study.source / _SUMMARY).read_text(encoding="utf-8"))))
-        except (OSError, ValueError, LookupError, TypeError, AttributeError):
-            yield paragraph(f"{_SUMMARY} is left out, since it cannot be read.", "note")
-
-
-def _blocks(study: Study, found: dict[str, Any]) -> Iterator[Block]:
     from surge.studies.design.design_summary import describe_total, fingerprint
     from surge.studies.trials.findings import notes_of
 
+    found = stored_summary(study, _SUMMARY)
     if found["title"] != study.lead.case.title:
-        return  # It is of another system.
+        raise OfAnotherSystem
     designs, units = found["designs"], study.units
-    best, ours = designs[0], {fingerprint(run.case) for run in study.design}
-    totals = [describe_total(each["volume"], each["cost"], units) for each in designs]
-    title = "The design" if len(designs) == 1 else "Design 1"
+    best = designs[0]
+    subject = "The design" if len(designs) == 1 else "Design 1"
+    total = describe_total(best["volume"], best["cost"], units)
+    if total:
+        subject += f"{total},"
     text = (
         f"The protection was chosen from stock sizes, for the least {'volume' if best['cost'] is None else 'cost'}. "
-        f"{title}{totals[0]}{',' * bool(totals[0])} passes in {counted(len(best['load_cases']), 'load case')}, "
-        "and on a finer grid."
+        f"{subject} passes in {counted(len(best['load_cases']), 'load case')}, and on a finer grid."
     )
     yield paragraph(" ".join([text, *(stated(note, units) for note in notes_of(best))]))
-    used = next((number for number, each in enumerate(designs, 1) if ours <= set(each["load_cases"].values())), None)
-    if used is None:
+
+    ours = {fingerprint(run.case) for run in study.design}
+    matching = [number for number, each in enumerate(designs, 1) if ours <= set(each["load_cases"].values())]
+    number = matching[0] if matching else 1
+    if not matching:
         yield paragraph("The rest of this report is for other protection or other inputs than these designs.", "doubt")
     elif len(designs) > 1:
-        yield paragraph(f"The rest of this report is for design {used}.")
-    rows = [
-        [words(_label(line)), words(_typeset(line["size"])), words(_reason(study, line))]
-        for line in designs[(used or 1) - 1]["schedule"]
-    ]
-    if len(designs) > 1:
-        title = f"Design {used or 1}"
+        yield paragraph(f"The rest of this report is for design {number}.")
+    rows = []
+    for line in designs[number - 1]["schedule"]:
+        rows.append([words(_label(line)), words(_typeset(line["size"])), words(_reason(study, line))])
+    title = "The design" if len(designs) == 1 else f"Design {number}"
     yield ReportTable("design", f"{title}, and what sets each size", ["Item", "Size", "What sets it"], rows)
     if len(designs) > 1:
-        sizes = [{_label(line): _typeset(line["size"]) for line in each["schedule"]} for each in designs]
-        items = dict.fromkeys(item for each in sizes for item in each)
-        rows = [[words(item), *(words(each.get(item, "none")) for each in sizes)] for item in items]
-        if any(each["volume"] for each in designs):
-            rows.append([words("Total volume"), *(words(units.format(each["volume"], "volume")) for each in designs)])
-        if best["cost"] is not None:
-            rows.append([words("Total cost"), *(words(f"{each['cost']:,.10g}") for each in designs)])
-        header = ["Item", *(f"Design {number}" for number in range(1, len(designs) + 1))]
-        yield ReportTable(
-            "design_alternatives", "The alternatives, each confirmed in the same way", header, rows, splits=True
-        )
+        yield _alternatives(study, designs)
+
+
+def _alternatives(study: Study, designs: list[dict[str, Any]]) -> ReportTable:
+    sizes = []
+    for each in designs:
+        sizes.append({_label(line): _typeset(line["size"]) for line in each["schedule"]})
+    rows = []
+    for item in dict.fromkeys(item for each in sizes for item in each):
+        rows.append([words(item), *(words(each.get(item, "none")) for each in sizes)])
+    if any(each["volume"] for each in designs):
+        rows.append([words("Total volume"), *(words(study.units.format(each["volume"], "volume")) for each in designs)])
+    if designs[0]["cost"] is not None:
+        rows.append([words("Total cost"), *(words(f"{each['cost']:,.10g}") for each in designs)])
+    header = ["Item", *(f"Design {number}" for number in range(1, len(designs) + 1))]
+    title = "The alternatives, each confirmed in the same way"
+    return ReportTable("design_alternatives", title, header, rows, splits=True)
 
 
 def _label(line: dict[str, Any]) -> str:

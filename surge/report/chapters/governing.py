@@ -8,10 +8,11 @@ import numpy as np
 from surge.formulas import joukowsky
 from surge.physics.friction import bore_area
 from surge.report.chapters.bands import bands
-from surge.report.chapters.verdict import check_cells, located, pipes_breaking, status_cell
+from surge.report.chapters.verdict import case_cell, check_cells, located, pipes_breaking, status_cell
 from surge.report.document.model import Block, paragraph
 from surge.report.document.tables import EMPTY, Cell, ReportTable, amount, words
 from surge.report.figures import pictures
+from surge.report.sources.duty import hardest_slam
 from surge.report.sources.run import PIPE_LIMITS, STILL, ReportedRun
 from surge.report.sources.study import Study
 from surge.report.sources.wording import counted, joined
@@ -79,19 +80,13 @@ def _joukowsky(study: Study) -> Iterator[str]:
 
 
 def _slam(study: Study) -> str:
-    slams = []
-    for run in study.design:
-        if "event_joukowsky_head" in run:
-            slams += [(head, run, index) for index, head in enumerate(run["event_joukowsky_head"].tolist()) if head > 0]
-    if not slams:
+    slam = hardest_slam(study.design)
+    if slam is None:
         return ""
-    # Past the last row of a maker's table the slams are equal, and the greatest deceleration is the worst.
-    head, run, index = max(slams, key=lambda slam: (slam[0], slam[1]["event_deceleration"][slam[2]]))
-    velocity = study.units.format(run["event_reverse_velocity"][index], "velocity")
-    pressure = study.units.format(head * run.specific_weight, "pressure")
+    velocity, pressure = study.units.format(slam.velocity, "velocity"), study.units.format(slam.pressure, "pressure")
     return (
-        f"The hardest slam of a check valve is at “{run['event_element'][index]}”{study.of(run)}. It stops a reverse "
-        f"flow of {velocity}, which is a Joukowsky pressure of {pressure}."
+        f"The hardest slam of a check valve is at “{slam.valve}”{study.of(slam.run)}. It stops a reverse flow of "
+        f"{velocity}, which is a Joukowsky pressure of {pressure}."
     )
 
 
@@ -111,15 +106,6 @@ def cases(study: Study) -> Iterator[Block]:
     yield pipes
 
 
-def _case(study: Study, run: ReportedRun | None, name: str) -> Cell:
-    """The report gives a load case with its number, and the CSV files of earlier releases by its title alone."""
-    if len(study.design) == 1:
-        return EMPTY
-    if run is None:
-        return words("All together")
-    return words(run.title if name.startswith("governing") else study.label(run))
-
-
 def limits_table(study: Study, name: str = "governing_limits", only_notable: bool = False) -> ReportTable:
     """Each value of each limit. With `only_notable`, the worst of each kind of limit, and all that are not met."""
     rows, seen = [], set()
@@ -134,20 +120,10 @@ def limits_table(study: Study, name: str = "governing_limits", only_notable: boo
             *check_cells(check, study.units),
         ]
         row.append(words(located(study, check).element))
-        row.append(_case(study, study.by_name.get(found.load_case or ""), name))
+        row.append(case_cell(study, study.by_name.get(found.load_case or "")))
         rows.append([*row, _failing(study, found), status_cell(found.status)])
-    header = [
-        "Limit",
-        "Allowed",
-        "Found",
-        "Margin",
-        "Band",
-        "Unit",
-        "Where",
-        "Governing case",
-        "Pipes that fail",
-        "Result",
-    ]
+    header = ["Limit", "Allowed", "Found", "Margin", "Band", "Unit", "Where", "Governing case"]
+    header += ["Pipes that fail", "Result"]
     notes = [study.result.scope, "A negative margin breaks the limit."]
     if any(row[4].text for row in rows):
         notes.append("The band is how much of the margin the error of the calculation could take.")
@@ -220,8 +196,8 @@ def pipes_table(study: Study, name: str = "governing_pipes") -> ReportTable:
             note = f"Pipes that break a limit or separate come first, then those with the {order}."
     rows = []
     for each in extremes:
-        row = [words(each.pipe), amount(each.highest, "pressure", study.units), _case(study, each.highest_in, name)]
-        row += [amount(each.lowest, "pressure", study.units), _case(study, each.lowest_in, name)]
+        row = [words(each.pipe), amount(each.highest, "pressure", study.units), case_cell(study, each.highest_in)]
+        row += [amount(each.lowest, "pressure", study.units), case_cell(study, each.lowest_in)]
         rows.append([*row, words("Yes") if each.separates else EMPTY])
     highest, lowest = study.lead.heading("Highest", "pressure"), study.lead.heading("Lowest", "pressure")
     header = ["Pipe", highest, "Case of the highest", lowest, "Case of the lowest", "Separates"]

@@ -1,14 +1,15 @@
 """The check of the simulation by hand formulas."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from surge.report.document.model import Block, paragraph
-from surge.report.document.tables import EMPTY, ReportTable, words
+from surge.report.document.tables import EMPTY, Cell, ReportTable, words
 from surge.report.sources.run import ReportedRun
 from surge.report.sources.study import Study
 from surge.studies.estimate import Estimate, estimate_table
+from surge.values.display import DisplayUnits
 
 _MOST_ROWS = 16
 _INPUT_KINDS = ("velocity", "time")
@@ -28,17 +29,21 @@ def hand_formulas(study: Study) -> Iterator[Block]:
     if not chosen:
         return
     estimates = list(chosen)[:_MOST_ROWS]
-    header, texts = estimate_table(estimates, study.units)
-    marks = ["quantity" if heading in ("By hand", "Simulated") else "" for heading in header]
-    rows = []
-    for estimate, row in zip(estimates, texts, strict=True):
-        number = words(study.number(chosen[estimate]), "quantity") if len(study.runs) > 1 else EMPTY
-        rows.append([number, *map(words, row, marks)])
+    header, rows = estimate_cells(estimates, study.units)
+    for estimate, row in zip(estimates, rows, strict=True):
+        row.insert(0, words(study.number(chosen[estimate]), "quantity") if len(study.runs) > 1 else EMPTY)
     yield paragraph(
         "The formulas leave out friction, reflections and any protection, so they check only the size of a result."
     )
     table = ReportTable("hand_formulas", "Hand formulas beside the simulation", ["Load case", *header], rows)
     yield table.without_empty_columns()
+
+
+def estimate_cells(estimates: Sequence[Estimate], units: DisplayUnits) -> tuple[list[str], list[list[Cell]]]:
+    """The header and the rows of a table of estimates."""
+    header, texts = estimate_table(estimates, units)
+    marks = ["quantity" if heading in ("By hand", "Simulated") else "" for heading in header]
+    return header, [list(map(words, row, marks)) for row in texts]
 
 
 def _compared(study: Study, run: ReportedRun) -> list[Estimate]:

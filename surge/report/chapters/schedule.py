@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from surge.elements.base.traits import Role
 from surge.report.document.model import Block
 from surge.report.document.tables import ReportTable, amount, words
-from surge.report.sources.protection import Extreme, Item, alike, items_of
+from surge.report.sources.duty import Extreme
+from surge.report.sources.protection import Item, alike, items_of
 from surge.report.sources.run import STILL, ReportedRun
 from surge.report.sources.study import Study
 from surge.report.sources.wording import air_volume, capitalised, named
@@ -34,10 +35,8 @@ def schedule(study: Study) -> Iterator[Block]:
     if any(each.quantity == "air_flow" for group in groups for each in group[0].duty):
         notes.append(_air_note(study))
     header = ["Item and place", "Specification", "Worst duty"]
-    table = ReportTable(
-        "schedule", "What the verdict relies on, the most important first", header, rows, " ".join(notes)
-    )
-    yield table.without_empty_columns()
+    title = "What the verdict relies on, the most important first"
+    yield ReportTable("schedule", title, header, rows, " ".join(notes)).without_empty_columns()
     for traits in dict.fromkeys(item.traits for item in apart):
         yield _duty_of_each(study, [item for item in items_of(study) if item.traits == traits])
 

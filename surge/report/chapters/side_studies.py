@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator
-from functools import wraps
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,13 +11,14 @@ import numpy as np
 from surge.case import Case, load
 from surge.case.schema.sections import NAMED_SECTIONS
 from surge.errors import CaseError
+from surge.report.chapters.stored import OfAnotherSystem, if_there_is, stored_picture, stored_summary
 from surge.report.document.model import Block, paragraph
 from surge.report.document.tables import EMPTY, ReportTable, amount, words
 from surge.report.figures.pictures import Picture
 from surge.report.figures.style import save_figure
 from surge.report.sources.study import Study
 from surge.report.sources.wording import capitalised, counted, in_words, joined, named, stated
-from surge.results import atomic_write, case_of, open_result
+from surge.results import case_of, open_result
 from surge.studies.trials.findings import notes_of
 
 if TYPE_CHECKING:
@@ -32,36 +32,12 @@ _CAPTIONS = {
     "sweep_influence": "The fraction of the variance that each input explains.",
 }
 
-Writer = Callable[[Study], Iterator[Block]]
-
-
-def _if_there_is(file: str) -> Callable[[Writer], Writer]:
-    """Write a chapter only if the folder has a file. One that cannot be used must not cost the user the report."""
-
-    def guard(write: Writer) -> Writer:
-        @wraps(write)
-        def guarded(study: Study) -> Iterator[Block]:
-            try:
-                yield from list(write(study)) if (study.source / file).is_file() else ()
-            except _OtherCase:
-                return
-            except (CaseError, OSError, ValueError, KeyError, TypeError, AttributeError):
-                yield paragraph(f"{file} is left out, since it or a file that goes with it cannot be read.", "note")
-
-        return guarded
-
-    return guard
-
-
-class _OtherCase(Exception):
-    """What is in the folder is of another system, as when two cases share the default folder."""
-
 
 def _staleness(study: Study, theirs: Case, values: dict[str, float], what: str) -> Iterator[Block]:
     """A doubt if a study was made with inputs that no run of the report has, apart from the `values` that it found."""
     ours = study.lead.case
     if theirs.title != ours.title or not theirs.links.keys() & ours.links.keys():
-        raise _OtherCase
+        raise OfAnotherSystem
     for run in study.runs:
         try:
             case = run.case.with_changes(values) if values else run.case
@@ -85,7 +61,7 @@ def _same(ours: object, theirs: object) -> bool:
 
 
 def _read_sizing(study: Study) -> tuple[dict, Case, list[Block]]:
-    found = json.loads((study.source / _SIZING).read_text(encoding="utf-8"))
+    found = stored_summary(study, _SIZING)
     sized = load(study.source / _SIZED_CASE)
     return found, sized, list(_staleness(study, sized, found["values"], "sizing"))
 
@@ -96,7 +72,7 @@ def _load_cases(study: Study, names: list[str]) -> str:
     return named(names)
 
 
-@_if_there_is(_SIZING)
+@if_there_is(_SIZING)
 def sizing(study: Study) -> Iterator[Block]:
     """The least size that passes, beside the size that this report has."""
     from surge.studies.trials.parameters import find_parameter
@@ -107,40 +83,30 @@ def sizing(study: Study) -> Iterator[Block]:
     parameter = find_parameter(sized, path)
     text = f"The least {in_words(sized, path)} that meets the limits in {_load_cases(study, scenarios)} is "
     text += parameter.format_least(least, units)
-    text += (
-        "".join(
-            f", with the {in_words(sized, key)} at {find_parameter(sized, key).format(x, units)}" for key, x in others
-        )
-        + "."
-    )
+    for key, value in others:
+        text += f", with the {in_words(sized, key)} at {find_parameter(sized, key).format(value, units)}"
+    text += "."
     try:
-        text += (
-            f" The rest of this report is for {parameter.format(study.lead.case.value_at(parameter.paths[0]), units)}."
-        )
+        ours = study.lead.case.value_at(parameter.paths[0])
+        text += f" The rest of this report is for {parameter.format(ours, units)}."
     except (CaseError, TypeError):
         text += " The rest of this report has no such value."
     yield paragraph(" ".join([text, *(capitalised(stated(note, units)) for note in notes_of(found))]))
     yield from doubts
 
 
-@_if_there_is(_SIZING)
+@if_there_is(_SIZING)
 def _sizing_details(study: Study) -> Iterator[Block]:
     from surge.studies.sizing.specification import FIGURES
 
     specification = _read_sizing(study)[0]["specification"]
-    rows = [
-        [words(label), words(study.units.unit(kind))]
-        + [amount(figures.get(key), kind, study.units) for figures in specification.values()]
-        for key, (label, kind) in FIGURES.items()
-        if key != _THE_SIZE_ITSELF and any(key in figures for figures in specification.values())
-    ]
+    rows = []
+    for key, (label, kind) in FIGURES.items():
+        if key != _THE_SIZE_ITSELF and any(key in figures for figures in specification.values()):
+            values = [amount(figures.get(key), kind, study.units) for figures in specification.values()]
+            rows.append([words(label), words(study.units.unit(kind)), *values])
     yield ReportTable("sizing", "The duty at the least size", ["Item", "Unit", *specification], rows, splits=True)
-    files = {suffix: (study.source / f"{_SIZING_CHART}.{suffix}").read_bytes() for suffix in ("png", "svg")}
-    if not files["png"].startswith(b"\x89PNG"):
-        raise ValueError
-    for suffix, content in files.items():
-        atomic_write(study.figure_folder / f"{_SIZING_CHART}.{suffix}", content)
-    yield Picture(_SIZING_CHART, "The extremes against the size, in each trial.", files["svg"].decode("utf-8"))
+    yield stored_picture(study, _SIZING_CHART, "The extremes against the size, in each trial.")
 
 
 def _read_sweep(study: Study) -> tuple[xr.Dataset, list[Block]]:
@@ -148,7 +114,7 @@ def _read_sweep(study: Study) -> tuple[xr.Dataset, list[Block]]:
     return swept, list(_staleness(study, case_of(swept), {}, "sweep"))
 
 
-@_if_there_is(_SWEEP)
+@if_there_is(_SWEEP)
 def sweep(study: Study) -> Iterator[Block]:
     """How many runs meet the limits, how far the extremes spread, and which input matters most."""
     from surge.studies.sweeps.dataset import FACTOR, notes_of_sweep, parameters_of, warning_of_few_samples
@@ -163,11 +129,9 @@ def sweep(study: Study) -> Iterator[Block]:
         "There is no result for {}.": failed,
     }
     sentences = [f"A sweep of {counted(failed.size, 'run')} varied the {joined(list(paths.values()), 6)}."]
-    sentences += [
-        f"The {paths[name]} is given as a factor on each one's own value."
-        for name, parameter in parameters_of(swept).items()
-        if parameter.unit == FACTOR
-    ]
+    for name, parameter in parameters_of(swept).items():
+        if parameter.unit == FACTOR:
+            sentences.append(f"The {paths[name]} is given as a factor on each one's own value.")
     if "load_case" in swept.dims:
         sentences.append(f"Each run is the worst of {counted(swept.sizes['load_case'], 'load case')}.")
     sentences += [text.format(counted(int(which.sum()), "run")) for text, which in counts.items() if which.any()]
@@ -176,7 +140,8 @@ def sweep(study: Study) -> Iterator[Block]:
     yield from (paragraph(capitalised(stated(note, study.units)), "doubt") for note in notes_of_sweep(swept))
     rows = []
     for outcome, label in (("highest_pressure", "Highest pressure"), ("lowest_pressure", "Lowest pressure")):
-        if np.isfinite(values := swept[outcome].values).any():
+        values = swept[outcome].values
+        if np.isfinite(values).any():
             spread = [amount(x, "pressure", study.units) for x in np.nanquantile(values, (0, 0.05, 0.5, 0.95, 1))]
             fractions = np.nan_to_num(swept["influence"].sel(outcome=outcome).values)
             most = words(list(paths.values())[fractions.argmax()]) if len(paths) > 1 and fractions.any() else EMPTY
@@ -186,7 +151,7 @@ def sweep(study: Study) -> Iterator[Block]:
     yield ReportTable("sweep_spread", "The spread of the extremes", header, rows, note).without_empty_columns()
 
 
-@_if_there_is(_SWEEP)
+@if_there_is(_SWEEP)
 def _sweep_charts(study: Study) -> Iterator[Block]:
     from surge.report.figures.sweep_charts import sweep_charts
 

@@ -1,11 +1,11 @@
 """Pressure class, collapse, fatigue and forces: the rules and the answer in the body, the working in the appendix."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from surge.report.chapters.verdict import status_cell
+from surge.report.chapters.verdict import case_cell, status_cell
 from surge.report.document.model import Block, paragraph
 from surge.report.document.tables import EMPTY, Cell, ReportTable, amount, figure, words
 from surge.report.figures.pictures import force_picture
@@ -70,12 +70,6 @@ def supporting_tables(study: Study) -> list[ReportTable]:
     return [_classes(study), _collapse(study), _fatigue_parts(study), _all_forces(study)]
 
 
-def _case(study: Study, name: str) -> Cell:
-    """The report gives a load case with its number, and the CSV file by its title alone."""
-    run = study.by_name[name]
-    return Cell(run.title, study.label(run)) if len(study.design) > 1 else EMPTY
-
-
 def _lives(study: Study) -> ReportTable:
     rows, units, is_doubted = [], study.units, bool(study.result.fatigue_verdict.doubts)
     for pipe in study.result.fatigue.pipes if study.result.fatigue else ():
@@ -85,7 +79,11 @@ def _lives(study: Study) -> ReportTable:
             amount(pipe.chainage, "chainage", units),
             amount(pipe.largest_range, "pressure", units),
         ]
-        row += [amount(pipe.damage, "ratio", units), _life(pipe), _case(study, most.load_case) if most else EMPTY]
+        row += [
+            amount(pipe.damage, "ratio", units),
+            _life(pipe),
+            case_cell(study, study.by_name[most.load_case]) if most else EMPTY,
+        ]
         rows.append([*row, status_cell("fail" if pipe.damage > 1.0 else "unproven" if is_doubted else "pass")])
     place = "Worst point (station)" if units.system == "US" else "Worst point (m)"
     header = ["Pipe", place, study.lead.heading("Largest range", "pressure")]
@@ -108,18 +106,13 @@ def _fatigue_at_worst_point(study: Study) -> ReportTable:
 
 
 def _fatigue_parts(study: Study) -> ReportTable:
-    rows = [
-        [
-            words(pipe.pipe),
-            words(part.load_case),
-            figure(part.frequency, ",.6g"),
-            *(amount(value, "pressure", study.units) for value in (part.highest, part.lowest)),
-            figure(part.cycles, ",.0f"),
-            Cell(part.damage, f"{part.damage:.3f}" if part.damage >= 0.001 else "under 0.001"),
-        ]
-        for pipe in (study.result.fatigue.pipes if study.result.fatigue else ())
-        for part in sorted(pipe.parts, key=lambda part: -part.damage)
-    ]
+    rows = []
+    for pipe in study.result.fatigue.pipes if study.result.fatigue else ():
+        for part in sorted(pipe.parts, key=lambda part: -part.damage):
+            row = [words(pipe.pipe), words(part.load_case), figure(part.frequency, ",.6g")]
+            row += [amount(part.highest, "pressure", study.units), amount(part.lowest, "pressure", study.units)]
+            damage = Cell(part.damage, f"{part.damage:.3f}" if part.damage >= 0.001 else "under 0.001")
+            rows.append([*row, figure(part.cycles, ",.0f"), damage])
     header = ["Pipe", "Load case", "Times a year", *(study.lead.heading(x, "pressure") for x in ("Highest", "Lowest"))]
     header += ["Cycles each time", "Part of Miner's sum"]
     note = "The damage of a cycle that two load cases make together is shared equally between them."
@@ -142,7 +135,7 @@ def _classes(study: Study) -> ReportTable:
     for pipe, (allowed, found, run) in _worst_in_each_pipe(study, "surge_pressure").items():
         values = run.case.links[pipe].rating, *working[pipe][:2], allowed, found
         row = [words(pipe), *(amount(value, "pressure", study.units) for value in values)]
-        rows.append([*row, _case(study, run.name), _case(study, working[pipe][2].name)])
+        rows.append([*row, case_cell(study, run), case_cell(study, working[pipe][2])])
     names = ("Rating", "Allowed working", "Working", "Allowed with surge", "With surge")
     header = ["Pipe", *(study.lead.heading(name, "pressure") for name in names)]
     header += ["Case of the surge", "Case of the working pressure"]
@@ -159,7 +152,7 @@ def _collapse(study: Study) -> ReportTable:
         row = [words(name), figure((pipe.wall.collapse_modulus or pipe.wall.youngs_modulus) / _size(run.units), ",.6g")]
         row += [figure(pipe.wall.poissons_ratio), figure(pipe.sdr, ".1f")]
         row += [amount(value, "pressure", study.units) for value in (pipe.collapse_pressure, allowed, found)]
-        rows.append([*row, _case(study, run.name)])
+        rows.append([*row, case_cell(study, run)])
     header = ["Pipe", f"E ({'psi' if study.units.system == 'US' else 'MPa'})", "Poisson's ratio", "SDR"]
     header += [*(study.lead.heading(name, "pressure") for name in ("Collapses at", "Allowed", "Found")), "Case"]
     note = "Each pressure is that outside less that inside. A pipe in which it stays negative is never under load."
@@ -176,38 +169,29 @@ def _by_size(study: Study) -> dict[str, dict[str, Any]]:
     return dict(sorted(found.items(), key=lambda each: -each[1]["largest"]))
 
 
-def _forces(force: Mapping[str, Any], keys: tuple[str, ...], units: DisplayUnits) -> list[Cell]:
-    return [amount(round(force[key], 2), "force", units) for key in keys]
+def _force(newtons: float, units: DisplayUnits) -> Cell:
+    return amount(round(newtons, 2), "force", units)
 
 
 def _largest_forces(study: Study) -> ReportTable:
-    rows = [
-        [
-            words(name),
-            words(describe_support(force, study.units)),
-            *_forces(force, ("steady", "largest"), study.units),
-            _case(study, force["scenario"]),
-        ]
-        for name, force in _by_size(study).items()
-    ]
+    rows, units = [], study.units
+    for name, force in _by_size(study).items():
+        row = [words(name), words(describe_support(force, units))]
+        row += [_force(force["steady"], units), _force(force["largest"], units)]
+        rows.append([*row, case_cell(study, study.by_name[force["scenario"]])])
     header = ["Support", "Place", *(study.lead.heading(x, "force") for x in ("Steady", "Largest")), "Governing case"]
     table = ReportTable("forces", "The largest force on each support", header, rows)
     return table.without_empty_columns()
 
 
 def _all_forces(study: Study) -> ReportTable:
-    rows = [
-        [
-            words(run.name),
-            words(name),
-            *_forces(force, ("steady", "max"), run.units),
-            amount(force["max_time"], "time", run.units),
-            *_forces(force, ("min",), run.units),
-            amount(force["min_time"], "time", run.units),
-        ]
-        for run in study.runs
-        for name, force in forces_of(run.result).items()
-    ]
+    rows, units = [], study.units
+    for run in study.runs:
+        for name, force in forces_of(run.result).items():
+            row = [words(run.name), words(name), _force(force["steady"], units)]
+            for end in ("max", "min"):
+                row += [_force(force[end], units), amount(force[f"{end}_time"], "time", units)]
+            rows.append(row)
     steady, highest, lowest = (study.lead.heading(name, "force") for name in ("Steady", "Highest", "Lowest"))
     header = ["Scenario", "Support", steady, highest, "Time of highest (s)", lowest, "Time of lowest (s)"]
     note = "A bend's force is positive outwards, and a leg's towards the “to” end of its pipe."

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from surge.report.chapters.extremes import extremes, uncertain_results
 from surge.report.chapters.load_cases import EventStudied, events_studied
+from surge.report.chapters.relied_on import summary_of_protection
 from surge.report.chapters.system import system_of
 from surge.report.chapters.verdict import doubts_of, findings_of, headline_of, separation_of
 from surge.report.chapters.warned import MOST_DOUBTS, design_warnings
 from surge.report.chapters.water_lost import bursts_of, draining_of, spills_of
 from surge.report.document.model import Block, Heading, bullet, paragraph
 from surge.report.figures import pictures
-from surge.report.sources.protection import summary_of_protection
 from surge.report.sources.study import Study
 from surge.report.sources.wording import capitalised, counted, stated
 

@@ -36,6 +36,13 @@ def status_cell(status: str) -> Cell:
     return words(_BADGES[status], status)
 
 
+def case_cell(study: Study, run: ReportedRun | None) -> Cell:
+    """A load case, or None for all together. The report gives its number, and the CSV file its title alone."""
+    if len(study.design) == 1:
+        return EMPTY
+    return words("All together") if run is None else Cell(run.title, study.label(run))
+
+
 def badge(study: Study, runs: Sequence[ReportedRun]) -> Cell:
     """The worst status of some runs in a word. That of a reference case is not coloured, since it does not count."""
     status = min((study.verdict_of(run).status for run in runs), key=list(_HEADLINES).index)

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from surge.report.chapters.verdict import doubts_of, separation_of
 from surge.report.document.model import Block, bullet, paragraph
 from surge.report.document.tables import EMPTY, ReportTable, words
-from surge.report.figures.symbols import type_name
 from surge.report.sources.run import ReportedRun
 from surge.report.sources.study import Study
-from surge.report.sources.wording import stated
+from surge.report.sources.wording import stated, type_name
 from surge.results.alike import MergedWarning
 from surge.values.messages import Figure
 

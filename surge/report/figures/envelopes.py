@@ -26,10 +26,11 @@ from surge.report.figures.style import (
     series_colour,
     series_look,
 )
-from surge.report.figures.symbols import SIZE, draw_symbol, symbol, type_name
+from surge.report.figures.symbols import SIZE, draw_symbol, symbol
 from surge.report.figures.thinning import keep_peaks
 from surge.report.sources.chainage import chainage_scale
 from surge.report.sources.section import Mark, Section
+from surge.report.sources.wording import type_name
 from surge.results.limits import first_least
 
 OFF_SCALE = ", off scale"

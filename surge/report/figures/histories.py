@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from surge.elements.base.traits import Role
 from surge.report.figures.labels import Labeller, around
 from surge.report.figures.style import INK, MUTED, REFERENCE, Legend, plain, series_look
-from surge.report.figures.symbols import type_name
 from surge.report.figures.thinning import keep_peaks
 from surge.report.sources.run import ReportedRun
+from surge.report.sources.wording import type_name
 
 # The kind of quantity that a variable's `units` mean, as `DisplayUnits` names it.
 _KINDS = {"m": "head", "Pa": "pressure", "m3 s-1": "flow", "m3": "volume", "rpm": "speed", "m s-1": "velocity"}
@@ -325,14 +325,14 @@ def _panels_of(runs: Sequence[ReportedRun], name: str) -> list[Panel]:
 
 def _ranges(runs: Sequence[ReportedRun], quantity: str) -> dict[str, float]:
     """The greatest range of a history in any run, for each element that has it, widest first."""
-    swings: dict[str, float] = {}
+    ranges: dict[str, float] = {}
     for run in runs:
         if quantity in run:
             values = run[f"{quantity}_extremes"] if f"{quantity}_extremes" in run else run[quantity]
-            for name, swing in zip(run.index(axis_of(run, quantity)), np.ptp(values, axis=0).tolist(), strict=True):
-                if np.isfinite(swing):
-                    swings[name] = max(swing, swings.get(name, 0.0))
-    return dict(sorted(swings.items(), key=lambda item: -round(item[1], 6)))
+            for name, extent in zip(run.index(axis_of(run, quantity)), np.ptp(values, axis=0).tolist(), strict=True):
+                if np.isfinite(extent):
+                    ranges[name] = max(extent, ranges.get(name, 0.0))
+    return dict(sorted(ranges.items(), key=lambda item: -round(item[1], 6)))
 
 
 def _governing_nodes(runs: Sequence[ReportedRun], chosen: Sequence[str], moving: Sequence[str]) -> list[str]:
@@ -355,7 +355,7 @@ def _governing_nodes(runs: Sequence[ReportedRun], chosen: Sequence[str], moving:
 
 def _liveliest(runs: Sequence[ReportedRun]) -> list[Panel]:
     def moving(quantity: str) -> list[str]:
-        return [name for name, swing in _ranges(runs, quantity).items() if swing > 1e-6]
+        return [name for name, extent in _ranges(runs, quantity).items() if extent > 1e-6]
 
     case, nodes = runs[0].case, list(_ranges(runs, "head"))
     hosts = {device.at for device in case.devices.values() if isinstance(device.at, str)}

@@ -36,11 +36,11 @@ class Labeller:
     It works in points on the page, so the limits of the axes must be final before it is made.
     """
 
-    def __init__(self, axes: Axes, overhang: float = 0.0) -> None:
+    def __init__(self, axes: Axes) -> None:
         self.axes = axes
         axes.apply_aspect()
         self._scale = 72 / axes.figure.dpi
-        self._frame = np.array(axes.bbox.extents) * self._scale + overhang * np.array([-1, 0, 1, 0])
+        self._frame = np.array(axes.bbox.extents) * self._scale
         self._boxes = np.empty((0, 4))
         self._dots = np.empty((0, 2))
 

@@ -101,7 +101,7 @@ class Lettering(Artist):
                 back = word.along * _widths[text, word.size]
             x, y = (word.x, word.y - back) if word.upright else (word.x - back, word.y)
             y = renderer.get_canvas_width_height()[1] - y * inch if renderer.flipy() else y * inch
-            renderer.draw_text(pen, x * inch, y, text, fonts[word.size], 90.0 * word.upright)
+            renderer.draw_text(pen, x * inch, y, text, fonts[word.size], 90.0 if word.upright else 0.0)
         pen.restore()
 
 
@@ -119,8 +119,8 @@ def _ticks(axis: Axis) -> list[tuple[float, str]]:
     if formatter.get_offset():  # There is no place here for a common power of ten.
         texts = [f"{place:g}" for place in places]
     fractions = (np.asarray(places) - low) / (high - low)
-    return [
-        (fraction, text * is_labelled)
-        for fraction, text in zip(fractions, texts, strict=True)
-        if -1e-9 < fraction < 1 + 1e-9
-    ]
+    ticks = []
+    for fraction, text in zip(fractions, texts, strict=True):
+        if -1e-9 < fraction < 1 + 1e-9:
+            ticks.append((fraction, text if is_labelled else ""))
+    return ticks

@@ -8,14 +8,16 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from surge.elements.base.traits import Role
+from surge.elements.base.traits import Role, Traits
 from surge.report.figures.labels import Labeller, around
 from surge.report.figures.style import GRID, INK, MUTED, Legend, plain
-from surge.report.figures.symbols import draw_symbol, symbol, type_name
+from surge.report.figures.symbols import draw_symbol, symbol
 from surge.report.sources.routes import Route
 from surge.report.sources.run import ReportedRun
+from surge.report.sources.wording import type_name
 
-Places = dict[str, tuple[float, float]]
+Point = tuple[float, float]
+Places = dict[str, Point]
 
 COLOURINGS = {
     "max_pressure": ("Highest pressure", "YlOrRd", 1, "max_pressure"),
@@ -36,13 +38,15 @@ def places_of(run: ReportedRun) -> Places:
     for link in run.case.links.values():
         for node, other in ((link.source, link.target), (link.target, link.source)):
             neighbours.get(node, []).append(other)
-    while found := {
-        name: tuple(np.mean(known, axis=0))
-        for name, others in neighbours.items()
-        if name not in places and (known := [places[other] for other in others if other in places])
-    }:
+    while True:
+        found = {}
+        for name, others in neighbours.items():
+            known = [places[other] for other in others if other in places]
+            if known and name not in places:
+                found[name] = tuple(np.mean(known, axis=0))
+        if not found:
+            return places
         places.update(found)
-    return places
 
 
 def height_over_width(places: Places) -> float:
@@ -89,12 +93,14 @@ def draw_plan(
             )
             legend[label] = Line2D([], [], color=colour, lw=3)
 
-    if broken := run.pipes_beyond(limit):
+    broken = run.pipes_beyond(limit)
+    if broken:
         _draw_links(axes, run, places, broken, color=_BROKEN, lw=width + 4, zorder=1.5)
         legend["Limit broken"] = Line2D([], [], color=_BROKEN, lw=5)
 
     worst = int(np.argmax(sign * at_points))
-    pipe = run.case.links[name := str(run["point_pipe"][worst])]
+    name = str(run["point_pipe"][worst])
+    pipe = run.case.links[name]
     if pipe.source in places and pipe.target in places:
         x, y = _between(places[pipe.source], places[pipe.target], run["chainage"][worst] / pipe.length)
         axes.plot(x, y, "o", ms=8, mfc="none", mec=INK, mew=1.0, zorder=7)
@@ -116,24 +122,7 @@ def draw_map(axes: Axes, run: ReportedRun, places: Places, route: Route) -> Lege
         followed = [step.link for step in route]
         legend["Long section"] = _draw_links(axes, run, places, followed, color=_ROUTE, lw=4.5, zorder=1)
     ends = {name: (places[link.source], places[link.target]) for name, link in links.items() if link.source in places}
-    elements = [
-        (name, traits, places[host] if on == "node" else _between(*ends[host], chainage / links[host].length))
-        for (on, host), attached in run.attachments.items()
-        if host in (places if on == "node" else ends)
-        for name, traits, chainage in attached
-    ]
-    on_route = {name for step in route for name in step}
-    others = [
-        (name, links[name].traits, _between(*pair, 0.5))
-        for name, pair in ends.items()
-        if links[name].traits.role is not Role.PIPE
-    ]
-    others += [
-        (name, nodes[name].traits, place)
-        for name, place in places.items()
-        if nodes[name].traits.role is not Role.JUNCTION
-    ]
-    elements += sorted(others, key=lambda element: (element[0] not in run.acting, element[0] not in on_route))
+    elements = _elements(run, places, ends, route)
 
     # Where symbols would cover each other, the first stands for them all.
     size = 11.0 if len(elements) <= 30 else 7.0
@@ -147,14 +136,16 @@ def draw_map(axes: Axes, run: ReportedRun, places: Places, route: Route) -> Lege
             labeller.avoid_symbol(*place, size / 2 + 0.5, lift)
             legend.setdefault(type_name(traits.noun), symbol(traits, size=9))
             drawn.append((name, place, lift, size / 2 + 2.5))
-    if is_small := len(links) <= _MOST_NAMES:
+    is_small = len(links) <= _MOST_NAMES
+    if is_small:
         junctions = {name: place for name, place in places.items() if nodes[name].traits.role is Role.JUNCTION}
         axes.plot(*np.reshape(list(junctions.values()), (-1, 2)).T, "o", ms=3.5, color=INK, zorder=5)
         drawn += [(name, place, 0.0, 4.5) for name, place in junctions.items() if name not in run.joints]
     labeller.avoid_line(*np.reshape([(*pair, (np.nan, np.nan)) for pair in ends.values()], (-1, 2)).T)
     for name, place, lift, distance in drawn[: None if is_small else _MOST_NAMES]:
         offers = [(x, y + lift, across, up) for x, y, across, up in around("e w n s ne nw se sw", distance)]
-        any(labeller.put(plain(name, 20), *place, offers, size=6.5, over_lines=over) for over in (False, True))
+        if not labeller.put(plain(name, 20), *place, offers, size=6.5):
+            labeller.put(plain(name, 20), *place, offers, size=6.5, over_lines=True)
     for name, pair in ends.items() if is_small else ():
         if links[name].traits.role is Role.PIPE:
             offers = around("n e s w ne nw se sw", 4)
@@ -162,7 +153,30 @@ def draw_map(axes: Axes, run: ReportedRun, places: Places, route: Route) -> Lege
     return legend
 
 
-def _between(start: tuple[float, float], end: tuple[float, float], fraction: float) -> tuple[float, float]:
+def _elements(
+    run: ReportedRun, places: Places, ends: dict[str, tuple[Point, Point]], route: Route
+) -> list[tuple[str, Traits, Point]]:
+    """All that has a symbol, with its place. Devices come first, then what acts in the run or lies on the route."""
+    links, nodes = run.case.links, run.case.nodes
+    devices = []
+    for (on, host), attached in run.attachments.items():
+        for name, traits, chainage in attached:
+            if on == "node" and host in places:
+                devices.append((name, traits, places[host]))
+            elif on == "pipe" and host in ends:
+                devices.append((name, traits, _between(*ends[host], chainage / links[host].length)))
+    others = []
+    for name, pair in ends.items():
+        if links[name].traits.role is not Role.PIPE:
+            others.append((name, links[name].traits, _between(*pair, 0.5)))
+    for name, place in places.items():
+        if nodes[name].traits.role is not Role.JUNCTION:
+            others.append((name, nodes[name].traits, place))
+    on_route = {name for step in route for name in step}
+    return devices + sorted(others, key=lambda element: (element[0] not in run.acting, element[0] not in on_route))
+
+
+def _between(start: Point, end: Point, fraction: float) -> Point:
     return start[0] + fraction * (end[0] - start[0]), start[1] + fraction * (end[1] - start[1])
 
 
@@ -173,11 +187,9 @@ def _line_width(run: ReportedRun) -> float:
 def _draw_links(axes: Axes, run: ReportedRun, places: Places, names: list[str], **style: object) -> Line2D:
     """One broken line for them all, which keeps thousands of pipes quick and the SVG small."""
     links, gap = run.case.links, (np.nan, np.nan)
-    corners = [
-        place
-        for name in names
-        for place in (places.get(links[name].source, gap), places.get(links[name].target, gap), gap)
-    ]
+    corners = []
+    for name in names:
+        corners += [places.get(links[name].source, gap), places.get(links[name].target, gap), gap]
     line = Line2D(*np.reshape(corners, (-1, 2)).T, solid_capstyle="round", **style)  # type: ignore[arg-type]
     axes.add_artist(line)
     return line

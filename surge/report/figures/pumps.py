@@ -30,12 +30,12 @@ def pumps_with_curves(run: ReportedRun) -> list[str]:
     if "pump_curve_flow" not in run:
         return []
     slows = np.nan_to_num(np.ptp(run["speed_extremes"], axis=0)) > 1e-6
-    swings = np.nan_to_num(np.ptp(run["pump_flow_extremes"], axis=0)).round(6)
+    ranges = np.nan_to_num(np.ptp(run["pump_flow_extremes"], axis=0)).round(6)
     pumps = {
         name: index for name, index in run.index("pump").items() if np.isfinite(run["pump_curve_head"][index]).any()
     }
     flows = np.nan_to_num(run["pump_flow"][0])
-    return sorted(pumps, key=lambda name: (not slows[pumps[name]], -swings[pumps[name]], -flows[pumps[name]]))
+    return sorted(pumps, key=lambda name: (not slows[pumps[name]], -ranges[pumps[name]], -flows[pumps[name]]))
 
 
 def stations_with_curves(run: ReportedRun) -> list[list[str]]:
@@ -60,11 +60,13 @@ def draw_pump_curves(axes: Axes, runs: Sequence[ReportedRun], station: Sequence[
 
     for order, (label, curve) in enumerate(_pump_curves(runs, station).items()):
         draw(curve, label, color=series_colour(order))
-    if systems := list(filter(None, (_system_curve(run, station) for run in runs))):
+    systems = list(filter(None, (_system_curve(run, station) for run in runs)))
+    if systems:
         flows = np.unique(np.concatenate([curve.flow for curve in systems]))
         flows = flows[flows <= min(curve.flow[-1] for curve in systems)]
         asked = np.array([curve.head_at(flows) for curve in systems])
-        lowest, highest = (systems[pick(asked.mean(axis=1))] for pick in (np.argmin, np.argmax))
+        means = asked.mean(axis=1)
+        lowest, highest = systems[means.argmin()], systems[means.argmax()]
         if np.ptp(asked, axis=0).max() < _SAME_HEAD * np.abs(asked).max():
             draw(systems[0], "System curve", color=MUTED, ls=(0, (5, 2)))
         else:
@@ -102,7 +104,8 @@ def _units_of(run: ReportedRun, names: Sequence[str], with_standby: bool = False
     """The name and curve of each single pump. The curve of an element with a `count` is that of all that run."""
     found = []
     for name in names:
-        if curve := _stored(run, "pump", name):
+        curve = _stored(run, "pump", name)
+        if curve:
             count = getattr(run.case.links[name], "count", 1)
             running = getattr(run.case.links[name], "running", None) or count
             found += [(name, PumpPlotCurve(curve.flow / running, curve.head))] * (count if with_standby else running)
@@ -127,10 +130,15 @@ def _pump_curves(runs: Sequence[ReportedRun], station: Sequence[str]) -> dict[st
     are_alike = sum(len(group) == 1 for group in distinct.values()) == 1
     curves: dict[str, PumpPlotCurve] = {}
     for group in sorted(distinct.values(), key=len):
-        label = f"{len(group)} pumps together" if len(group) > 1 else "One pump" if len(every) > 1 else "Pump curve"
         if not are_alike:
             label = plain(" + ".join(name for name, _ in group), 40)
-        curves[label + ", at another speed" * (label in curves)] = _in_parallel([curve for _, curve in group])
+        elif len(group) > 1:
+            label = f"{len(group)} pumps together"
+        else:
+            label = "One pump" if len(every) > 1 else "Pump curve"
+        if label in curves:
+            label += ", at another speed"
+        curves[label] = _in_parallel([curve for _, curve in group])
     return curves
 
 
@@ -146,10 +154,11 @@ def _in_parallel(curves: Sequence[PumpPlotCurve]) -> PumpPlotCurve:
     heads = np.unique(np.concatenate([curve.head for curve in curves]))[::-1]
     heads = heads[heads >= max(curve.head[-1] for curve in curves)]
     # Where a curve droops towards no flow, the pump works on its falling part.
-    falling = [PumpPlotCurve(*(values[curve.head.argmax() :][::-1] for values in curve)) for curve in curves]
-    return PumpPlotCurve(
-        np.sum([np.interp(heads, curve.head, curve.flow, right=0.0) for curve in falling], axis=0), heads
-    )
+    flows = np.zeros_like(heads)
+    for curve in curves:
+        top = curve.head.argmax()
+        flows += np.interp(heads, curve.head[top:][::-1], curve.flow[top:][::-1], right=0.0)
+    return PumpPlotCurve(flows, heads)
 
 
 def _system_curve(run: ReportedRun, station: Sequence[str]) -> PumpPlotCurve | None:
@@ -161,7 +170,8 @@ def _system_curve(run: ReportedRun, station: Sequence[str]) -> PumpPlotCurve | N
 
 
 def _duty_point(run: ReportedRun, station: Sequence[str]) -> tuple[float, float] | None:
-    if not (indices := [run.index("pump")[name] for name in _running(run, station)]):
+    indices = [run.index("pump")[name] for name in _running(run, station)]
+    if not indices:
         return None
     flows = run["pump_flow"][0, indices]
     return float(flows.sum()), float(run["pump_head"][0, indices][flows.argmax()])

@@ -43,15 +43,17 @@ class Schematic:
         self._drawn: set[str] = set()
 
         self._whole = len(self._links) - len(route) <= MOST_LINKS
-        self._lay_row(_without_loops(route) or self._ear(next(iter(self._links.values())).source))
+        self._lay_row(_without_loops(route) or self._branch_from(next(iter(self._links.values())).source))
         while self._whole and len(self._drawn) < len(self._links):
-            ears = [self._ear(node) for node in self.places]
-            if not any(ears):
+            branches = [self._branch_from(node) for node in self.places]
+            if not any(branches):
                 loose = next(link.source for name, link in self._links.items() if name not in self._drawn)
                 self.places[loose] = (0.0, float(min(self._lanes) - 1))
                 self._lanes[min(self._lanes) - 1] = [(-0.2, 0.0)]
                 continue
-            self._lay_ear(min(filter(None, ears), key=lambda ear: (ear[-1].end not in self.places, len(ear))))
+            self._lay_branch(
+                min(filter(None, branches), key=lambda branch: (branch[-1].end not in self.places, len(branch)))
+            )
         self.left_out = len(self._links) - len(self._drawn)
 
     def _merged(self, route: Route) -> list[SketchSegment]:
@@ -81,30 +83,31 @@ class Schematic:
         x = 0.0
         self.places[route[0].start] = (x, 0.0)
         for segment in self._merged(route):
-            segment.corners = [(x, 0.0), (x := x + self._width(segment), 0.0)]
+            start, x = x, x + self._width(segment)
+            segment.corners = [(start, 0.0), (x, 0.0)]
             self.places[segment.steps[-1].end] = (x, 0.0)
             self.segments.append(segment)
 
-    def _ear(self, node: str) -> Route:
+    def _branch_from(self, node: str) -> Route:
         """The fewest new links that lead from a node to one that has a place or, failing that, to the farthest."""
         first = next((step for step in self._exits[node] if step.link not in self._drawn), None)
         if first is None:
             return []
-        queue, seen, ear = deque([[first]]), {first.end}, [first]
+        queue, seen, branch = deque([[first]]), {first.end}, [first]
         while queue:
-            ear = queue.popleft()
-            if ear[-1].end in self.places:
+            branch = queue.popleft()
+            if branch[-1].end in self.places:
                 break
-            for step in self._exits[ear[-1].end]:
+            for step in self._exits[branch[-1].end]:
                 if step.link not in self._drawn and step.end not in seen and step.end != node:
                     seen.add(step.end)
-                    queue.append([*ear, step])
-        return ear
+                    queue.append([*branch, step])
+        return branch
 
-    def _lay_ear(self, ear: Route) -> None:
-        segments = self._merged(ear)
+    def _lay_branch(self, branch: Route) -> None:
+        segments = self._merged(branch)
         widths = np.cumsum([0.0, *map(self._width, segments)])
-        start, end = self.places[ear[0].start], self.places.get(ear[-1].end)
+        start, end = self.places[branch[0].start], self.places.get(branch[-1].end)
         if end is None:
             # A branch leans towards the middle of the row, so that it does not widen the sketch.
             middle = max(x for x, _ in self.places.values()) / 2
@@ -118,8 +121,12 @@ class Schematic:
             first = self.places[segment.steps[0].start]
             last = self.places.setdefault(segment.steps[-1].end, (right, lane))
             shoulder = np.copysign(min(_SHOULDER * abs(right - left), 0.3), right - left)
-            bends = [(left + shoulder, lane)] * (first[1] != lane) + [(right - shoulder, lane)] * (last[1] != lane)
-            segment.corners = [first, *bends, last]
+            segment.corners = [first]
+            if first[1] != lane:
+                segment.corners.append((left + shoulder, lane))
+            if last[1] != lane:
+                segment.corners.append((right - shoulder, lane))
+            segment.corners.append(last)
             self.segments.append(segment)
 
     def _free_lane(self, left: float, right: float, near: int) -> float:

@@ -58,7 +58,11 @@ def sizing_chart(trials: xr.Dataset, units: DisplayUnits) -> Figure:
     parameter = VariedParameter(trials["size"].attrs["long_name"], "" if unit == "1" else unit)
     factor, shown_unit = parameter.shown_in(units)
     sizes, answer = trials["size"].values * factor, trials.attrs["answer"]
-    panels = {limit: series for limit in _TITLES if (series := list(_series_of(trials, limit, units)))}
+    panels = {}
+    for limit in _TITLES:
+        series = list(_series_of(trials, limit, units))
+        if series:
+            panels[limit] = series
     names = [plain(name, 36) for name in trials["scenario"].values]
     key = [*names, "Limit", "Limit broken", "Sizes that pass", "Run failed"]
     with figure_style():

@@ -10,8 +10,9 @@ from surge.elements.base.traits import Role, Traits
 from surge.report.figures.labels import Labeller, Place, around
 from surge.report.figures.schematic import Schematic, SketchSegment
 from surge.report.figures.style import INK, MUTED, Legend, plain
-from surge.report.figures.symbols import draw_symbol, symbol, type_name
+from surge.report.figures.symbols import draw_symbol, symbol
 from surge.report.sources.run import BUILT_IN_CHECK_VALVE, ReportedRun
+from surge.report.sources.wording import type_name
 
 LANE = 0.62  # inches
 _SIZE, _LIFT = 15.0, 19.0  # points
@@ -77,7 +78,8 @@ def draw_sketch(axes: Axes, run: ReportedRun, layout: Schematic) -> Legend:
         if idle:
             legend["Closed or cut off"] = line
         (left, _), (right, _) = segment.straight
-        angle = 180.0 * ((right < left) == (link.source == step.start))
+        points_left = (right < left) == (link.source == step.start)
+        angle = 180.0 if points_left else 0.0
         if link.traits.role is not Role.PIPE:
             put_symbol(step.link, link.traits, _along(segment, 0.5), angle=angle)
         elif link.check_valve and len(segment.steps) == 1:
@@ -102,7 +104,9 @@ def draw_sketch(axes: Axes, run: ReportedRun, layout: Schematic) -> Legend:
             offers = [*((shift, -4.0, "center", "top") for shift in (0.0, -12.0, 12.0, -24.0, 24.0)), *around("n", 4)]
             names.append((_pipe_labels(run, segment), _along(segment, 0.5), offers, MUTED))
     for texts, place, offers, colour in names:
-        any(labeller.put(text, *place, offers, size=7, color=colour) for text in texts if text)
+        for text in texts:
+            if text and labeller.put(text, *place, offers, size=7, color=colour):
+                break
     return legend
 
 
@@ -124,11 +128,10 @@ def _along(segment: SketchSegment, fraction: float) -> tuple[float, float]:
 
 def _fitted(run: ReportedRun, segment: SketchSegment) -> Iterator[tuple[str, Traits, float]]:
     """The name and traits of each device and probe along a segment, and its fraction of the way."""
-    pipes = [
-        (step, run.case.links[step.link])
-        for step in segment.steps
-        if run.case.links[step.link].traits.role is Role.PIPE
-    ]
+    pipes = []
+    for step in segment.steps:
+        if run.case.links[step.link].traits.role is Role.PIPE:
+            pipes.append((step, run.case.links[step.link]))
     total, passed = sum(pipe.length for _, pipe in pipes), 0.0
     for step, pipe in pipes:
         for name, traits, chainage in run.attachments.get(("pipe", step.link), ()):

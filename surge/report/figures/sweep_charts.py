@@ -98,9 +98,12 @@ def _envelopes(swept: xr.Dataset, section: Section) -> Figure:
     handles += [Patch(color=MUTED, alpha=alpha, lw=0) for alpha in (0.43, 0.13)]
     labels += ["5 % to 95 % of the runs", "All runs"]
     for key in ("max_pressure", "min_pressure"):
-        if np.isfinite(allowed := section.along(run.limit(key))).any():
+        allowed = section.along(run.limit(key))
+        if np.isfinite(allowed).any():
             lines = pressures.plot(distance, units.convert(allowed, "pressure"), color=LIMIT, lw=1.0, ls=(0, (6, 2)))
-            handles, labels = (handles, labels) if "Limit" in labels else ([*handles, *lines], [*labels, "Limit"])
+            if "Limit" not in labels:
+                handles.append(lines[0])
+                labels.append("Limit")
     start, finish = (plain(name, 24) for name in (section.route[0].start, section.route[-1].end))
     pressures.set_xlabel(run.heading(f"Distance from {start} to {finish}", "length"))
     pressures.set_ylabel(run.heading("Gauge pressure", "pressure"))
@@ -120,10 +123,8 @@ def _inputs(swept: xr.Dataset, units: DisplayUnits) -> Figure:
     figure.clear()
     for box, (outcome, (title, kind)) in zip(rows, _OUTCOMES.items(), strict=True):
         values = units.convert(swept[outcome].values.ravel()[runs], kind)
-        middle, half = (
-            (values.max() + values.min()) / 2,
-            0.56 * max(np.ptp(values), units.convert(_LEAST_SPANS[kind], kind)),
-        )
+        middle = (values.max() + values.min()) / 2
+        half = 0.56 * max(np.ptp(values), units.convert(_LEAST_SPANS[kind], kind))
         gap, first = 0.18 / WIDTH, None
         width = (box.width + gap) / len(names) - gap
         for column, name in enumerate(names):
@@ -177,7 +178,8 @@ def _influence(swept: xr.Dataset) -> Figure:
         axes.bar_label(bars, [f"{fraction:.0f} %" for fraction in fractions], padding=2, size=7)
     axes.set_yticks(range(len(names)), [plain(parameters[name].path, 36) for name in names])
     axes.set(xlim=(0, 108), ylim=(len(names) - 0.45, -0.55), title="Which inputs matter most")
-    if warning := warning_of_few_samples(swept):
+    warning = warning_of_few_samples(swept)
+    if warning:
         axes.set_title(warning.partition(". ")[0], fontsize=8)
     axes.set_xlabel("Fraction of the variance that the input explains by itself (%)")
     axes.grid(False, axis="y")

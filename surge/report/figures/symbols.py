@@ -21,12 +21,6 @@ def _path_of(shape: Symbol) -> Path:
     return Path.make_compound_path(*outlines, *strokes)
 
 
-def type_name(kind: str) -> str:
-    """A type or key as words: `air_vessel` is "Air vessel"."""
-    words = kind.replace("_", " ")
-    return words[:1].upper() + words[1:]
-
-
 def symbol(
     traits: Traits, x: Sequence[float] = (), y: Sequence[float] = (), *, angle: float = 0.0, size: float = SIZE
 ) -> Line2D:
@@ -62,6 +56,7 @@ def draw_symbol(
     mark = symbol(traits, [x], [y], angle=angle, size=size)
     mark.set_transform(axes.transData + ScaledTranslation(shift / 72, lift / 72, axes.figure.dpi_scale_trans))
     axes.add_artist(mark)
-    if reach := max(abs(lift), abs(shift)):
+    reach = max(abs(lift), abs(shift))
+    if reach:
         stem = Path([(0, 0), (shift, lift)])
         axes.add_artist(Line2D([x], [y], marker=stem, ms=2 * reach, color=INK, mew=0.8, zorder=5, clip_on=False))

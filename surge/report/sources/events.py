@@ -148,11 +148,10 @@ def _drained(run: ReportedRun, name: str, level: float) -> DescribedAction:
     words = message(" drained to a level of {level}", level=Figure(level, "head"))
     if index is not None and "gas_volume" in run:
         volume = float(run["gas_volume"][0, index])
-        words = (
-            words + message(" ({air} of air)", air=Figure(volume, "air_volume"))
-            if volume > _NO_AIR
-            else message(" full")
-        )
+        if volume > _NO_AIR:
+            words += message(" ({air} of air)", air=Figure(volume, "air_volume"))
+        else:
+            words = message(" full")
     return DescribedAction(name, "initial_level", None, words, "with the pipe at ")
 
 
@@ -189,10 +188,9 @@ def _scheduled(run: ReportedRun, name: str, element: Any, key: str) -> Described
         words = message(
             " oscillates by ± {size}, with a period of {period}", size=size, period=_seconds(schedule.period)
         )
-        time = None if origin is None else origin + schedule.times[0]
-        return DescribedAction(
-            name, key, time, words if time is not None else message(" does not move"), before, schedule.trigger
-        )
+        if origin is None:
+            return DescribedAction(name, key, None, message(" does not move"), before, schedule.trigger)
+        return DescribedAction(name, key, origin + schedule.times[0], words, before, schedule.trigger)
     # A drive has no say once the power has failed, unless the power returns.
     trips = run.logged(name, "trip") if not run.logged(name, "restart") else []
     movement = movement_of(run, schedule, history_of(run, name, key), min(trips, default=np.inf))

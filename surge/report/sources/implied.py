@@ -36,10 +36,10 @@ def _of_wall(wall: Any) -> Implied:
     implied: Implied = {}
     if typical and wall.modulus is None:
         implied["wall.modulus"] = (float(typical.modulus), "typical of the material")
-    if wall.poisson is None:
-        implied["wall.poisson"] = (
-            (typical.poisson, "typical of the material") if typical else (DEFAULT_POISSON, "default")
-        )
+    if typical and wall.poisson is None:
+        implied["wall.poisson"] = (typical.poisson, "typical of the material")
+    elif wall.poisson is None:
+        implied["wall.poisson"] = (DEFAULT_POISSON, "default")
     return implied
 
 
@@ -52,7 +52,8 @@ def _of_pump(run: ReportedRun, name: str, pump: Any) -> Implied:
         blend = ", ".join(f"{100 * weight:.0f} % {kind}" for kind, weight in weights.items() if weight >= 0.005)
         implied["quadrants"] = (blend, "the published curves, interpolated by specific speed")
     for key in ("flow", "head", "efficiency"):
-        if key not in pump.rated.model_fields_set and (value := getattr(pump.rated, key)) is not None:
+        value = getattr(pump.rated, key)
+        if key not in pump.rated.model_fields_set and value is not None:
             implied[f"rated.{key}"] = (value, "the best point of the maker's curve")
     if pump.inertia == "estimate" and name in run.index("pump"):
         implied["inertia"] = (float(run["inertia"][run.index("pump")[name]]), "estimated from power and speed")

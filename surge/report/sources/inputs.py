@@ -20,7 +20,8 @@ class Inputs:
         self.run, case = run, run.case
         self.elements: dict[Entry, Any] = {(key, ""): getattr(case, key) for key in ("fluid", "settings", "limits")}
         for key in ("pressure_class", "collapse", "fatigue") if case.checks else ():
-            if check := getattr(case.checks, key):
+            check = getattr(case.checks, key)
+            if check:
                 self.elements[f"checks.{key}", ""] = check
         for section in NAMED_SECTIONS:
             self.elements.update({(section, name): element for name, element in getattr(case, section).items()})
@@ -34,14 +35,16 @@ class Inputs:
     def values(self, entry: Entry) -> list[Parameter]:
         """An entry's parameters, with those that were assumed marked."""
         path = f"{path_of(entry)}."
-        found = parameters_of(self.elements[entry], self.run.units, self._implied.get(entry, {}))
-        return [
-            each._replace(cell=each.cell._replace(mark="assumed", note=note))
-            if (note := self.assumed.get(path + each.key) or self.assumed.get(path + each.key.partition(".")[0]))
-            else each
-            for each in (self._on_route(entry, each) for each in found)
-            if each.key not in _OF_NO_EFFECT
-        ]
+        values = []
+        for found in parameters_of(self.elements[entry], self.run.units, self._implied.get(entry, {})):
+            if found.key in _OF_NO_EFFECT:
+                continue
+            value = self._on_route(entry, found)
+            note = self.assumed.get(path + value.key) or self.assumed.get(path + value.key.partition(".")[0])
+            if note:
+                value = value._replace(cell=value.cell._replace(mark="assumed", note=note))
+            values.append(value)
+        return values
 
     def _on_route(self, entry: Entry, parameter: Parameter) -> Parameter:
         """A place along a pipe is given by the project's chainage, as in the rest of the report."""

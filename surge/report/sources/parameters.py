@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 from surge.elements import Controller
 from surge.report.document.tables import Cell, words
-from surge.report.figures.symbols import type_name
+from surge.report.sources.wording import type_name
 from surge.tables import Columns
 from surge.values import Parameters, Schedule, Table
 from surge.values.display import DisplayUnits
@@ -31,6 +31,8 @@ _KINDS = {
 }
 _SMALL_LENGTHS = ("diameter", "thickness", "roughness", "bore", "stroke")
 _CHOICES = ("characteristic", "controls", "friction", "friction_law", "wall.material")  # Never the user's own text.
+_UNUSED = {"closed": "no", "opening": "1", "speed": "1", "demand": "0", "outflow": "0"}
+_UNUSED |= {"lag": "0", "derivative_time": "0", "delay": "0"}
 _LABELS = {
     "quadrants": "Four-quadrant data",
     "connection.loss_in": "K into the device",
@@ -59,7 +61,8 @@ class Unit(NamedTuple):
     def number(self, value: float) -> str:
         """An SI value in this unit: every digit of one that was given in it, and four figures of any other."""
         shown = self.convert(value)
-        if abs(float(specified := f"{shown:z.7g}") - shown) <= 1e-10 * abs(shown):
+        specified = f"{shown:z.7g}"
+        if abs(float(specified) - shown) <= 1e-10 * abs(shown):
             return specified
         return f"{shown:z.0f}" if 1e3 <= abs(shown) < 1e9 else f"{shown:z.4g}"
 
@@ -108,6 +111,11 @@ class Parameter(NamedTuple):
     columns: tuple[tuple[str, Unit, list[float]], ...] = ()
 
     @property
+    def is_unused(self) -> bool:
+        """Whether the value says only that a feature is not used."""
+        return _UNUSED.get(self.key) == self.cell.text
+
+    @property
     def label(self) -> str:
         """The heading without its unit."""
         return _LABELS.get(self.key) or _heading(self.key, "")
@@ -118,7 +126,8 @@ def unit_of(quantity: Quantity | None, key: str, units: DisplayUnits) -> Unit:
     if quantity is None:
         return Unit("")
     if quantity.noun in _INPUT_UNITS:
-        return _INPUT_UNITS[quantity.noun][units.system == "US"]
+        si_unit, us_unit = _INPUT_UNITS[quantity.noun]
+        return us_unit if units.system == "US" else si_unit
     kind = "diameter" if quantity.unit == "m" and key.endswith(_SMALL_LENGTHS) else _KINDS.get(quantity.unit)
     return Unit(units.unit(kind), 1 / units.convert(1.0, kind)) if kind else Unit(quantity.unit)
 
@@ -126,17 +135,13 @@ def unit_of(quantity: Quantity | None, key: str, units: DisplayUnits) -> Unit:
 @cache
 def _fields(model: type[BaseModel], units: DisplayUnits) -> list[tuple[str, str, Unit, Any]]:
     """The attribute, key, unit and annotation of each parameter of a class."""
-    annotations = {attribute: field.rebuild_annotation() for attribute, field in model.model_fields.items()}
-    return [
-        (
-            attribute,
-            field.alias or attribute,
-            unit_of(quantity_of(annotations[attribute]), attribute, units),
-            annotations[attribute],
-        )
-        for attribute, field in model.model_fields.items()
-        if attribute not in ("type", "coordinates")
-    ]
+    fields = []
+    for attribute, field in model.model_fields.items():
+        if attribute not in ("type", "coordinates"):
+            annotation = field.rebuild_annotation()
+            unit = unit_of(quantity_of(annotation), attribute, units)
+            fields.append((attribute, field.alias or attribute, unit, annotation))
+    return fields
 
 
 def units_of_keys(model: type[BaseModel], units: DisplayUnits) -> dict[str, Unit]:
@@ -178,7 +183,7 @@ def parameters_of(
         if isinstance(value, Schedule) and value.law == "constant":
             value = value.initial
         if isinstance(element, Controller) and name == "proportional_band":  # It is in the unit of the set point.
-            unit = next(each[2] for each in _fields(Controller, units) if each[0] == f"set_{element.quantity}")
+            unit = units_of_keys(Controller, units)[f"set_{element.quantity}"]
         if type(value) is float and key in implied and unit.name:
             cell = Cell(unit.convert(value), unit.rounded(value))
             yield Parameter(key, _heading(key, unit.name), cell, f"{cell.text} {unit.name}")
@@ -195,11 +200,11 @@ def parameters_of(
             yield _schedule(key, value, unit)
         elif isinstance(value, Table):
             kinds = next(part for part in parts_of(annotation) if isinstance(part, Columns)).columns
-            columns = [
-                (column.name, unit_of(column.quantity, column.name, units), value[column.name].tolist())
-                for column in kinds
-                if column.name in value
-            ]
+            columns = []
+            for column in kinds:
+                if column.name in value:
+                    unit = unit_of(column.quantity, column.name, units)
+                    columns.append((column.name, unit, value[column.name].tolist()))
             yield _table(key, tuple(columns))
         elif isinstance(value, tuple) and isinstance(value[0], Parameters):
             for index, item in enumerate(value):
@@ -236,7 +241,8 @@ def _schedule(key: str, schedule: Schedule, unit: Unit) -> Parameter:
     (start, end), (first, second) = schedule.times, map(unit.text, schedule.values)
     if schedule.law == "sine":
         text = f"{first} ± {second}, period {schedule.period:.5g} s, from {start:.5g} s"
-        text += f" to {end:.5g} s" * (end != float("inf"))
+        if math.isfinite(end):
+            text += f" to {end:.5g} s"
     elif end == start:
         text = f"{first} to {second} at {start:.5g} s"
     else:

@@ -50,10 +50,10 @@ class PipeGraph:
         """From source to outlet along the greatest steady flows, through the pipe of most range times area."""
         if not self.run.points:
             return []
-        swings = self.run.by_pipe(np.maximum, self.run["head_max"] - self.run["head_min"])
+        ranges = self.run.by_pipe(np.maximum, self.run["head_max"] - self.run["head_min"])
         bores = np.array([self.links[pipe].diameter for pipe in self.run.points])
         # Rounded, so that in a run where nothing moves the widest pipe wins, not the noise.
-        return self.route_through(list(self.run.points)[np.argmax((swings.round(2) + 0.01) * bores**2)])
+        return self.route_through(list(self.run.points)[np.argmax((ranges.round(2) + 0.01) * bores**2)])
 
     def route_through(self, link: str) -> Route:
         """The route that follows the steady flow up and down from a link."""

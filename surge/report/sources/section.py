@@ -140,7 +140,8 @@ class Section:
         return float(min(ends, key=lambda node: node.traits.role is Role.RESERVOIR).elevation)
 
     def _mark_node(self, name: str, distance: float) -> None:
-        if (node := self.run.case.nodes.get(name)) is None:
+        node = self.run.case.nodes.get(name)
+        if node is None:
             return
         if name not in self.run.joints:
             level = node.head.initial if node.traits.role is Role.RESERVOIR else node.elevation

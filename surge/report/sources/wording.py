@@ -6,7 +6,7 @@ from surge.case import Case
 from surge.case.schema.sections import NAMED_SECTIONS
 from surge.errors import CaseError
 from surge.values.display import DisplayUnits
-from surge.values.messages import Figure, Message, without_advice, worded
+from surge.values.messages import Advice, Figure, Message, without_advice, worded
 
 _MOST_NAMED = 8
 # The least cavity or air pocket that is worth a figure, in the unit that is shown.
@@ -35,6 +35,11 @@ def counted(count: int, noun: str) -> str:
 def capitalised(text: str) -> str:
     """With a capital first letter, and the rest as it is."""
     return text[:1].upper() + text[1:]
+
+
+def type_name(kind: str) -> str:
+    """A type or key as words: `air_vessel` is "Air vessel"."""
+    return capitalised(kind.replace("_", " "))
 
 
 def span_of(values: Iterable[float], kind: str, units: DisplayUnits, with_unit: bool = True) -> str:
@@ -76,10 +81,12 @@ def stated(text: str, units: DisplayUnits) -> str:
     statement = without_advice(text)
     if not isinstance(statement, Message):
         return statement
-    parts = []
+    parts: list[str | Figure | Advice] = []
     for part in statement.parts:
-        is_air = isinstance(part, Figure) and part.quantity == "air_volume"
-        parts.append(air_volume(part.value, units) if is_air else part)  # type: ignore[union-attr]
+        if isinstance(part, Figure) and part.quantity == "air_volume":
+            parts.append(air_volume(part.value, units))
+        else:
+            parts.append(part)
     return worded(Message(parts), units)
 
 

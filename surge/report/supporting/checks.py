@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from surge.report.chapters.load_cases import description_of, events_studied
 from surge.report.chapters.verdict import badge, check_cells, status_cell
 from surge.report.document.tables import EMPTY, Cell, ReportTable, amount, figure, words
-from surge.report.figures.symbols import type_name
 from surge.report.sources.run import ReportedRun
 from surge.report.sources.study import Study
+from surge.report.sources.wording import type_name
 from surge.results import Verdict, warnings_of
 from surge.results.alike import text_of
 from surge.results.summary import extremes_of

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from surge.report.document.tables import EMPTY, Cell, ReportTable, words
-from surge.report.figures.symbols import type_name
 from surge.report.sources.inputs import Inputs, path_of
 from surge.report.sources.parameters import Parameter
+from surge.report.sources.wording import type_name
 
 _OFF = {"closed": "no", "demand": "0", "outflow": "0"}
 
@@ -15,7 +15,8 @@ def input_tables(inputs: Inputs) -> tuple[list[ReportTable], ReportTable]:
     groups: dict[str, dict[str, list[Parameter]]] = {}
     rows: list[list[Cell]] = []
     for entry in inputs.elements:
-        values = groups.setdefault(inputs.kind(entry), {})[entry[1]] = inputs.values(entry)
+        values = inputs.values(entry)
+        groups.setdefault(inputs.kind(entry), {})[entry[1]] = values
         for each in values:
             for column, unit, numbers in each.columns:
                 start = [words(entry[1]), words(each.key), words(column), words(unit.name)]
@@ -31,14 +32,13 @@ def _of_one_kind(kind: str, members: dict[str, list[Parameter]]) -> ReportTable:
     for values in members.values():
         headings.update({each.key: each.heading for each in values if each.key not in headings or each.cell.is_number})
     keys = [key for key in headings if not all(_is_off(row.get(key, EMPTY), key) for row in cells.values())]
-    named = "" not in members
-    title = type_name(kind) + "s" * (len(members) > 1)
-    return ReportTable(
-        f"input_{kind}",
-        title,
-        ["Name"] * named + [headings[key] for key in keys],
-        [[words(name)] * named + [row.get(key, EMPTY) for key in keys] for name, row in cells.items()],
-    )
+    header = [headings[key] for key in keys]
+    rows = [[row.get(key, EMPTY) for key in keys] for row in cells.values()]
+    if "" not in members:
+        header.insert(0, "Name")
+        for name, row in zip(cells, rows, strict=True):
+            row.insert(0, words(name))
+    return ReportTable(f"input_{kind}", "", header, rows)
 
 
 def _is_off(cell: Cell, key: str) -> bool:

@@ -5,16 +5,17 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from surge.report.chapters.hand_formulas import estimate_cells
 from surge.report.document.tables import EMPTY, Cell, Listing, ReportTable, amount, figure, words
 from surge.report.figures.histories import axis_of, history_names, kind_of
-from surge.report.figures.symbols import type_name
 from surge.report.sources.run import ReportedRun
 from surge.report.sources.section import Section
+from surge.report.sources.wording import type_name
 from surge.results import band_of
 from surge.results.rams import describe_ram, ram_duties
 from surge.results.summary import extremes_of, has_cavities
 from surge.results.wording import EXTREMES, has_place
-from surge.studies.estimate import Estimate, estimate_table
+from surge.studies.estimate import Estimate
 
 
 def _distinct_steady(runs: Sequence[ReportedRun]) -> list[ReportedRun]:
@@ -39,11 +40,10 @@ def steady_tables(runs: Sequence[ReportedRun]) -> list[ReportTable]:
         for name, flow in run.steady_flows.items():
             link, points = all_links[name], run.points.get(name)
             bore = getattr(link, "diameter", None)
-            ends = (
-                steady[[points.start, points.stop - 1]]
-                if points
-                else [heads.get(link.source, math.nan), heads.get(link.target, math.nan)]
-            )
+            if points:
+                ends = [steady[points.start], steady[points.stop - 1]]
+            else:
+                ends = [heads.get(link.source, math.nan), heads.get(link.target, math.nan)]
             row = [scenario, words(name), words(type_name(link.type)), amount(flow, "flow", units)]
             row.append(amount(flow / (math.pi / 4 * bore**2) if bore else None, "velocity", units))
             row += [amount(ends[0], "head", units), amount(ends[1], "head", units)]
@@ -82,8 +82,8 @@ def pipes_table(runs: Sequence[ReportedRun]) -> ReportTable:
         highest, lowest = run["pressure_max"], run["pressure_min"]
         steady = (run["head_steady"] - run["elevation"]) * run.specific_weight
         columns = [run.by_pipe(np.maximum, values).tolist() for values in (steady, highest, -lowest, highest - lowest)]
-        for name, before, high, low, swing in zip(run.points, *columns, strict=True):
-            values = [amount(value, "pressure", run.units) for value in (before, high, -low, swing)]
+        for name, before, high, low, extent in zip(run.points, *columns, strict=True):
+            values = [amount(value, "pressure", run.units) for value in (before, high, -low, extent)]
             rows.append([words(run.name), words(name), *values])
     names = ("Highest steady", "Highest", "Lowest", "Widest range at a point")
     header = ["Scenario", "Pipe", *(runs[0].heading(name, "pressure") for name in names)]
@@ -115,7 +115,8 @@ def duty_table(runs: Sequence[ReportedRun], axis: str) -> ReportTable:
         quantities = [name for name in history_names(run) if axis_of(run, name) == axis and f"{name}_extremes" in run]
         for name, index in run.index(axis).items():
             for quantity in quantities:
-                if not np.isfinite(steady := run[quantity][0, index]):
+                steady = run[quantity][0, index]
+                if not np.isfinite(steady):
                     continue
                 kind = kind_of(run, quantity, name)
                 unit = run.units.unit(kind) if kind else run.result[quantity].attrs.get("units", "")
@@ -129,31 +130,20 @@ def duty_table(runs: Sequence[ReportedRun], axis: str) -> ReportTable:
                     row.append(amount(extremes[extreme], kind, run.units, beside=size))
                     row.append(amount(run[f"{quantity}_extremes_time"][extreme, index], "time", run.units))
                 rows.append([*row, amount(factor * run[quantity][-1, index], kind, run.units, beside=size)])
-    header = [
-        "Scenario",
-        axis.capitalize(),
-        "Quantity",
-        "Unit",
-        "Steady",
-        "Least",
-        "at (s)",
-        "Greatest",
-        "at (s)",
-        "Final",
-    ]
+    header = ["Scenario", axis.capitalize(), "Quantity", "Unit", "Steady"]
+    header += ["Least", "at (s)", "Greatest", "at (s)", "Final"]
     return ReportTable(f"{axis}_duty", f"Duty of the {axis}s", header, rows)
 
 
 def event_log(runs: Sequence[ReportedRun]) -> ReportTable:
     """What happened, and when."""
-    rows = [
-        [words(run.name), figure(time, "z.3f"), words(element), words(_event_name(run, element, kind))]
-        for run in runs
-        if "event_time" in run
-        for time, element, kind in zip(
-            *(run[f"event_{key}"].tolist() for key in ("time", "element", "kind")), strict=True
-        )
-    ]
+    rows = []
+    for run in runs:
+        if "event_time" not in run:
+            continue
+        columns = [run[f"event_{key}"].tolist() for key in ("time", "element", "kind")]
+        for time, element, kind in zip(*columns, strict=True):
+            rows.append([words(run.name), figure(time, "z.3f"), words(element), words(_event_name(run, element, kind))])
     return ReportTable("event_log", "", ["Scenario", "Time (s)", "Element", "Event"], rows)
 
 
@@ -165,11 +155,10 @@ def _event_name(run: ReportedRun, element: str, kind: str) -> str:
 
 def ram_table(runs: Sequence[ReportedRun]) -> ReportTable:
     """How each hydraulic ram performs."""
-    rows = [
-        [words(run.name), words(valve), words(describe_ram(duty, run.units))]
-        for run in runs
-        for valve, duty in ram_duties(run.result).items()
-    ]
+    rows = []
+    for run in runs:
+        for valve, duty in ram_duties(run.result).items():
+            rows.append([words(run.name), words(valve), words(describe_ram(duty, run.units))])
     return ReportTable("ram_duty", "Duty of the hydraulic rams", ["Scenario", "Waste valve", "Performance"], rows)
 
 
@@ -178,10 +167,10 @@ def events_table(log: ReportTable) -> ReportTable:
     times: dict[tuple[Cell, ...], list[Cell]] = {}
     for scenario, time, element, event in log.rows:
         times.setdefault((scenario, element, event), []).append(time)
-    rows = [
-        [*key, when[0], *([when[-1], figure(len(when), ",.0f")] if len(when) > 1 else [EMPTY, EMPTY])]
-        for key, when in times.items()
-    ]
+    rows = []
+    for key, when in times.items():
+        repeats = [when[-1], figure(len(when), ",.0f")] if len(when) > 1 else [EMPTY, EMPTY]
+        rows.append([*key, when[0], *repeats])
     header = ["Scenario", "Element", "Event", "First at (s)", "Last at (s)", "Times"]
     return ReportTable("events", "Events", header, rows).without_empty_columns()
 
@@ -210,7 +199,8 @@ def band_table(runs: Sequence[ReportedRun]) -> ReportTable:
     """Between which values the extreme pressures lie, for the runs that were made on several grids."""
     rows = []
     for run in runs:
-        if "head_max_band" in run and (band := band_of(run.result)):
+        band = band_of(run.result) if "head_max_band" in run else None
+        if band:
             ends = [amount(x, "pressure", run.units) for key in ("max_pressure", "min_pressure") for x in band[key]]
             rows.append([words(run.name), figure(band["grids"], ".0f"), *ends])
     names = ("Highest, from", "Highest, to", "Lowest, from", "Lowest, to")
@@ -225,12 +215,10 @@ def hand_table(of_runs: Mapping[ReportedRun, Sequence[Estimate]]) -> ReportTable
     for run, own in of_runs.items():
         for estimate in own:
             scenarios.setdefault(estimate, run.name)
-    estimates = list(scenarios)
-    header, texts = estimate_table(estimates, runs[0].units)
-    marks = ["quantity" * (heading in ("By hand", "Simulated")) for heading in header]
-    rows = [[words(scenarios[each]), *map(words, row, marks)] for each, row in zip(estimates, texts, strict=True)]
-    note = "A row that holds for several scenarios is given for the first." * (len(runs) > 1)
-    return ReportTable("hand_checks", "Hand formulas beside the simulation", ["Scenario", *header], rows, note)
+    header, rows = estimate_cells(list(scenarios), runs[0].units)
+    for name, row in zip(scenarios.values(), rows, strict=True):
+        row.insert(0, words(name))
+    return ReportTable("hand_checks", "", ["Scenario", *header], rows)
 
 
 def record_table(runs: Sequence[ReportedRun]) -> ReportTable:
@@ -258,7 +246,9 @@ def models_of(run: ReportedRun) -> tuple[str, str]:
         friction = "unsteady" if run["friction_unsteady"].all() else "unsteady in part"
     if friction == "auto":
         varies = run["friction_varies"].astype(bool)
-        friction = "steady" if not varies.any() else "quasi_steady" + " in part" * (not varies.all())
+        friction = "steady"
+        if varies.any():
+            friction = "quasi_steady" if varies.all() else "quasi_steady in part"
     if cavitation == "auto":
         cavitation = "gas" if has_cavities(run.result) else "none formed"
     return friction, cavitation

@@ -39,7 +39,7 @@ def _show_steady_state(name: str, case: Case, plan: Plan, units: DisplayUnits, e
         for node, element in case.nodes.items()
         if node in plan.heads
     }
-    _heading(f"Steady state of {name}")
+    console.heading(f"Steady state of {name}")
     nodes = _shortlist(list(pressures), pressures, everything)
     console.table(
         ("Node", "Head", "Pressure"),
@@ -68,7 +68,7 @@ def _show_pipes(name: str, case: Case, plan: Plan, units: DisplayUnits, everythi
         length = units.format(case.links[pipe].length, "length")
         rows.append((pipe, length, reaches, units.format(grid.wave_speed, "velocity"), change))
     if rows:
-        _heading(f"Grid of {name}")
+        console.heading(f"Grid of {name}")
         console.table(("Pipe", "Length", "Reaches", "Wave speed", "Adjusted by"), rows, right=(1, 2, 3, 4))
         _show_rest(len(plan.pipes) - len(rows), "with smaller adjustments")
 
@@ -78,7 +78,7 @@ def _show_runs(plans: dict[str, Plan]) -> None:
 
     from surge.accuracy import work_bound
 
-    _heading("Runs")
+    console.heading("Runs")
     rows = (
         (
             name,
@@ -103,7 +103,7 @@ def _show_runs(plans: dict[str, Plan]) -> None:
 def _show_warnings(found: CaseCheck, everything: bool) -> None:
     shown = found.warnings if everything else found.warnings[:_MOST_ROWS]
     if shown:
-        _heading("Warnings")
+        console.heading("Warnings")
     for warning in shown:
         if len(warning.load_cases) == len(found.plans):
             console.warn(f"  {warning.text}")
@@ -114,7 +114,7 @@ def _show_warnings(found: CaseCheck, everything: bool) -> None:
 
 def _show_assumptions(case: Case, everything: bool) -> None:
     if everything and case.assumed:
-        _heading("Assumed")
+        console.heading("Assumed")
         for path, note in case.assumed.items():
             console.say(f"  {path}: {note}")
     console.say()
@@ -130,11 +130,6 @@ def _shortlist(names: Sequence[str], rank: dict[str, float], everything: bool) -
 def _show_rest(count: int, which: str) -> None:
     if count:
         console.say(f"  ... and {count:,} more {which}".rstrip() + "; --all lists them")
-
-
-def _heading(text: str) -> None:
-    console.say()
-    console.say(text, "bold")
 
 
 def _roughly(seconds: float) -> str:

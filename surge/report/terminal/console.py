@@ -44,6 +44,12 @@ def say(text: str = "", style: str = "") -> None:
     _terminal().print(styled(text, style), soft_wrap=True)
 
 
+def heading(text: str) -> None:
+    """Print a line in bold, after an empty one."""
+    say()
+    say(text, "bold")
+
+
 def warn(text: str) -> None:
     """Print a line that the user should not miss, on standard output."""
     say(text, "yellow")

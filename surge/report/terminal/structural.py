@@ -18,8 +18,7 @@ def show_checks(study: Mapping[str, Any], units: DisplayUnits) -> None:
     """What `summarise_study` gives. A case with no `checks` and no `supports` shows nothing."""
     if not study["rules"]:
         return
-    console.say()
-    console.say("Checks of the pipes, over all design cases", "bold")
+    console.heading("Checks of the pipes, over all design cases")
     for key, rule in study["rules"].items():
         console.say(f"  {RULE_NAMES[key]}. {rule}")
         if key == "forces":
@@ -29,29 +28,20 @@ def show_checks(study: Mapping[str, Any], units: DisplayUnits) -> None:
 
 
 def _show_forces(forces: Mapping[str, Mapping[str, Any]], units: DisplayUnits) -> None:
-    rows = [
-        (
-            name,
-            describe_support(force, units),
-            *(units.format(round(force[key], 3), "force") for key in ("steady", "largest")),
-            force["scenario"],
-        )
-        for name, force in sorted(forces.items(), key=lambda each: -each[1]["largest"])
-    ]
+    rows = []
+    for name, force in sorted(forces.items(), key=lambda each: -each[1]["largest"]):
+        steady, largest = (units.format(round(force[key], 3), "force") for key in ("steady", "largest"))
+        rows.append((name, describe_support(force, units), steady, largest, force["scenario"]))
     _show_table(("Support", "Place", "Steady", "Largest", "Scenario"), rows, (2, 3))
 
 
 def _show_fatigue(fatigue: Mapping[str, Any], units: DisplayUnits) -> None:
-    rows = [
-        (
-            describe_place(pipe["pipe"], pipe["chainage"], units),
-            units.format(pipe["largest_range"], "pressure"),
-            units.format(pipe["damage"], "ratio"),
-            describe_life(pipe["life"]),
-            "ok" if pipe["damage"] <= 1.0 else console.styled("BROKEN", "red"),
-        )
-        for pipe in fatigue["pipes"]
-    ]
+    rows = []
+    for pipe in fatigue["pipes"]:
+        place = describe_place(pipe["pipe"], pipe["chainage"], units)
+        figures = units.format(pipe["largest_range"], "pressure"), units.format(pipe["damage"], "ratio")
+        verdict = "ok" if pipe["damage"] <= 1.0 else console.styled("BROKEN", "red")
+        rows.append((place, *figures, describe_life(pipe["life"]), verdict))
     _show_table(("Worst point", "Largest range", "Miner's sum", "Life (years)", ""), rows, (1, 2, 3))
     if fatigue["status"] == "unproven":
         show_lines([f"  {doubt}" for doubt in fatigue["doubts"]], "yellow")

@@ -79,7 +79,7 @@ def _show_governing(study: StudyResult) -> None:
     if not rows:
         return
     shown = rows[: 2 * MOST_ROWS]
-    _heading("Governing load cases")
+    console.heading("Governing load cases")
     console.table(("Limit", "Allowed", "Found", "Margin", "Place", "Time", "", "Load case"), shown, right=(1, 2, 3, 5))
     if len(rows) > len(shown):
         console.say(f"  ... and {len(rows) - len(shown):,} more in summary.json")
@@ -92,7 +92,7 @@ def _show_other_warnings(study: StudyResult, shown: Sequence[str]) -> None:
         if warning.load_cases[0] in study.design and not set(warning.load_cases) & set(shown):
             lines.append((warning.kind, f"warning: {_with_load_cases(warning)}"))
     if lines:
-        _heading("Warnings in the other load cases" if shown else "Warnings")
+        console.heading("Warnings in the other load cases" if shown else "Warnings")
         show_lines(in_turns(lines), "yellow")
 
 
@@ -103,8 +103,3 @@ def _with_load_cases(warning: MergedWarning) -> str:
     if others:
         return f"in {first} and {len(others)} more: {warning.text}"
     return f"in {first}: {warning.text}"
-
-
-def _heading(text: str) -> None:
-    console.say()
-    console.say(text, "bold")

@@ -168,23 +168,19 @@ def _show_joukowsky(largest: Mapping[str, Any], units: DisplayUnits) -> None:
 
 
 def _describe_duty(duty: Mapping[str, Mapping[str, float]], units: DisplayUnits) -> str:
-    ranges = [
-        f"{label} {' to '.join(units.format(round(duty[key][end], 10), kind) for end in ('min', 'max'))}"
-        for key, (label, kind) in _DUTIES.items()
-        if _moves(duty.get(key))
-    ]
-    totals = [
-        f"{label} {units.format(duty[key]['final'], kind)}"
-        for key, (label, kind) in _TOTALS.items()
-        if key in duty and duty[key]["final"] > 0
-    ]
+    phrases = []
+    for key, (label, kind) in _DUTIES.items():
+        if _moves(duty.get(key)):
+            least, greatest = (units.format(round(duty[key][end], 10), kind) for end in ("min", "max"))
+            phrases.append(f"{label} {least} to {greatest}")
+    for key, (label, kind) in _TOTALS.items():
+        if key in duty and duty[key]["final"] > 0:
+            phrases.append(f"{label} {units.format(duty[key]['final'], kind)}")
     air = duty.get("air_flow", {"max": 0.0, "min": 0.0})
-    flows = [
-        f"greatest flow of free air {way} {units.format(flow, 'air_flow')}"
-        for way, flow in (("in", air["max"]), ("out", -air["min"]))
-        if flow > 0.0
-    ]
-    return ", ".join(ranges + totals + flows)
+    for way, flow in (("in", air["max"]), ("out", -air["min"])):
+        if flow > 0.0:
+            phrases.append(f"greatest flow of free air {way} {units.format(flow, 'air_flow')}")
+    return ", ".join(phrases)
 
 
 def _moves(history: Mapping[str, float] | None) -> bool:

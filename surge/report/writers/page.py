@@ -30,7 +30,7 @@ _PLAYER = """<div id="player" hidden>
 <button type="button">Play</button>
 <input type="range" min="0" value="0" step="1" aria-label="Time">
 <output></output>
-<select aria-label="Scenario"></select>
+<select aria-label="Load case"></select>
 </div>
 </div>"""
 

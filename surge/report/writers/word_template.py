@@ -57,7 +57,8 @@ def check_template(template: str | PathLike[str] | None, folder: str | PathLike[
     """Raise CaseError if a report in `folder` could not be made from this template. None is no template."""
     if template is not None:
         open_template(template)
-        if (target := Path(folder) / WORD_FILE).exists() and target.samefile(template):
+        target = Path(folder) / WORD_FILE
+        if target.exists() and target.samefile(template):
             raise CaseError(
                 InputProblem("the report would replace this template; give it another name", file=str(template))
             )
@@ -86,7 +87,8 @@ def open_template(template: str | PathLike[str]) -> WordFile:
             "is not a Word template; save it from Word as .docx or .dotx, with no macros or password"
         ) from None
     for paragraph in _paragraphs(word):
-        for name in _PLACEHOLDER.findall(text := _text_of(paragraph)):
+        text = _text_of(paragraph)
+        for name in _PLACEHOLDER.findall(text):
             if name.lower() not in (*FIELDS, "report"):
                 raise refuse(f"{{{{{name}}}}} is not known; a template may use {', '.join(FIELDS)} and report")
             is_alone = _PLACEHOLDER.fullmatch(text.strip()) and paragraph.getparent() is word.element.body
