@@ -60,3 +60,11 @@ events:                     # assumed: only the failed valve is an emergency, an
 design:                     # assumed: the stock sizes
   sizes: {devices.vessel.volume: [none, 1 m3, 2 m3, 3 m3, 4 m3, 6 m3, 8 m3, 10 m3]}
   air_valves: {inflow_diameters: [25 mm, 50 mm, 80 mm], outflow_diameters: [2 mm, 5 mm, 10 mm]}
+
+report:
+  scope: >
+    This study covers the trunk main and Lines A, B and C. It checks power failure, any one hydrant shutting, all of Line B
+    shutting, and the reducing valve failing open. The pipework beyond the hydrants is not part of it.
+  recommendations: |
+    1. Fit the vessel and the air valves in the schedule, and non-slam check valves at the pumps.
+    2. Gear the hydrants so that they cannot shut faster than the schedule says.

@@ -52,3 +52,12 @@ events:                     # assumed: how often the power fails, when it return
 design:                     # assumed: the stock sizes
   sizes: {devices.vessel.volume: [none, 0.5 m3, 1 m3, 1.5 m3, 2 m3, 3 m3, 4 m3]}
   air_valves: {inflow_diameters: [25 mm, 50 mm, 80 mm], outflow_diameters: [2 mm, 5 mm, 10 mm]}
+
+report:
+  scope: >
+    This study covers the rising main from the wet well to the manhole. It checks power failure, a restart while the main
+    drains, normal starts and stops, and any one air valve blocked. The sewer beyond the manhole is not part of it.
+  recommendations: |
+    1. Fit the vessel and the air valves in the schedule, and keep the drives' ramps no shorter than those given there.
+    2. Ask the maker of the check valves for reverse velocities at higher decelerations.
+    3. Check the rating of the station's valves and flanges against the slam in the risers.

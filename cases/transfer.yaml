@@ -57,3 +57,12 @@ design:
     devices.suction_vessel.volume: *vessels
     devices.delivery_vessel.volume: *vessels
     devices.feed_tank.area: [none, 30 m2]
+
+report:
+  scope: >
+    This study covers the main from the clear well to the reservoir, with both pumping stations. It checks a trip of either
+    station or of both, and the shutting of the end valve, and gives the thrust on the bend at 2 km.
+  recommendations: |
+    1. Fit the vessels and the feed tank in the schedule, and non-slam check valves at the pumps and in the bypass.
+    2. Have each station trip the other within 5 s, and fit the pressure switch before the end valve.
+    3. Set the end valve's actuator by the time for a full stroke that the schedule gives.

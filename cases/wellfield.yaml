@@ -76,3 +76,11 @@ design:                     # assumed: the stock sizes
     devices.bladder2.volume: &small [none, 250 gal]
     devices.bladder3.volume: *small
   air_valves: {inflow_diameters: [1 in, 2 in, 3 in], outflow_diameters: [3/32 in, 3/16 in, 3/8 in], keep: [vent1, vent2, vent3]}
+
+report:
+  scope: >
+    This study covers the three wells, their laterals and the main to the tank. It checks power failure, the trip of one well,
+    and a start across the line with the column full and with it drained. The trip and the starts are those of well 1.
+  recommendations: |
+    1. Fit the bladder tanks, the air valves and the check valves in the schedule.
+    2. Confirm the motor's torque and inertia with the supplier, since they set the pressure in the column at a start.

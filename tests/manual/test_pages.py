@@ -69,6 +69,6 @@ def test_the_worked_study_with_its_design_narrowed(capsys):
     assert follow("docs/worked-study.md", capsys, before=narrow_the_design) > 15
     text = "\n".join(paragraph.text for paragraph in Document("out/design/report.docx").paragraphs)
     assert "Our cover page" in text and "Design of the protection" in text
-    assert "stopped at “duty” and “assist”" in text
+    assert "the deceleration passed the last row" in text
     assert "Each of “av4” and “av4b” is open from the start" in text and "no flow of air is counted" in text
     assert not any(words in text for words in ("Design 1", "a tank keeps", "The figures of a warning"))

@@ -3,11 +3,14 @@
 import csv
 import re
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import docx
 
 from surge.report.sources.run import runs_of
 from surge.report.sources.study import Study
+
+_SCRATCH = TemporaryDirectory()  # For the figures of a test that does not look at them.
 
 
 def table(page, name):
@@ -24,7 +27,8 @@ def text_in_word(file):
     return " ".join(docx.Document(file).element.xpath("//w:t/text()")).replace("\u00a0", " ")
 
 
-def study_of(*results, units=None, folder=Path(), **named):
+def study_of(*results, units=None, folder=None, **named):
+    folder = folder or Path(_SCRATCH.name)
     runs = runs_of({str(index): each for index, each in enumerate(results)} | named, units)
     return Study(runs, folder, folder)
 

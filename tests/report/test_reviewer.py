@@ -51,11 +51,15 @@ def texts_drawn(study, quantity):
 
 
 def test_page_one_has_the_extremes_of_the_design_cases_and_of_the_reference():
-    study = study_of(slam(), slam(120), slam(90), slam(200, "reference"))
+    study = study_of(slam(highest="16 bar"), slam(120), slam(90), slam(200, "reference"))
     highest, lowest, reference = (words_of([block]) for block in extremes(study))
     assert f"{bar(120 + JOUKOWSKY_HEAD)} in main at 0 m (load case 2), where the limit is 30.00 bar" in highest
     assert f"{bar(90 - JOUKOWSKY_HEAD - 19.6)} in main at 980 m (load case 3)." in lowest
     assert f"“reference 200”, the pressure ranges from {bar(200 - JOUKOWSKY_HEAD - 19.6)}" in reference
+
+
+def test_an_extreme_that_is_the_least_margin_is_not_given_twice():
+    assert "Highest pressure" not in words_of(extremes(study_of(slam())))
 
 
 def test_page_one_gives_station_pipework_apart_and_counts_every_pipe():

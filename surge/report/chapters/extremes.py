@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from surge.report.chapters.bands import uncertain_input
-from surge.report.chapters.verdict import located, place_in_pipe
+from surge.report.chapters.verdict import leading_checks, located, place_in_pipe
 from surge.report.document.model import Block, bullet
 from surge.report.sources.run import ReportedRun
 from surge.report.sources.study import Study
@@ -41,6 +41,7 @@ def extreme_pressure(runs: Sequence[ReportedRun], pipes: Collection[str], end: s
 
 def extremes(study: Study) -> Iterator[Block]:
     """The mains are given apart from station pipework, which has its own limits. Then come the reference cases."""
+    stated = [found.check for found in leading_checks(study)]  # These are not given again.
     for lead, end in (("Highest pressure.", "max"), ("Lowest pressure.", "min")):
         in_mains = extreme_pressure(study.design, study.main_pipes, end)
         if in_mains is None:
@@ -50,6 +51,8 @@ def extremes(study: Study) -> Iterator[Block]:
         sign = 1 if end == "max" else -1
         if in_stations is not None and sign * in_stations.pressure > sign * in_mains.pressure:
             text = f"In the mains, {text} In station pipework, {_with_place(study, in_stations, end)}."
+        elif any(np.isclose(check.value, in_mains.pressure) and check.limit == f"{end}_pressure" for check in stated):
+            continue
         yield bullet(text, lead=lead)
 
     reference = [run for run in study.reference if run not in study.design]

@@ -53,7 +53,11 @@ def _compared(study: Study, run: ReportedRun) -> list[Estimate]:
         if estimate.simulated is not None and estimate.subject not in study.station_pipes:
             estimates.append(estimate)
     with_pressure = {each.subject for each in estimates if each.kind == "pressure"}
-    return [each for each in estimates if each.kind not in ("head", "stress") or each.subject not in with_pressure]
+    best = {}  # Of several formulas for one simulated value, the last allows for most.
+    for estimate in estimates:
+        if estimate.kind not in ("head", "stress") or estimate.subject not in with_pressure:
+            best[estimate.subject, estimate.simulated] = estimate
+    return list(best.values())
 
 
 def _inputs(study: Study, run: ReportedRun, compared: list[Estimate]) -> list[Estimate]:

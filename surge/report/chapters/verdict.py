@@ -11,6 +11,7 @@ from surge.report.sources.study import Study
 from surge.report.sources.wording import air_volume, capitalised, counted, named, stated
 from surge.results import Check
 from surge.results.limits import largest_cavity
+from surge.results.study import GoverningCheck
 from surge.results.verdict import Status
 from surge.results.wording import describe_check, describe_life, has_figures, kind_of
 from surge.values.display import DisplayUnits
@@ -76,10 +77,16 @@ def headline_of(study: Study) -> tuple[Status, str]:
     return status, " ".join([f"{_HEADLINES[status][0]}.", *sentences, study.result.scope]).rstrip()
 
 
-def findings_of(study: Study) -> Iterator[str]:
+def leading_checks(study: Study) -> list[GoverningCheck]:
     """The limits that are broken most or, if none is, the least margin."""
     broken = [found for found in study.result.governing if not found.check.passed]
-    for found in (broken or study.result.governing[:1])[:_MOST_FINDINGS]:
+    return broken[:_MOST_FINDINGS] or list(study.result.governing[:1])
+
+
+def findings_of(study: Study) -> Iterator[str]:
+    """A sentence for each of the `leading_checks`, and for each load case that has no result."""
+    broken = [found for found in study.result.governing if not found.check.passed]
+    for found in leading_checks(study):
         check, run = found.check, study.by_name.get(found.load_case or "")
         text = stated(describe_check(located(study, check), study.units), study.units)
         if check.passed:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Bbox, TransformedBbox
 
 from surge.elements.base.traits import Role
@@ -34,7 +34,7 @@ from surge.report.sources.wording import type_name
 from surge.results.limits import first_least
 
 OFF_SCALE = ", off scale"
-_NAME_ROW, _HEADROOM, _ARROW_PITCH = 10.0, 16.0, 22.0  # points
+_NAME_ROW, _HEADROOM, _ARROW_PITCH, _TICK_PITCH = 10.0, 16.0, 22.0, 11.0  # points
 _MOST_NAMED_JUNCTIONS = 12
 _VISIBLE = 0.01  # of the height of the figure
 _NEAR = 0.3  # of the range of the envelopes: the scale grows by this much at most, to take in a limit
@@ -68,6 +68,7 @@ class EnvelopeSheet:
         self.lines: list[tuple[np.ndarray, np.ndarray]] = []
         self._secondary: list[_SecondaryLine] = []
         self._taken_in: list[float] = []  # Their values that the scale has grown for.
+        self._top_of_reference = -np.inf  # of one that is drawn whole
         self.top = np.inf  # of the scale, in display units, once `frame` has fixed it
 
     def shown(self, distance: Any, value: Any) -> tuple[Any, Any]:
@@ -106,8 +107,9 @@ class EnvelopeSheet:
         else:
             self._secondary.append(_SecondaryLine(line, peak_name))
             near = y[self._are_near(y)]
-            if self._are_near(y[np.isfinite(y)], reach).all():
+            if reach > _NEAR and self._are_near(y[np.isfinite(y)], reach).all():
                 near = y[np.isfinite(y)]
+                self._top_of_reference = max(self._top_of_reference, near.max())
             self._taken_in += [near.min(), near.max()] if near.size else []
         if label:
             self.legend.setdefault(label, line)
@@ -166,13 +168,12 @@ class EnvelopeSheet:
 
     def is_near(self, values: np.ndarray) -> bool:
         """Whether a limit lies near what is drawn. One far outside the envelopes would squash them flat."""
-        shown = self.units.convert(values, self.quantity)
-        is_on_scale = (shown >= self.span()[0]) & (shown <= max(self._taken_in, default=-np.inf))
-        return bool((self._are_near(shown) | is_on_scale).any())
+        return bool(self._are_near(self.units.convert(values, self.quantity)).any())
 
     def _are_near(self, shown: np.ndarray, reach: float = _NEAR) -> np.ndarray:
         low, high = self.span()
-        return (shown >= low - reach * (high - low)) & (shown <= high + reach * (high - low))
+        ceiling = max(high + reach * (high - low), self._top_of_reference + _NEAR * (high - low))
+        return (shown >= low - reach * (high - low)) & (shown <= ceiling)
 
     def span(self) -> tuple[float, float]:
         drawn = np.concatenate([y for _, y in self.lines])
@@ -245,8 +246,9 @@ class EnvelopeSheet:
         ends = self.shown(np.array([-0.05, 1.05]) * length, 0.0)[0]
         self.axes.set(xlim=tuple(ends), ylim=(bottom, bottom + (high - bottom) / (1 - room)))
         # Above the top there is only text. A tick there would belie a label that says "off scale".
-        ticks = self.axes.yaxis.get_majorticklocs()
-        self.axes.set_yticks(ticks[(ticks >= bottom) & (ticks <= self.top + 0.05 * extent)])
+        count = int(np.clip(height * (1 - room) / _TICK_PITCH, 3, 9))
+        ticks = np.array(MaxNLocator(count, steps=[1, 2, 2.5, 5, 10]).tick_values(bottom, self.top))
+        self.axes.set_yticks(ticks[(ticks >= bottom) & (ticks <= self.top)])
         self._label_axes()
         if self.quantity == "head":
             ground = self.section.along("elevation")
@@ -357,8 +359,11 @@ class EnvelopeSheet:
             self.axes.plot([x], [y], "o", ms=4, color=colour, mec="white", mew=0.6, zorder=7)
         else:
             text, y = f"{'↑' if y > self.top else '↓'} {text}{OFF_SCALE}", min(max(y, bottom), self.top)
-        places = around("n ne nw e w se sw s" if sign > 0 else "s se sw e w ne nw n", 5, 12, 22, 34, 48)
-        for over_lines in (False, True) if wording else (False,):
+        directions = "n ne nw se sw s" if sign > 0 else "s se sw ne nw n"
+        attempts = [(around(directions, 5, 12, 22), False)]
+        if wording:  # The extreme of the route must be written, over other lines if need be.
+            attempts.append((around(directions, 5, 12, 22, 34, 48), True))
+        for places, over_lines in attempts:
             if labeller.put(text, x, y, places, leader=8, over_lines=over_lines, color=colour, weight="bold"):
                 break
 

@@ -35,20 +35,15 @@ from surge.report.sources.routes import Route
 from surge.report.sources.run import ReportedRun
 from surge.report.sources.section import Section
 from surge.report.sources.study import Study, once_for_a_study
-from surge.report.sources.wording import named
+from surge.report.sources.wording import joined, named
 from surge.studies.system_curves import with_system_curves
 
 _PANELS_IN_A_FIGURE = 4
-_HISTORY_HEIGHT = 0.82  # inches
 _MOST_STATIONS_DRAWN = 8
 _MOST_STATIONS = 3
 _START_FRACTION, _START_GAP = 0.26, 0.045  # of the figure's width
 _MOST_LINKS_OFF_THE_ROUTE = 3  # in a schematic, where a map could be drawn
-_HISTORY_GROUPS = {
-    "node": ("nodes", "pressure"),
-    "link": ("links", "the flows, pumps and valves"),
-    "device": ("devices", "the devices"),
-}
+_HISTORY_GROUPS = ("node", "link", "device")
 
 
 class Picture(NamedTuple):
@@ -261,7 +256,7 @@ def _plans(run: ReportedRun, runs: Sequence[ReportedRun], folder: Path, suffix: 
     places = plan.places_of(run) if run.points else {}
     pictures = {}
     for colouring in ("max_pressure", "min_pressure") if places else ():
-        figure, axes = _bare(min(_plan_height(places), 3.9), top=style.TOP)
+        figure, axes = _bare(min(_plan_height(places), 3.4), top=style.TOP)
         legend = plan.draw_plan(axes, run, places, colouring, runs)
         caption = f"The {plan.COLOURINGS[colouring][0].lower()} in each pipe{of}."
         pictures[colouring] = _finish(figure, [legend], folder, f"plan_{colouring}_{suffix}", caption)
@@ -283,17 +278,15 @@ def history_pictures(runs: Sequence[ReportedRun], against: Sequence[ReportedRun]
     looks = looks_of(drawn if len(drawn) > 1 else runs, against)
     pictures = []
     for axis, panels in groups.items():
-        name, subject = _HISTORY_GROUPS[axis]
         enlarged = None if axis == "device" else start  # A tank hardly moves in the first seconds.
         for page, first in enumerate(range(0, len(panels), _PANELS_IN_A_FIGURE), 1):
             own = {panel: telling[panel] for panel in panels[first : first + _PANELS_IN_A_FIGURE]}
             figure, legends, remark = _histories(own, looks, enlarged)
             if all(list(legend) == ["Computed"] for legend in legends):
                 legends = []
-            if page == 1:
-                file, caption = f"histories_{name}", f"Histories of {subject}."
-            else:
-                file, caption = f"histories_{name}_{page}", f"More histories of {subject}."
+            file = f"histories_{axis}s" if page == 1 else f"histories_{axis}s_{page}"
+            quantities = dict.fromkeys(panel.quantity.removeprefix("device_").replace("_", " ") for panel in own)
+            caption = f"Histories of {joined(list(quantities))}."
             pictures.append(_finish(figure, legends, folder, file, caption + remark))
     return pictures
 
@@ -323,7 +316,8 @@ def _histories(
     remark = " The first seconds are enlarged on the right." if start else ""
     if end < whole:
         remark += f" There is no new extreme from {end:.0f} s to the end, at {whole:.0f} s."
-    figure, stack = style.new_figure(_HISTORY_HEIGHT, len(telling), legend_rows=0, top=0.22, gap=0.25)
+    height = 0.82 if len(telling) > 2 else 1.15
+    figure, stack = style.new_figure(height, len(telling), legend_rows=0, top=0.22, gap=0.25)
     legends, enlarged = [], []
     for axes, (panel, runs) in zip(stack, telling.items(), strict=True):
         box = axes.get_position()

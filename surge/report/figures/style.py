@@ -45,7 +45,7 @@ LIMIT = "#85690b"
 VAPOUR = "#8e5ea2"
 REFERENCE = "#8b96a3"
 # After Okabe and Ito's palette, which colour-blind readers can tell apart.
-SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b", "#6b6b6b")
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5d3a9b", "#6f4518")
 DASHES = ("-", (0, (5, 1.5)), (0, (1.5, 1.2)), (0, (6, 1.5, 1.5, 1.5)))
 
 WIDTH = 7.1  # inches: the text width of an A4 page
