@@ -39,7 +39,7 @@ def shutting(duration):
 def test_the_hand_formulas_are_of_the_load_case_with_the_highest_pressure(tmp_path):
     study = study_of(shutting(6), shutting(1), folder=tmp_path)
     blocks = list(hand_formulas.hand_formulas(study))
-    (row,) = (row for row in rows_of(blocks, "hand_formulas") if row["Quantity"] == "Direct hammer")
+    (row,) = (row for row in rows_of(blocks, "hand_formulas") if row["Quantity"] == "Peak rise at the valve")
     assert (row["Load case"], row["By hand"]) == ("2", "10.00 bar")
     assert "up to 10.00 bar in “main_" in words_of([next(governing.envelope(study))])
 

@@ -92,6 +92,11 @@ def test_the_normal_limit_comes_first_and_that_for_emergencies_says_so():
     assert "↑ Allowed 30.00 bar, or 45.00 bar in an emergency, off scale" in texts_drawn(study, "pressure")[1]
 
 
+def test_a_peak_above_the_limit_of_other_load_cases_says_what_its_own_is():
+    texts = texts_drawn(study_of(slam(highest="16 bar"), slam(120, "emergency", "18 bar")), "pressure")[1]
+    assert f"Highest {bar(120 + JOUKOWSKY_HEAD)} (allowed 18.00 bar)" in texts
+
+
 def test_a_reference_case_is_drawn_whole_or_else_its_peak_is_written():
     axes, texts = texts_drawn(study_of(slam(), slam(200, "reference")), "head")
     assert axes.get_ylim()[1] > 200 + JOUKOWSKY_HEAD and not any("Off scale" in text for text in texts)

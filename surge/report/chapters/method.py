@@ -47,7 +47,10 @@ def method(study: Study) -> Iterator[Block]:
     durations = span_of([float(f"{run.result.attrs['duration']:.3g}") for run in runs], "duration", study.units)
     sentences.append(f"The simulated time is {durations}.")
     sentences.append(_grids(study))
-    sentences.append("Pressures are checked against the limits at every computed point and time.")
+    sentences.append(
+        "Pressures are checked at every computed point and time."
+        " An extreme is placed at the nearest point of the profile."
+    )
     yield paragraph(" ".join(filter(None, sentences)))
     reruns = _reruns(study)
     if reruns:

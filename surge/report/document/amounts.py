@@ -8,9 +8,9 @@ from surge.values.display import shown_units
 _OTHER_UNITS = ("ms", "kPa", "MPa", "GPa", "ksi", "psia", "kg/m³", "lb/ft³", "cSt", "°C", "°F", "N·m", "lbf·ft")
 _UNITS = "|".join(re.escape(unit) for unit in sorted({*shown_units(), *_OTHER_UNITS}, key=len, reverse=True))
 
-_QUANTITY = rf"(?<![\w.])\d[\d.,/–]* (?:{_UNITS})(?![\w/])(?: \[\d+\])?"
+_QUANTITY = rf"(?<![\w.])(?:E = )?\d[\d.,/–]* (?:{_UNITS})(?![\w/])(?: \[\d+\])?"
 
-AMOUNT = re.compile(rf"{_QUANTITY}|\bSta -?\d+\+\d+")
+AMOUNT = re.compile(rf"{_QUANTITY}|\bν = [\d.]+|\bSta -?\d+\+\d+")
 """Such as 12.5 bar, 3/32 in or Sta 12+50. A load case's number in square brackets stays with it."""
 
 

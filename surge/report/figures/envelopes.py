@@ -378,11 +378,12 @@ def peak_on_route(sections: Sequence[Section], section: Section, at: int, end: s
     own, pressure = run.limit(f"{end}_pressure")[point], run[variable][point]
     drawn = np.concatenate([each.along(each.run.limit(f"{end}_pressure")) for each in sections])
     seems_broken = np.any(sign * drawn < sign * pressure) and not sign * own < sign * pressure
-    if run.case.links[pipe].length < _TOO_SHORT_TO_SEE * section.length:
+    is_too_short = run.case.links[pipe].length < _TOO_SHORT_TO_SEE * section.length
+    if is_too_short:
         place = f" in {plain(pipe, 22)}"
-        # Its own limit cannot be seen either.
-        if np.isfinite(own) and (seems_broken or np.any(sign * drawn < sign * own)):
-            place += f" (allowed {units.format(own, 'pressure')})"
+    # The limit of a pipe that is too short to see cannot be seen either.
+    if np.isfinite(own) and (seems_broken or (is_too_short and np.any(sign * drawn < sign * own))):
+        place += f" (allowed {units.format(own, 'pressure')})"
     if seems_broken and np.isnan(own):
         place = f" in {plain(pipe, 22)} (no {'upper' if sign > 0 else 'lower'} limit there)"
     return f"{word} {value}{place}"

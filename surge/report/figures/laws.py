@@ -80,7 +80,9 @@ def draw_laws(axes: Axes, laws: Sequence[ValveLaw]) -> Legend:
             axes.plot(since, 100.0 * position, "o", ms=3.5, color=colour, zorder=6)
             if text not in labelled:
                 labelled.add(text)
-                labeller.put(text, since, 100.0 * position, around("ne n e nw sw s", 4, 10), size=7, color=colour)
+                offers = around("ne n nw sw s", 4, 10, 18)
+                if not labeller.put(text, since, 100.0 * position, offers, size=7, color=colour, leader=12):
+                    labeller.put(text, since, 100.0 * position, offers, size=7, color=colour, over_lines=True)
     return legend
 
 
