@@ -11,8 +11,8 @@ import numpy as np
 
 from surge.accuracy import constants
 from surge.accuracy.course import march, run_to_the_end
-from surge.accuracy.estimate import RunPart
 from surge.accuracy.needs import Aim
+from surge.accuracy.parts import RunPart
 from surge.accuracy.refinement import Refinement
 from surge.accuracy.stages import NeedsOtherModels, Stages
 from surge.accuracy.work import Work
@@ -52,13 +52,13 @@ class Analysis:
         first_step = (settings.time_step or layout.automatic_step) / fineness
         first_grid = layout.grid(Resolution(time_step=first_step))
         first_run = first_grid.steps * first_grid.seconds_per_step
-        self.work = Work(first_run, 1.0 if is_kept else 3.0, progress, is_trial=verdict_only)
+        is_reference = case.load_case is not None and case.load_case.category == "reference"
+        effort = constants.LESSER_EFFORT if verdict_only or is_reference else 1.0
+        self.work = Work(first_run, effort, progress, runs=1.0 if is_kept else 3.0)
         models = Resolution(histories=histories, every_step=not is_kept)
         self.stages = Stages(self.setup, self.case_data, models, self.work, first_step, is_kept)
         tolerance = constants.TOO_COARSE if is_kept else constants.TOLERANCE / fineness
-        is_reference = case.load_case is not None and case.load_case.category == "reference"
-        effort = constants.EFFORT_FOR_REFERENCE if is_reference else 1.0
-        aim = Aim(tolerance, only_hidden_waves=is_kept or verdict_only, is_only_a_check=is_kept, effort=effort)
+        aim = Aim(tolerance, only_hidden_waves=is_kept or verdict_only, is_only_a_check=is_kept)
         while True:
             with suppress(NeedsOtherModels):
                 self._run(aim)
@@ -69,8 +69,7 @@ class Analysis:
     def _run(self, aim: Aim) -> None:
         stages = self.stages
         stages.keeps_rows = True
-        # What follows a hidden slam would only be run again, so the slam is refined first.
-        first_run = run_to_the_end(stages, None, stops_at_slam=not aim.is_only_a_check)
+        first_run = run_to_the_end(stages, None)
         stages.keeps_rows = not aim.is_only_a_check
         refinement = Refinement(stages, first_run, aim)
         refinement.refine()

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surge.accuracy.constants import CAUTION, STILL_TO_COME
-from surge.accuracy.estimate import GRID, SHORT_PIPES, RunPart
+from surge.accuracy.estimate import GRID, SHORT_PIPES
+from surge.accuracy.parts import RunPart
 
 Floats = NDArray[np.float64]
 
@@ -25,18 +26,26 @@ def compare(new: list[RunPart], old: list[RunPart], gain: float) -> float:
     measured = np.where(change > 0.0, STILL_TO_COME * change, -change)
 
     # Waves that a rigid column hid have now come to light. For them, this is a first grid.
-    hidden = _greatest([part.errors[SHORT_PIPES] * part.is_rigid for part in old])
+    hidden = _greatest([_hidden_in_rigid_columns(part) for part in old])
     is_new = (change > 0.0) & (change < hidden)
-    assumed = CAUTION * _greatest([part.assumed_error for part in new])
+    assumed = CAUTION * _greatest([part.estimate.assumed_error for part in new])
     measured = np.where(is_new, np.minimum(measured, assumed), measured)
 
     old_error = _greatest([part.reached + part.errors[GRID] / part.coarseness for part in old]) - old_extremes
-    error = np.maximum(measured, np.minimum(old_error, _greatest([part.roughest_error for part in new])) / gain)
+    old_error = np.minimum(old_error, _greatest([part.estimate.greatest_error for part in new]))
+    error = np.maximum(measured, old_error / gain)
     for part in new:
         # The error of an extreme says little of a lesser peak, which may be growing faster.
-        lesser = np.minimum(np.maximum(error, STILL_TO_COME * _growth(part, old) * ~is_new), part.roughest_error)
-        part.compared = np.where(part.reached == extremes, np.maximum(lesser, error), lesser)
+        growing = np.where(is_new, 0.0, STILL_TO_COME * _growth(part, old))
+        lesser = np.minimum(np.maximum(error, growing), part.estimate.greatest_error)
+        part.measured_error = np.where(part.reached == extremes, np.maximum(lesser, error), lesser)
     return float(np.abs(change[:, new[0].gauges.segments]).max(initial=0.0))
+
+
+def _hidden_in_rigid_columns(part: RunPart) -> Floats:
+    is_rigid = np.zeros(part.gauges.count, dtype=bool)
+    is_rigid[part.gauges.segments] = part.stage.transient.grid.reaches == 0
+    return np.where(is_rigid, part.errors[SHORT_PIPES], 0.0)
 
 
 def _growth(part: RunPart, old: list[RunPart]) -> Floats:

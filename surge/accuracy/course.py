@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 
 from surge.accuracy import constants
-from surge.accuracy.estimate import RunPart, Spacing
+from surge.accuracy.parts import RunPart, Spacing
 from surge.accuracy.sharpness import sharpest_bend
 from surge.accuracy.stages import Stages
 from surge.accuracy.work import cost_of_setting_up
@@ -19,15 +19,10 @@ from surge.solver.setup.actions import fastest_change_at
 from surge.solver.setup.time_step import STEPS_PER_EVENT
 
 
-def run_to_the_end(stages: Stages, last: RunPart | None, *, stops_at_slam: bool = False) -> list[RunPart]:
-    """Go on until the run has settled. With a specified duration, go on to that, and then look past it.
-
-    If it `stops_at_slam`, a run with no duration stops after a stage that `hides_a_slam`.
-    """
-    work = stages.work
+def run_to_the_end(stages: Stages, last: RunPart | None) -> list[RunPart]:
+    """Go on until the run has settled. With a specified duration, go on to that, and then look past it."""
     if stages.duration == math.inf:
-        most_work = min(max(constants.WORK_TO_SETTLE * work.bound, 2.0 * work.first_run), work.left)
-        return march(stages, last, most_work, stops_at_slam=stops_at_slam)
+        return march(stages, last, min(0.5 * stages.work.bound, stages.work.left))
     parts = [] if stages.is_past_duration(last) else march(stages, last, math.inf, stages.duration)
     last = parts[-1] if parts else last
     assert last is not None
@@ -36,7 +31,7 @@ def run_to_the_end(stages: Stages, last: RunPart | None, *, stops_at_slam: bool 
 
 def _look_ahead(stages: Stages, last: RunPart) -> list[RunPart]:
     """The stages after the duration. There are none if the event is not over, or the end is too far off."""
-    settling, most_work = last.settling, min(constants.WORK_TO_LOOK_AHEAD, stages.work.left)
+    settling, most_work = last.settling, min(constants.OPTIONAL_SECONDS, stages.work.left)
     if settling.is_settled or settling.has_run_away or settling.action > last.stage.end + last.stage.time_step:
         return []
     try:
@@ -55,9 +50,7 @@ def run_on_one_grid(stages: Stages, last: RunPart | None, spacing: Spacing, unti
     return parts
 
 
-def march(
-    stages: Stages, last: RunPart | None, most_work: float, until: float | None = None, *, stops_at_slam: bool = False
-) -> list[RunPart]:
+def march(stages: Stages, last: RunPart | None, most_work: float, until: float | None = None) -> list[RunPart]:
     """Go on from the end of a part to the time `until`, or else until the run has settled, within `most_work`."""
     parts: list[RunPart] = []
     pace, stop = _Pace(stages, last), stages.work.spent + most_work
@@ -73,8 +66,6 @@ def march(
         if pace.accepts(last, part):
             parts.append(part)
             last = part
-            if stops_at_slam and part.hides_a_slam:
-                break
     return parts
 
 
@@ -82,7 +73,9 @@ def _is_over(stages: Stages, last: RunPart, until: float | None) -> bool:
     may_end = stages.duration == math.inf or stages.is_past_duration(last)
     if may_end and last.settling.has_run_away:
         return True
-    return may_end and last.settling.is_settled if until is None else _has_reached(stages, last, until)
+    if until is None:
+        return may_end and last.settling.is_settled
+    return _has_reached(stages, last, until)
 
 
 def _has_reached(stages: Stages, part: RunPart, time: float) -> bool:
@@ -93,7 +86,10 @@ def _has_reached(stages: Stages, part: RunPart, time: float) -> bool:
 
 
 class _Pace:
-    """Decides when to lengthen the step, and when to return to the first grid."""
+    """Decides when to lengthen the step, and when to return to the first grid.
+
+    The step is as long as keeps the second differences of head under a `DETAIL`. Twice that is something sharp.
+    """
 
     def __init__(self, stages: Stages, last: RunPart | None) -> None:
         self._stages = stages
@@ -117,14 +113,14 @@ class _Pace:
     def accepts(self, last: RunPart | None, part: RunPart) -> bool:
         """Whether a stage can stand. If its step was too long, the next stops a wave period before the cause."""
         bend, time = sharpest_bend(part.stage)
-        if last and self.lengthened and bend > constants.SHARP * last.settling.surge:
+        if last and self.lengthened and bend > 2.0 * constants.DETAIL * last.settling.surge:
             self.return_at = min(time, self.return_at) - max(last.settling.period, 2.0 * part.stage.time_step)
             if self.return_at < last.stage.end and last.spacing != part.spacing:
                 self._longest_step = 0.6 * part.stage.time_step  # It was sharp from its start.
             return False
 
         # A second difference grows with the square of the step. In half a wave period, every wave has met a node.
-        factor = math.sqrt(constants.SMOOTH * part.settling.surge / (bend + 1e-300))
+        factor = math.sqrt(constants.DETAIL * part.settling.surge / (bend + 1e-300))
         self._smooth_since = min(self._smooth_since, part.stage.start) if factor > 2.0 else math.inf
         if self.return_at == math.inf and part.stage.end - self._smooth_since >= 0.49 * part.settling.period:
             self._lengthen(part, 4.0 if factor > 4.0 else 2.0)

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surge.accuracy import constants
-from surge.accuracy.estimate import GRID, SCATTER, SHORT_PIPES, SHORT_WAVES, WAVE_SPEED, RunPart
+from surge.accuracy.estimate import GRID, SCATTER, SHORT_PIPES, SHORT_WAVES, WAVE_SPEED
+from surge.accuracy.parts import RunPart
 
 Floats = NDArray[np.float64]
 
@@ -24,7 +25,6 @@ class Aim:
     tolerance: float  # a fraction of the surge
     only_hidden_waves: bool  # what the grid does not show at all is looked for, but its usual error is accepted
     is_only_a_check: bool  # the finer grids are not reported, so they can confirm a pass but not make one
-    effort: float  # the fraction of the usual work that this may take
 
 
 class Needs:
@@ -38,6 +38,8 @@ class Needs:
         self._extremes = self._reached[self._is_reported].max(axis=0)
         self._scales = self._gauges.scales(self._extremes, max(part.settling.surge for part in parts))
         self._total = self._errors.sum(axis=1)
+        is_assumed = [part.measured_error is None and not part.past.is_separated for part in parts]
+        self._assumed_when_full = self._grid_error_if(is_assumed)
 
         scatter = self._errors[:, SCATTER]
         is_worth_it = self._total - scatter > np.maximum(constants.FINEST_TOLERANCE * self._scales, 0.25 * scatter)
@@ -53,10 +55,9 @@ class Needs:
         least = self._reached if self._aim.is_only_a_check else self._reached - self._total
         if (least > allowed + 1e-9).any() or self._gauges.has_drained(self._extremes):
             return np.zeros_like(self._reached)  # Nothing can make it a pass.
-        assumed = self._grid_error_if([part.compared is None and not part.after_cavities for part in self._parts])
-        past = (self._reached + self._total + (constants.CAUTION - 1.0) * assumed - allowed).clip(0.0)
+        past = (self._reached + self._total + (constants.CAUTION - 1.0) * self._assumed_when_full - allowed).clip(0.0)
         # After the duration, the first grid will do for a full pipe.
-        past[[not (part.is_reported or part.is_separated) for part in self._parts]] = 0.0
+        past[[not (part.is_reported or part.past.is_separated) for part in self._parts]] = 0.0
         return np.asarray(past)
 
     def _past_tolerance(self) -> Floats:
@@ -79,6 +80,5 @@ class Needs:
             return np.asarray(errors[:, SHORT_PIPES] + errors[:, SHORT_WAVES] + errors[:, WAVE_SPEED] + too_coarse)
         # The first grid is chosen to be good enough for the pressures in a full pipe.
         reducible = self._total - errors[:, SCATTER]
-        accepted = self._grid_error_if([part.compared is None and not part.is_separated for part in parts])
-        reducible[:, :, segments] -= accepted[:, :, segments]
+        reducible[:, :, segments] -= self._assumed_when_full[:, :, segments]
         return np.asarray(reducible)

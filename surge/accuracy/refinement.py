@@ -12,11 +12,10 @@ from itertools import groupby
 from surge.accuracy import constants
 from surge.accuracy.comparison import compare
 from surge.accuracy.course import march, run_on_one_grid, run_to_the_end
-from surge.accuracy.estimate import RunPart, Spacing
-from surge.accuracy.needs import Aim, Needs
+from surge.accuracy.needs import Aim
+from surge.accuracy.parts import RunPart, Spacing
 from surge.accuracy.stages import Stages
 from surge.accuracy.windows import Window, WindowChoice
-from surge.accuracy.work import cost_of_setting_up
 from surge.errors import SolverError
 
 
@@ -26,19 +25,14 @@ class Refinement:
     def __init__(self, stages: Stages, parts: list[RunPart], aim: Aim) -> None:
         self._stages, self._aim = stages, aim
         self.parts, self._up_to_date = list(parts), len(parts)
-        work = stages.work
-        self._work_for_accuracy = max(
-            constants.WORK_FOR_ACCURACY * work.bound, constants.FIRST_RUNS_FOR_ACCURACY * work.first_run
-        )
-        self._work_for_accuracy *= aim.effort
+        self._has_ended = True  # the last part is the end of the run
+        self._optional_work = stages.work.optional
         self.grids = 1
-        self._may_go_on = stages.duration == math.inf and parts[-1].hides_a_slam  # The last part is not the end.
 
     def refine(self) -> None:
         """Refine while that is needed and there is work left. Then bring the rest up to date, if it is reported."""
         while True:
-            needs = Needs(self.parts, self._aim)
-            window = WindowChoice(self._stages, self.parts, needs, self._work_for_accuracy).cheapest()
+            window = WindowChoice(self._stages, self.parts, self._aim, self._optional_work).cheapest()
             if window and window.first > self._up_to_date:
                 self._follow_on(window.first)
             elif window:
@@ -47,9 +41,9 @@ class Refinement:
                 return
             elif self._up_to_date < len(self.parts):
                 self._follow_on(len(self.parts))
-            elif self._may_go_on:
+            elif not self._has_ended:
                 self.parts += run_to_the_end(self._stages, self.parts[-1])
-                self._up_to_date, self._may_go_on = len(self.parts), False
+                self._up_to_date, self._has_ended = len(self.parts), True
             else:
                 return
 
@@ -58,10 +52,10 @@ class Refinement:
         try:
             new = run_on_one_grid(stages, self._before(window.first), window.spacing, old[-1].stage.end)
         except SolverError:
-            _make_final(self.parts[window.cause : window.stop])
+            _make_final(old)
             return
         if not window.decides_a_check:
-            self._work_for_accuracy -= stages.work.spent - spent
+            self._optional_work -= stages.work.spent - spent
         if window.has_whole_history:
             compare(new, old, constants.MOST_GAIN)
         elif compare(new, old, 1.0) < constants.FINEST_TOLERANCE * old[-1].settling.surge:
@@ -74,25 +68,26 @@ class Refinement:
         """Run the next parts that are out of date again, but none from `stop` on. Refined ones keep their grid."""
 
         def refined_spacing(part: RunPart) -> Spacing | None:
-            return None if part.compared is None else part.spacing
+            return None if part.measured_error is None else part.spacing
 
         first, before = self._up_to_date, self._before(self._up_to_date)
         spacing, group = next(groupby(self.parts[first:stop], refined_spacing))
-        old, new = list(group), []
+        old = list(group)
         if spacing is not None:
-            if before and _is_cheaper_to_stay(before, old):
-                spacing = before.spacing
             new = run_on_one_grid(self._stages, before, spacing, old[-1].stage.end)
             compare(new, old, 1.0)
         elif old[-1] is not self.parts[-1]:
             new = march(self._stages, before, math.inf, old[-1].stage.end)
+        else:
+            new = []  # The end must be found anew.
         self._replace(first, first + len(old), new)
 
     def _before(self, index: int) -> RunPart | None:
         return self.parts[index - 1] if index else None
 
     def _replace(self, first: int, stop: int, new: list[RunPart]) -> None:
-        self._may_go_on |= stop == len(self.parts)
+        if stop == len(self.parts):
+            self._has_ended = False
         self.parts[first:stop] = new
         self._up_to_date = first + len(new)
 
@@ -100,11 +95,3 @@ class Refinement:
 def _make_final(parts: list[RunPart]) -> None:
     for part in parts:
         part.is_final = True
-
-
-def _is_cheaper_to_stay(before: RunPart, parts: list[RunPart]) -> bool:
-    """Whether to run these parts on the finer grid before them, since that costs less than to set up their own."""
-    grid, spacing = before.stage.transient.grid, parts[0].spacing
-    is_finer = before.spacing.time_step < spacing.time_step and before.spacing.short_pipes >= spacing.short_pipes
-    cost = (parts[-1].stage.end - before.stage.end) / grid.time_step * grid.seconds_per_step
-    return is_finer and cost < 2.0 * cost_of_setting_up(grid)

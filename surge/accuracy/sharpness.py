@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from surge.accuracy.constants import FRONT_REACHES, FRONT_STEPS, SUDDEN
+from surge.accuracy.constants import FRONT_WIDTH, SUDDEN
 from surge.solver.output.stage import Stage
 
 Floats = NDArray[np.float64]
@@ -58,8 +58,8 @@ def hidden_by_wide_fronts(stage: Stage, surge: float) -> Floats:
     true front overshoots, and the grid's front does not.
     """
     places, jumps = stage.transient.places, stage.traces["jump"]
-    fronts = np.minimum(FRONT_STEPS * np.minimum(jumps[places.sources], jumps[places.targets]), 2.0 * surge)
-    return np.asarray((1.0 - _travel_steps(stage) / FRONT_REACHES).clip(0.0) * _carries_waves(stage) * fronts)
+    fronts = np.minimum(FRONT_WIDTH * np.minimum(jumps[places.sources], jumps[places.targets]), 2.0 * surge)
+    return np.asarray((1.0 - _travel_steps(stage) / FRONT_WIDTH).clip(0.0) * _carries_waves(stage) * fronts)
 
 
 def hidden_by_wave_speeds(stage: Stage) -> Floats:

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surge.accuracy import constants
-from surge.accuracy.estimate import RunPart, Spacing
+from surge.accuracy.estimate import Past
 from surge.accuracy.gauges import Gauges
-from surge.accuracy.models import models_needed, ringing_segments
+from surge.accuracy.models import models_needed
+from surge.accuracy.parts import RunPart, Spacing
 from surge.accuracy.work import Work, cost_of_a_look, cost_of_setting_up, cost_of_surfaces
 from surge.solver import Resolution, Setup
 from surge.solver.output.stage import end_stage
@@ -44,7 +45,6 @@ class Stages:
         self.setup, self.models, self.work, self._case = setup, models, work, case
         self.first_step, self.keeps_step, self.keeps_rows = first_step, keeps_step, True
         self.duration = setup.case.settings.duration or math.inf
-        self._wanted = models  # with all that the stages so far have shown the need for
         self._live: Transient | None = None
         self._latest: RunPart | None = None  # the part at whose end the live grid stands
 
@@ -57,7 +57,7 @@ class Stages:
         step = self.first_step
         if self.keeps_step and self.is_past_duration(before):
             step = max(step, self.setup.layout.automatic_step)
-        if before and before.after_cavities and not self.work.is_trial:
+        if before and before.past.has_cavities:
             while self.setup.layout.reaches_across(step) < constants.REACHES_AFTER_CAVITY:
                 step *= 0.5
         return Spacing(max(step, self.first_step) if self.keeps_step else step)
@@ -83,28 +83,18 @@ class Stages:
         `disturbed` is when something sharp last began, since stages are short after that.
         """
         part = self._run_once(before, spacing, until, disturbed, most_work)
-        self._wanted = models_needed(self._wanted, part)
-        ringing = ringing_segments(self.setup, before, part, self.keeps_step) - self.models.unsteady_friction
-        if ringing and self.work.can_start_again:
-            self._wanted = replace(self._wanted, unsteady_friction=self.models.unsteady_friction | ringing)
-            self.models = self._wanted
-            raise NeedsOtherModels
-        if self._wanted == self.models:
+        earlier, wanted = self.models, models_needed(self.setup, self.models, before, part, self.keeps_step)
+        if wanted == earlier:
             return part
-        if not self._is_kept(before, spacing):
-            self.models = self._wanted
-            if before and before.after_cavities:
-                return part  # Its error is taken as large anyway, so it is run again if it matters.
-            return self._run_once(before, spacing, until, disturbed, most_work)
-        # The result of a specified step comes from one grid. So it first finds out all that it needs, unless
-        # little is lost by starting again now.
-        is_over = self.is_past_duration(part) if self.duration < math.inf else part.settling.is_settled
-        is_first_need = not (self.models.free_gas or self.models.varying_friction)
-        is_early = part.stage.end < constants.EARLY_IN_A_RUN * self.setup.layout.expected_duration
-        if (is_over or (is_first_need and is_early)) and self.work.can_start_again:
-            self.models = self._wanted
+        # Unsteady friction acts on the whole history of the flow, and the result of a specified step has one grid.
+        is_kept = self._is_kept(before, spacing)
+        if (is_kept or wanted.unsteady_friction != earlier.unsteady_friction) and self.work.can_start_again:
+            self.models = wanted
             raise NeedsOtherModels
-        return part
+        if is_kept:
+            return part
+        self.models = wanted
+        return self._run_once(before, spacing, until, disturbed, most_work)
 
     def _is_kept(self, before: RunPart | None, spacing: Spacing) -> bool:
         return self.keeps_step and spacing == Spacing(self.first_step) and not self.is_past_duration(before)
@@ -126,7 +116,7 @@ class Stages:
         settling = before.settling if before else self._watch.at_start()
 
         self._latest = None
-        end = self._end_of_stage(settling, spacing.time_step, disturbed, is_kept, is_lengthened)
+        end = self._end_of_stage(settling, transient.grid, disturbed, is_kept)
         if settling.next_action(spacing.time_step) < until - spacing.time_step:
             until = math.inf  # This stage ends at that action.
         self._advance(transient, self._last_step(transient, end, until, is_lengthened), most_work)
@@ -134,21 +124,17 @@ class Stages:
         self.work.spend(cost_of_a_look(transient.grid))
         if before is None:
             self.gauges = Gauges(stage, self._case)
-        lost_pulses, lost_until = _pulses_still_lost(before, lost, transient)
         self._latest = RunPart(
             stage=stage,
             resolution=resolution,
             gauges=self.gauges,
             settling=self._watch.after(settling, stage),
+            past=(before.past if before else Past()).after(stage, lost),
             state=SavedState(transient, stage.memory),
             disturbed=disturbed,
             is_reported=not self.is_past_duration(before),
             is_lengthened=is_lengthened,
             coarseness=self._coarseness(transient.grid) if is_kept else 1.0,
-            after_cavities=stage.has_cavities or bool(before and before.after_cavities),
-            after_air=stage.has_air_slam or stage.has_compressed_air or bool(before and before.after_air),
-            lost_pulses=lost_pulses,
-            lost_until=lost_until,
         )
         return self._latest
 
@@ -183,20 +169,16 @@ class Stages:
         if not has_rows:
             transient.recorder.close(0)
         # A pulse in a long pipe travels on, to any other.
-        return transient, np.maximum(lost, lost[grid.reaches > constants.FRONT_REACHES].max(initial=0.0))
+        return transient, np.maximum(lost, lost[grid.reaches > constants.FRONT_WIDTH].max(initial=0.0))
 
-    def _end_of_stage(
-        self, settling: Settling, step: float, disturbed: float, is_kept: bool, is_lengthened: bool
-    ) -> float:
-        now = settling.now
+    def _end_of_stage(self, settling: Settling, grid: Grid, disturbed: float, is_kept: bool) -> float:
+        now, step = settling.now, grid.time_step * grid.divisions
         if is_kept and self.duration < math.inf:
             # It is seldom run again, so a few long stages will do.
             length = max(settling.period, now - settling.latest_action(step))
             return min(now + length, settling.next_action(step) - 0.999 * step)
-        end = settling.next_look(step, disturbed, self.first_step)
-        if is_lengthened:
-            end = min(end, now + max(constants.LONG_STAGE_STEPS * step, settling.period))
-        return end
+        worth_a_look = 2.0 * cost_of_a_look(grid) / grid.seconds_per_step * grid.time_step
+        return settling.next_look(step, disturbed, self.first_step, worth_a_look)
 
     def _last_step(self, run: Transient, end: float, until: float, is_lengthened: bool) -> int:
         """A stage ends at the step nearest to `until`, and at the duration. A lengthened step stops short of that."""
@@ -220,15 +202,3 @@ class Stages:
             self.work.spend(steps * self.cost_of_a_step(grid))
 
         transient.run(count, last_step)
-
-
-def _pulses_still_lost(
-    before: RunPart | None, newly_lost: NDArray[np.float64] | None, run: Transient
-) -> tuple[NDArray[np.float64], float]:
-    """A pulse that a coarser grid dropped counts as an error for one wave period. Returns those, and until when."""
-    pulses, until = np.zeros(len(run.grid.reaches)), 0.0
-    if before and before.stage.end < before.lost_until:
-        pulses, until = before.lost_pulses, before.lost_until
-    if newly_lost is not None and newly_lost.any():
-        pulses, until = np.maximum(pulses, newly_lost), run.start + run.grid.period
-    return pulses, until

@@ -105,7 +105,7 @@ def verdict_in_doubt(verdict: Verdict, other: Verdict, doubt_factor: float) -> b
 
 def _breaks_further_on(result: xr.Dataset, other: xr.Dataset, doubt_factor: float) -> bool:
     """Whether a limit would be broken anywhere, if the envelopes went that many times as far as the rerun took them."""
-    from surge.accuracy.band import heads_at, widened
+    from surge.accuracy.findings.band import heads_at, widened
 
     higher, lower = (heads_at(result, other, name) - result[name].values for name in ("head_max", "head_min"))
     further = widened(result, metres=doubt_factor * higher.clip(0.0), lower_by=-doubt_factor * lower.clip(None, 0.0))
@@ -151,7 +151,7 @@ def _largest_head_shift(result: xr.Dataset, other: xr.Dataset) -> float:
     """The most that an envelope of head differs (m), at the grid points of `result`."""
     if not result.sizes.get("point"):
         return 0.0
-    from surge.accuracy.band import heads_at
+    from surge.accuracy.findings.band import heads_at
 
     shifts = (heads_at(result, other, name) - result[name].values for name in ("head_max", "head_min"))
     return max(float(np.abs(shift).max()) for shift in shifts)

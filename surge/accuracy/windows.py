@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from surge.accuracy import constants
-from surge.accuracy.estimate import RunPart, Spacing
-from surge.accuracy.needs import Needs
+from surge.accuracy.needs import Aim, Needs
+from surge.accuracy.parts import RunPart, Spacing
 from surge.accuracy.stages import Stages
 from surge.accuracy.work import cost_of_a_look, cost_of_setting_up
 from surge.constants import LEAST_HEAD_CHANGE
@@ -19,10 +19,9 @@ from surge.solver.setup.time_step import MOST_REACHES_FOR_EVENTS
 
 @dataclass(frozen=True)
 class Window:
-    """The parts from `first` up to `stop`, to be run again on a `spacing` for the sake of those from `cause` on."""
+    """The parts from `first` up to `stop`, to be run again on a `spacing`."""
 
     first: int
-    cause: int
     stop: int
     spacing: Spacing
     cost: float
@@ -31,10 +30,11 @@ class Window:
 
 
 class WindowChoice:
-    """`work_for_accuracy` is what is left for windows that no check depends on."""
+    """`optional_work` is what is left for windows that no check depends on."""
 
-    def __init__(self, stages: Stages, parts: list[RunPart], needs: Needs, work_for_accuracy: float) -> None:
-        self._stages, self._parts, self._needs, self._work_for_accuracy = stages, parts, needs, work_for_accuracy
+    def __init__(self, stages: Stages, parts: list[RunPart], aim: Aim, optional_work: float) -> None:
+        self._stages, self._parts, self._optional_work = stages, parts, optional_work
+        self._needs = needs = Needs(parts, aim)
         self._need = needs.past_limit.clip(needs.past_tolerance)
         self._surge = max(part.settling.surge for part in parts)
 
@@ -47,29 +47,25 @@ class WindowChoice:
             window = self._window_for(list(group)) if kind else None
             if window:
                 windows.append(window)
-        return min(windows, key=lambda each: (not self._parts[each.cause].is_reported, each.cost), default=None)
+        return min(windows, key=lambda each: (not self._parts[each.stop - 1].is_reported, each.cost), default=None)
 
     def _kind_of(self, index: int) -> tuple[float, bool, bool] | None:
         part = self._parts[index]
         if part.is_final or self._need[index] == 0.0:
             return None
-        return part.stage.time_step, bool(part.short_pipes(self._surge)), part.is_reported
+        return part.stage.time_step, bool(part.estimate.short_pipes(self._surge)), part.is_reported
 
     def _window_for(self, group: list[int]) -> Window | None:
-        decides = bool(self._needs.past_limit[group].any()) and self._parts[group[0]].is_reported
-        to_follow_on = sum(part.cost for part in self._parts[group[0] + 1 :])
-        room = constants.WORK_OF_A_WINDOW * (self._stages.work.left - to_follow_on)
-        if not decides:
-            room = min(room, self._work_for_accuracy)
-        whole = self._affordable(group[0], group[-1] + 1, decides, room)
-        if whole and whole.has_whole_history and whole.cost < constants.CHEAP_WINDOW * room:
-            return whole
-        # An expensive window stops at its worst part, since that may leave the later ones nothing to decide.
-        worst = group[int(self._need[group].argmax())]
-        return self._affordable(group[0], worst + 1, decides, room) or whole
+        """A window stops at its worst part, since that may leave the later ones nothing to decide.
 
-    def _affordable(self, cause: int, stop: int, decides: bool, room: float) -> Window | None:
-        """Go back to where the disturbance began. If that costs more than `room`, go back only one stage."""
+        It may take half of the work that is left, once what follows it has been paid for.
+        """
+        cause, stop = group[0], group[int(self._need[group].argmax())] + 1
+        decides = bool(self._needs.past_limit[group].any()) and self._parts[cause].is_reported
+        room = 0.5 * (self._stages.work.left - sum(part.cost for part in self._parts[cause + 1 :]))
+        if not decides:
+            room = min(room, self._optional_work)
+        # Go back to where the disturbance began. If that costs too much, go back only one stage.
         parts, step = self._parts, self._finer_step(cause)
         beginning = self._beginning(cause, step)
         for first in dict.fromkeys((beginning, max(beginning, cause - 1))):
@@ -82,7 +78,7 @@ class WindowChoice:
             cost += cost_of_setting_up(grid) + (stop - first) * cost_of_a_look(grid)
             if cost <= room:
                 spacing = Spacing(step, resolution.short_pipes, grid.substeps)
-                return Window(first, cause, stop, spacing, cost, decides, has_whole_history=first == beginning)
+                return Window(first, stop, spacing, cost, decides, has_whole_history=first == beginning)
         return None
 
     def _first_step(self, index: int) -> float:
@@ -114,7 +110,7 @@ class WindowChoice:
         """Short pipes that hide waves get sub-steps. Those are halved with the step, until they give reaches enough."""
         short, substep = frozenset[int](), math.inf
         for part in causes:
-            short |= part.short_pipes(self._surge)
+            short |= part.estimate.short_pipes(self._surge)
         for part in parts:
             short |= part.spacing.short_pipes
             grid = part.stage.transient.grid
@@ -122,5 +118,6 @@ class WindowChoice:
             if len(reaches) and part.spacing.time_step < 2.02 * step:
                 factor = 0.5 if reaches.min() < constants.SUBSTEP_REACHES else 1.0
                 substep = min(substep, factor * grid.time_step / grid.substeps)
-        work = constants.WORK_OF_SUBSTEPS * room
-        return replace(self._stages.models, time_step=step, short_pipes=short, short_step=substep, substep_work=work)
+        return replace(
+            self._stages.models, time_step=step, short_pipes=short, short_step=substep, substep_work=0.5 * room
+        )

@@ -1,11 +1,15 @@
-"""The one bound on the work of a load case, and the progress towards it."""
+"""The one bound on the work of a load case, and the progress towards it.
+
+Work is counted in nominal seconds. They are worked out from the size of the grid, and never read from the clock, so
+every machine gives the same result.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from surge.accuracy.constants import BOUND_IN_FIRST_RUNS, LEAST_BOUND, WORK_OF_A_TRIAL
+from surge.accuracy import constants
 
 if TYPE_CHECKING:
     from surge.solver import Plan
@@ -14,11 +18,7 @@ if TYPE_CHECKING:
 
 def work_bound(plan: Plan) -> float:
     """The most work, in seconds on a typical computer, that a load case with this first run may take."""
-    return _bound(plan.estimated_seconds)
-
-
-def _bound(first_run: float) -> float:
-    return max(LEAST_BOUND, BOUND_IN_FIRST_RUNS * first_run)
+    return Work(plan.estimated_seconds).bound
 
 
 def cost_of_setting_up(grid: Grid) -> float:
@@ -37,16 +37,17 @@ def cost_of_surfaces(grid: Grid) -> float:
 
 
 class Work:
-    """Counts the nominal seconds that a load case has `spent` of its `bound`.
+    """Counts what a load case has `spent` of its `bound`. A task that no check depends on may take `optional`.
 
-    `first_run` is the forecast for one run on the first grid. `runs` is how many of those are expected in all.
+    `first_run` is the forecast for one run on the first grid. For the `progress`, `runs` of those are expected in all.
     """
 
     def __init__(
-        self, first_run: float, runs: float, progress: Callable[[float], None] | None, *, is_trial: bool
+        self, first_run: float, effort: float = 1.0, progress: Callable[[float], None] | None = None, runs: float = 1.0
     ) -> None:
-        self.first_run, self.is_trial, self.spent = first_run, is_trial, 0.0
-        self.bound = max(_bound(first_run) * (WORK_OF_A_TRIAL if is_trial else 1.0), 4.0 * first_run)
+        self.bound = max(effort * constants.BOUND_SECONDS, constants.BOUND_RUNS * first_run)
+        self.optional = max(effort * constants.OPTIONAL_SECONDS, constants.OPTIONAL_RUNS * first_run)
+        self.spent = 0.0
         self._expected, self._progress = runs * first_run, progress
 
     @property
@@ -55,8 +56,8 @@ class Work:
 
     @property
     def can_start_again(self) -> bool:
-        """Whether there is work left for a whole run with slower models, and for some refining after it."""
-        return self.left > 4.0 * self.first_run + 0.25 * self.bound
+        """Whether there is more work left than has been spent."""
+        return self.left > self.spent
 
     def spend(self, seconds: float) -> None:
         self.spent += seconds

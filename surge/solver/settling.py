@@ -105,14 +105,15 @@ class Settling:
         """The last action that has come, or that comes within a step."""
         return max((time for time, _ in self.actions if time <= self.now + 0.999 * time_step), default=0.0)
 
-    def next_look(self, time_step: float, disturbed: float = 0.0, first_step: float = 0.0) -> float:
+    def next_look(self, time_step: float, disturbed: float = 0.0, first_step: float = 0.0, usual: float = 0.0) -> float:
         """When the next stage should end. Stages are short after an action, or after the time `disturbed`.
 
-        An action counts as come if it is within a step, of this grid or of the first.
+        They then double, up to a wave period or the `usual` length if that is more. An action counts as come
+        if it is within a step, of this grid or of the first.
         """
         near = max(time_step, first_step)
         gone = self.now - max(self.latest_action(near), disturbed)
-        length = max(STAGE_STEPS * time_step, min(gone, max(self.period, _STAGE_FRACTION * gone)))
+        length = max(STAGE_STEPS * time_step, min(gone, max(self.period, usual, _STAGE_FRACTION * gone)))
         end = self.now + length
         if self.now < self.earliest_end:
             end = min(end, max(self.earliest_end, self.now + 0.5 * length))

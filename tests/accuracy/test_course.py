@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import surge
-from surge.accuracy import work, work_bound
+from surge.accuracy import constants, work_bound
 from surge.accuracy.analysis import Analysis
 from surge.results.record import ERROR_SOURCES, errors_of
 from surge.solver import Resolution, Setup, plan
@@ -102,7 +102,7 @@ def test_a_filling_takes_long_steps_and_goes_back_for_its_slam():
 
 
 def test_the_bound_on_work_ends_a_run_with_a_doubt(monkeypatch):
-    monkeypatch.setattr(work, "LEAST_BOUND", 0.05)
+    monkeypatch.setattr(constants, "BOUND_SECONDS", 0.05)
     case = filling(**{"limits.max_pressure": 9e6})
     assert Analysis(case).work.spent < work_bound(plan(case))
     result = surge.simulate(case)

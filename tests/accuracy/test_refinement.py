@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import surge
-from surge.accuracy import work
+from surge.accuracy import constants
 from surge.results import band_of, summarise
 from surge.solver import reference
 from surge.solver.stepping.driver import Transient
@@ -88,8 +88,8 @@ def test_a_typed_step_that_passes_only_by_its_error_is_unproven():
 
 
 def test_with_no_work_to_spare_the_usual_error_stands(monkeypatch):
-    monkeypatch.setattr(work, "LEAST_BOUND", 0.0)
-    monkeypatch.setattr(work, "BOUND_IN_FIRST_RUNS", 0.0)
+    monkeypatch.setattr(constants, "BOUND_SECONDS", 0.0)
+    monkeypatch.setattr(constants, "BOUND_RUNS", 0.0)
     assert surge.check_limits(surge.simulate(narrow(20_000))).status == "unproven"
 
 

@@ -7,7 +7,7 @@ from enum import IntEnum
 from typing import TYPE_CHECKING
 
 from surge.accuracy import checked_findings, models_for
-from surge.accuracy.events import starts_an_action
+from surge.accuracy.findings.events import starts_an_action
 from surge.accuracy.verify import with_verification
 from surge.case import Case
 from surge.results.record import BASE, Variables

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surge.accuracy.analysis import Analysis
-from surge.accuracy.band import Widened, extreme_pressure, margin_losses, surge_amplitudes, widened
 from surge.accuracy.constants import FINEST_TOLERANCE
 from surge.accuracy.estimate import GRID, SOURCES
-from surge.accuracy.slams import heads_past_slam_tables
+from surge.accuracy.findings.band import Widened, extreme_pressure, margin_losses, surge_amplitudes, widened
+from surge.accuracy.findings.slams import heads_past_slam_tables
 from surge.results import Check
 from surge.results.limits import checks_of
 from surge.results.wording import LIMIT_NAMES
@@ -86,7 +86,7 @@ def _contributions(analysis: Analysis, reported: Floats) -> Floats:
     segments, finest = analysis.gauges.segments, FINEST_TOLERANCE * max(part.settling.surge for part in parts)
     is_held = (np.abs(reported[1, segments]) < 1e-6) & (own[:, 1, segments].sum(axis=0) <= finest)
     own[:, 1, segments] *= ~is_held
-    assumed = own[GRID] * np.array([part.compared is None for part in parts])[furthest]
+    assumed = own[GRID] * np.array([part.measured_error is None for part in parts])[furthest]
     own[GRID] -= assumed
     return np.concatenate([own, [assumed]])
 

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surge.accuracy.analysis import Analysis
-from surge.accuracy.constants import WORK_AFTER_THE_END
-from surge.accuracy.cycles import add_cycles
-from surge.accuracy.estimate import RunPart
+from surge.accuracy.findings.cycles import add_cycles
+from surge.accuracy.parts import RunPart
 from surge.solver import Array
 
 Floats = NDArray[np.float64]
@@ -34,7 +33,7 @@ def _final_heads(analysis: Analysis) -> Floats:
     places, work = analysis.places, analysis.work
     steady, highest, lowest = (analysis.found.variables[f"head_{name}"].values for name in ("steady", "max", "min"))
     tolerance = _SETTLED_FRACTION * float((highest - lowest).max()) + 1e-6
-    stop = work.spent + WORK_AFTER_THE_END * work.bound
+    stop = work.spent + work.optional
 
     def rise_by(time: float) -> Floats:
         at_nodes = _mean_rises([part for part in analysis.whole if part.stage.start < time])

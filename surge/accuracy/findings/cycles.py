@@ -12,7 +12,7 @@ from itertools import groupby
 import numpy as np
 
 from surge.accuracy.analysis import Analysis
-from surge.accuracy.constants import ERROR_WHEN_FULL, WORK_AFTER_THE_END
+from surge.accuracy.constants import ERROR_WHEN_FULL
 from surge.physics.fatigue import FatigueCurve, Floats, count_cycles, residue_of
 from surge.results.fatigue import YEAR, curve_of, scale_for_rating
 from surge.results.record import case_data_of, load_case_of
@@ -110,7 +110,7 @@ class _Count:
     def run_on(self, frequency: float) -> Floats:
         """Go on while there is work left. Returns, for each station, the damage that later cycles may still do."""
         analysis = self._analysis
-        stop = analysis.work.spent + WORK_AFTER_THE_END * analysis.work.bound
+        stop = analysis.work.spent + analysis.work.optional
         # It doubles once at least: a slow oscillation needs a few periods to show how fast it dies away.
         while True:
             last = analysis.whole[-1].settling

@@ -8,17 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surge.accuracy.analysis import Analysis
-from surge.accuracy.constants import TOO_COARSE
-from surge.accuracy.estimate import SHORT_PIPES, RunPart
+from surge.accuracy.constants import DETAIL, TOO_COARSE
+from surge.accuracy.estimate import SHORT_PIPES
+from surge.accuracy.parts import RunPart
 from surge.constants import LEAST_HEAD_CHANGE
 from surge.solver.setup.topology import some_of
 from surge.values.messages import Figure, Message, advice, message
 from surge.values.warnings import warning
 
 Floats = NDArray[np.float64]
-
-# What comes after the duration counts from this fraction of the highest pressure, or of the surge if that is greater.
-_MISSED = 0.02
 
 
 def warnings_of_duration(analysis: Analysis) -> list[dict[str, Any]]:
@@ -60,7 +58,7 @@ def _what_follows(analysis: Analysis) -> Message | None:
     broken &= reached <= gauges.allowed(reached)
     pipes = np.array(list(analysis.grid.pipes), dtype=str)[analysis.grid.pipe_of]
     if len(pipes):
-        least = _MISSED * max(reached[0, gauges.segments].max(), after[-1].settling.surge)
+        least = DETAIL * max(reached[0, gauges.segments].max(), after[-1].settling.surge)
         for side, sign, verb in ((0, 1.0, "rises"), (1, -1.0, "falls")):
             own = later[side, gauges.segments]
             counts = broken[side, gauges.segments] | (own > reached[side, gauges.segments].max() + least)

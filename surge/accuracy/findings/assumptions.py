@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from surge.accuracy.analysis import Analysis
-from surge.accuracy.band import largest_surge, widened
+from surge.accuracy.findings.band import largest_surge, widened
 from surge.constants import LEAST_HEAD_CHANGE, STANDARD_ATMOSPHERE
 from surge.elements import Junction
 from surge.physics.atmosphere import atmospheric_pressure_at

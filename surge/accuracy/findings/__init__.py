@@ -1,0 +1,1 @@
+"""What is added to a finished run: its bands, its doubts, and the figures of its structural checks."""

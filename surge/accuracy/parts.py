@@ -1,0 +1,68 @@
+"""A part of a run: one stage, with all that is needed to judge it and to go on from its end."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from surge.accuracy.estimate import Estimate, Past
+from surge.accuracy.gauges import Gauges
+from surge.accuracy.work import cost_of_a_look
+from surge.solver import Resolution
+from surge.solver.output.stage import Stage
+from surge.solver.settling import Settling
+from surge.solver.stepping.moving import SavedState
+
+Floats = NDArray[np.float64]
+
+
+class Spacing(NamedTuple):
+    """The fields of a `Resolution` that set its grid."""
+
+    time_step: float
+    short_pipes: frozenset[int] = frozenset()
+    substeps: int = 0
+
+
+@dataclass(eq=False)
+class RunPart:
+    stage: Stage
+    resolution: Resolution
+    gauges: Gauges
+    settling: Settling
+    past: Past
+    state: SavedState
+    disturbed: float  # when the run last went back to the first grid for something sharp
+    is_reported: bool  # it is not after the duration that the case specifies
+    is_lengthened: bool
+    coarseness: float  # how many times too long a specified step is for the pipes or the fastest event; else 1
+    measured_error: Floats | None = None  # of the grid, once it has been compared with another
+    is_final: bool = False  # no finer grid can be had for it
+
+    @property
+    def spacing(self) -> Spacing:
+        return Spacing(self.resolution.time_step or 0.0, self.resolution.short_pipes, self.resolution.substeps)
+
+    @property
+    def cost(self) -> float:
+        """The nominal seconds that it took."""
+        stage, grid = self.stage, self.stage.transient.grid
+        return (stage.last_step - stage.first_step) * grid.seconds_per_step + cost_of_a_look(grid)
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        return Estimate(self)
+
+    @property
+    def reached(self) -> Floats:
+        """The values of its gauges."""
+        return self.estimate.reached
+
+    @cached_property
+    def errors(self) -> Floats:
+        """The contributions to the error of each gauge, in the order of `SOURCES`. Set `measured_error` first."""
+        return self.estimate.contributions(self.measured_error)
