@@ -25,8 +25,11 @@ def simulate(case: Case, *, progress: Callable[[float], None] | None = None) -> 
     duration or a time step that the case gives is kept, and checked. What remains in doubt is in the warnings and the
     verdict.
 
-    `progress` is called about ten times a second with an estimate of the fraction done. The time loop releases the GIL,
-    so runs in different threads use different cores.
+    The time loop releases the GIL, so runs in different threads use different cores.
+
+    Args:
+        case: The case to run. Its load cases are not run: see `run_scenarios`.
+        progress: A function that is called about ten times a second with an estimate of the fraction done, from 0 to 1.
 
     Raises `CaseError` if the case has no steady state or is too large, and `SolverError` if a step cannot be solved.
 

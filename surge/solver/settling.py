@@ -24,27 +24,23 @@ from surge.solver.stepping.driver import Transient
 
 Floats = NDArray[np.float64]
 
-_QUIET_PERIODS, _REPEATING_PERIODS = 2.0, 6.0
-# A stage has at least so many steps. It doubles up to a wave period, and is then this fraction of the time gone by.
-STAGE_STEPS, _STAGE_FRACTION = 256, 0.25
-# Growth that does not count. Heads: a fraction of the largest surge, or else metres. Flows: of the largest change.
-_HEAD_FRACTION, _LEAST_HEAD = 0.005, 1e-3
-_FLOW_FRACTION, _LEAST_FLOW = 0.02, 1e-7
-# Water: a fraction of what is left in the store, or else of the most that it held.
-_WATER_FRACTION, _LEAST_WATER_FRACTION = 0.01, 0.001
+# The wave periods of the three rules. A loop of feedback may be unstable and yet start from next to nothing.
+_QUIET_PERIODS, _REPEATING_PERIODS, _FEEDBACK_PERIODS = 2.0, 6.0, 10.0
+_DAY = 86_400.0  # s
+# Less growth does not count. The first is a fraction of the surge for a head, and of the largest volume for water or
+# air. The second is a fraction of the largest change of flow, which tells less about the pressures.
+_GROWTH, _FLOW_GROWTH = 0.005, 0.02
 # An open tank whose level has moved by less than this fraction of the surge is only drifting, as a service reservoir
 # does. That counts once it takes this fraction of the water that is left.
 _DRIFT_LEVEL, _DRIFT_WATER = 0.1, 0.2
-# A pocket has closed if within a stage it lost the first fraction of its largest volume. It has grown by the second.
-_CLOSING_FRACTION, _GROWING_FRACTION = 0.1, 0.005
-_DAY = 86_400.0  # s
-_LEAST_VOLUME = 1e-6  # m³
-# With no event, a run whose heads have not moved by so many metres in its first stage never will.
-_AT_REST = 1e-7
+# A pocket has closed if within a stage it lost this fraction of its largest volume.
+_CLOSING_FRACTION = 0.1
 # A head that has risen by this many metres will never stop.
 RUNAWAY_HEAD = 3000.0
-# A loop of feedback may be unstable and yet start from next to nothing, so it is watched for longer.
-_FEEDBACK_PERIODS, _AMPLITUDE_GROWTH, _LEAST_AMPLITUDE = 10.0, 1.02, 1e-6
+# A stage has at least so many steps. It doubles up to a wave period, and is then this fraction of the time gone by.
+STAGE_STEPS, _STAGE_FRACTION = 256, 0.25
+# Rounding errors stay below these: of a head at rest and a moving one (m), a flow (m³/s), a volume (m³) and a fraction.
+_AT_REST, _LEAST_HEAD, _LEAST_FLOW, _LEAST_VOLUME, _LEAST_AMPLITUDE = 1e-7, 1e-3, 1e-7, 1e-6, 1e-6
 _EVENT = "the event was not over"
 
 
@@ -210,11 +206,11 @@ class Watch:
         """Note whether something has passed its range. `drift` has how far each drifting level has moved, or NaN."""
         places, (low, high) = stage.transient.places, now.whole_range
         margins = np.full(len(low), math.inf)
-        head = np.fmax.reduce(drift, initial=max(_HEAD_FRACTION * now.surge, _LEAST_HEAD))
+        head = np.fmax.reduce(drift, initial=max(_GROWTH * now.surge, _LEAST_HEAD))
         margins[self._heads] = head
-        margins[self._flows] = max(_FLOW_FRACTION * (high - low)[self._flows].max(initial=0.0), _LEAST_FLOW)
-        fractions = np.where(np.isnan(drift[: len(low[self._water])]), _WATER_FRACTION, _DRIFT_WATER)
-        margins[self._water] = fractions * low[self._water] + _LEAST_WATER_FRACTION * high[self._water]
+        margins[self._flows] = max(_FLOW_GROWTH * (high - low)[self._flows].max(initial=0.0), _LEAST_FLOW)
+        is_drifting = ~np.isnan(drift[: len(low[self._water])])
+        margins[self._water] = _GROWTH * high[self._water] + np.where(is_drifting, _DRIFT_WATER * low[self._water], 0.0)
         recent, ranged = now.recent_range, self._ranged
         grown = np.maximum(recent[0, ranged] - own[0, ranged], own[1, ranged] - recent[1, ranged]) > margins[ranged]
         lowest, highest = stage.envelopes.head_min - places.elevation, stage.envelopes.head_max - places.elevation
@@ -232,7 +228,7 @@ class Watch:
 
     def _with_closing(self, now: Settling, stage: Stage, earlier: Floats, own: Floats, drift: Floats) -> Settling:
         """Note whether a cavity, an air pocket or a store is on its way to being empty."""
-        shrinking = min((stage.end - stage.start) / _DAY, _GROWING_FRACTION)
+        shrinking = min((stage.end - stage.start) / _DAY, _GROWTH)
         lowest, before = own[0, self._volumes], earlier[0, self._volumes]
         runs_down = (lowest > 0.0) & (before - lowest > shrinking * lowest + _LEAST_VOLUME) & np.isfinite(before)
         stores = len(own[0, self._water])
@@ -248,7 +244,7 @@ class Watch:
             closed = most - cavities > _CLOSING_FRACTION * largest
             has_closed = bool(closed.any())
             # A large cavity may take many stages to grow or to close. Its slam is still to come.
-            least = _GROWING_FRACTION * largest
+            least = _GROWTH * largest
             only_shrank = (cavities > 0.0) & (most < now.cavities + least)
             is_changing = bool(((~closed | only_shrank) & (now.cavities - cavities > least)).any())
             is_changing |= bool(cavities.max() > now.largest_cavity + least)
@@ -274,7 +270,7 @@ class Watch:
         own = stage.channels[self._commanded]
         values = values_of(own)
         amplitudes = own["high"] - own["low"] - np.abs(values - now.commanded)
-        if (amplitudes > _AMPLITUDE_GROWTH * now.amplitudes + _LEAST_AMPLITUDE * np.abs(own["high"])).any():
+        if (amplitudes > (1.0 + _FLOW_GROWTH) * now.amplitudes + _LEAST_AMPLITUDE * np.abs(own["high"])).any():
             now = replace(now, oscillated=now.now, reason="the swing of a controller or a regulating valve was growing")
         return replace(now, commanded=values, amplitudes=amplitudes)
 
@@ -286,7 +282,7 @@ def _air_is_changing(air: Floats, earlier: Floats, most: Floats | float, shrinki
     does not lower the whole range of its air, so that does not keep the run going.
     """
     (low, high, now), (earlier_low, earlier_high, last) = air, earlier
-    grew = high > np.maximum(most, last) + _GROWING_FRACTION * high + _LEAST_VOLUME
+    grew = high > np.maximum(most, last) + _GROWTH * high + _LEAST_VOLUME
     least = shrinking * high + _LEAST_VOLUME
     sinks = (high < earlier_high - least) & (low < earlier_low - least)
     shrinks = (now < last - least) & (now <= low)

@@ -14,17 +14,19 @@ def findings(trials: Sequence[SeededTrial]) -> list[str]:
     """The figures of the study as a table, with a row for each family."""
     lines = [
         f"| Family | Cases | Error of the highest pressure | Limits broken by {BROKEN_BY:.0%} that pass "
+        "| The same, with a poor duration or time step "
         f"| Designs with a margin of {MET_BY:.0%} that pass: no separation | The same: separation or air |",
-        "|---|---|---|---|---|---|",
+        "|---|---|---|---|---|---|---|",
     ]
     for family in dict.fromkeys(each.family for each in trials):
         own = [each for each in trials if each.family == family]
         errors = [each.high_error for each in own]
         broken = [each.broken_high for each in own] + [each.broken_low for each in own]
+        specified = [each.cut_short for each in own] + [each.coarse for each in own]
         whole = [each.met for each in own if not each.separates]
         separating = [each.met for each in own if each.separates]
         cells = [family, str(len(own)), f"{min(errors):+.1%} to {max(errors):+.1%}"]
-        cells += [_passes(broken), _passes(whole), _passes(separating)]
+        cells += [_passes(broken), _passes(specified), _passes(whole), _passes(separating)]
         lines.append(f"| {' | '.join(cells)} |")
     apart = sum(each.unconverged > BROKEN_BY for each in trials)
     return [*lines, "", f"The two finest grids differ by over {BROKEN_BY:.0%} in {apart} of {len(trials)} cases."]
