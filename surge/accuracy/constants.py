@@ -15,10 +15,10 @@ TOO_COARSE = 0.05
 DETAIL = 0.02
 
 # ---- The error of the grid
-# Until two grids have been compared, it is taken as the first fraction of each amplitude in a full pipe, and as the
-# second after a cavity or an air pocket. A coarse grid lowers the peak of a collapse, and damps a bouncing pocket.
-ERROR_WHEN_FULL, ERROR_WHEN_SEPARATED = 0.03, 0.25
-# In a full pipe, that error is measured if a margin is under so many times as large.
+# Until two grids have been compared, it is taken as these fractions of each amplitude: in a full pipe, after an air
+# pocket, and after a cavity. The implicit step damps a bouncing pocket, and a coarse grid lowers a collapse peak.
+ERROR_WHEN_FULL, ERROR_WITH_AIR, ERROR_WITH_CAVITIES = 0.03, 0.08, 0.25
+# The first two are usual errors and no bounds. They are measured if a margin is under so many times as large.
 CAUTION = 2.5
 # The scheme is of first order, so as much again is still to come as the last halving of the step added. This is that,
 # with a half for safety.

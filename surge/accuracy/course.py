@@ -66,6 +66,8 @@ def march(stages: Stages, last: RunPart | None, most_work: float, until: float |
         if pace.accepts(last, part):
             parts.append(part)
             last = part
+            if until is None and stages.pauses_after(part):
+                break
     return parts
 
 

@@ -73,7 +73,7 @@ class Estimate:
         highest, minus_lowest = self.reached[:, gauges.in_channels]
         amplitude = np.maximum(highest - gauges.steady, minus_lowest + gauges.steady)
         rows[GRID, :, gauges.in_channels] = self._when_full * amplitude
-        rows[_GREATEST, :, gauges.in_channels] = constants.ERROR_WHEN_SEPARATED * amplitude
+        rows[_GREATEST, :, gauges.in_channels] = constants.ERROR_WITH_CAVITIES * amplitude
         # A force is a small difference of two heads, so a first grid tells little of it.
         rows[GRID, :, gauges.forces] = rows[_GREATEST, :, gauges.forces]
 
@@ -111,6 +111,10 @@ class Estimate:
         hidden = self._in_short_pipes + self._by_wave_speed + lost
         return frozenset(grid.segments[hidden > constants.DETAIL * surge].tolist())
 
+    def hides_more_than(self, surge: float) -> bool:
+        """Whether the pipes are full, and short ones may hide more than the whole `surge`."""
+        return not self._past.is_separated and bool(self._in_short_pipes.max(initial=0.0) > surge)
+
     def _at_points(self, places: Places, envelopes: Envelopes) -> Floats:
         """Each row, for the highest and the lowest head at each point."""
         stage, errors = self._stage, np.zeros((len(SOURCES) + 1, 2, len(places.head)))
@@ -119,8 +123,12 @@ class Estimate:
 
         # A head that stands far from its steady value is no less certain for that. One that moves is.
         moving = np.minimum(amplitude, envelopes.head_max - envelopes.head_min)
-        errors[_GREATEST] = np.maximum(self._when_full * amplitude, constants.ERROR_WHEN_SEPARATED * moving)
-        errors[GRID] = errors[_GREATEST] if self._past.is_separated else self._when_full * amplitude
+        errors[_GREATEST] = np.maximum(self._when_full * amplitude, constants.ERROR_WITH_CAVITIES * moving)
+        errors[GRID] = self._when_full * amplitude
+        if self._past.has_cavities:
+            errors[GRID] = errors[_GREATEST]
+        elif self._past.is_separated:
+            errors[GRID] = np.maximum(errors[GRID], constants.ERROR_WITH_AIR * moving)
 
         peaks = sharpness.missed_peaks(stage)
         errors[PEAK][:, places.first], errors[PEAK][:, places.last] = peaks[:, places.sources], peaks[:, places.targets]

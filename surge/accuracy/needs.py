@@ -38,8 +38,6 @@ class Needs:
         self._extremes = self._reached[self._is_reported].max(axis=0)
         self._scales = self._gauges.scales(self._extremes, max(part.settling.surge for part in parts))
         self._total = self._errors.sum(axis=1)
-        is_assumed = [part.measured_error is None and not part.past.is_separated for part in parts]
-        self._assumed_when_full = self._grid_error_if(is_assumed)
 
         scatter = self._errors[:, SCATTER]
         is_worth_it = self._total - scatter > np.maximum(constants.FINEST_TOLERANCE * self._scales, 0.25 * scatter)
@@ -55,7 +53,8 @@ class Needs:
         least = self._reached if self._aim.is_only_a_check else self._reached - self._total
         if (least > allowed + 1e-9).any() or self._gauges.has_drained(self._extremes):
             return np.zeros_like(self._reached)  # Nothing can make it a pass.
-        past = (self._reached + self._total + (constants.CAUTION - 1.0) * self._assumed_when_full - allowed).clip(0.0)
+        is_assumed = [part.measured_error is None and not part.past.has_cavities for part in self._parts]
+        past = (self._reached + self._total + (constants.CAUTION - 1.0) * self._grid_error_if(is_assumed) - allowed).clip(0.0)
         # After the duration, the first grid will do for a full pipe.
         past[[not (part.is_reported or part.past.is_separated) for part in self._parts]] = 0.0
         return np.asarray(past)
@@ -80,5 +79,6 @@ class Needs:
             return np.asarray(errors[:, SHORT_PIPES] + errors[:, SHORT_WAVES] + errors[:, WAVE_SPEED] + too_coarse)
         # The first grid is chosen to be good enough for the pressures in a full pipe.
         reducible = self._total - errors[:, SCATTER]
-        reducible[:, :, segments] -= self._assumed_when_full[:, :, segments]
+        is_accepted = [part.measured_error is None and not part.past.is_separated for part in parts]
+        reducible[:, :, segments] -= self._grid_error_if(is_accepted)[:, :, segments]
         return np.asarray(reducible)

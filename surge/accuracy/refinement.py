@@ -25,7 +25,7 @@ class Refinement:
     def __init__(self, stages: Stages, parts: list[RunPart], aim: Aim) -> None:
         self._stages, self._aim = stages, aim
         self.parts, self._up_to_date = list(parts), len(parts)
-        self._has_ended = True  # the last part is the end of the run
+        self._has_ended = not stages.pauses_after(parts[-1])  # the last part is the end of the run
         self._optional_work = stages.work.optional
         self.grids = 1
 
@@ -42,8 +42,10 @@ class Refinement:
             elif self._up_to_date < len(self.parts):
                 self._follow_on(len(self.parts))
             elif not self._has_ended:
-                self.parts += run_to_the_end(self._stages, self.parts[-1])
-                self._up_to_date, self._has_ended = len(self.parts), True
+                rest = run_to_the_end(self._stages, self.parts[-1])
+                self.parts += rest
+                self._up_to_date = len(self.parts)
+                self._has_ended = not (rest and self._stages.pauses_after(rest[-1]))
             else:
                 return
 

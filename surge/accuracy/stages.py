@@ -52,6 +52,11 @@ class Stages:
         """Whether what follows a part is after the duration that the case specifies."""
         return before is not None and before.stage.end > self.duration - 1e-6 * before.stage.time_step
 
+    def pauses_after(self, part: RunPart) -> bool:
+        """Whether to refine before going on. What follows a hidden slam would only have to be run again."""
+        is_automatic = self.duration == math.inf and not self.keeps_step
+        return is_automatic and part.stage.has_slam and part.estimate.hides_more_than(part.settling.surge)
+
     def first_spacing(self, before: RunPart | None) -> Spacing:
         """The spacing that serves after a part, until another is needed."""
         step = self.first_step
