@@ -18,15 +18,15 @@ DETAIL = 0.02
 # Until two grids have been compared, it is taken as these fractions of each amplitude: in a full pipe, after an air
 # pocket, and after a cavity. The implicit step damps a bouncing pocket, and a coarse grid lowers a collapse peak.
 ERROR_WHEN_FULL, ERROR_WITH_AIR, ERROR_WITH_CAVITIES = 0.03, 0.08, 0.25
-# The first two are usual errors and no bounds. They are measured if a margin is under so many times as large.
+# These are usual errors and no bounds. So one is measured if a margin is under so many times as large.
 CAUTION = 2.5
 # The scheme is of first order, so as much again is still to come as the last halving of the step added. This is that,
 # with a half for safety.
 STILL_TO_COME = 1.5
 # Two grids can agree by chance, so one halving never cuts the estimate by more than this.
 MOST_GAIN = 3.0
-# Coarse grids agree on too low a peak after a collapse. They count as one halving in all, until the longest way through
-# the system has the first number of reaches, and a typical pipe with a cavity has the second.
+# Coarse grids agree on too low a peak after a collapse. Its error is taken to fall only as the root of the step, until
+# the longest way through the system has the first number of reaches, and a typical pipe with a cavity has the second.
 COLLAPSE_REACHES, CAVITY_PIPE_REACHES = 1000, 100
 # After a cavity, the first grid has so many reaches along that way. On fewer, later pulses die away too soon.
 REACHES_AFTER_CAVITY = 300

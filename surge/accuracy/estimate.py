@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,7 @@ from surge.accuracy import constants, sharpness
 from surge.solver.output.envelopes import Envelopes
 from surge.solver.output.stage import Stage
 from surge.solver.setup.mesh import Places
+from surge.solver.setup.time_step import LEAST_REACHES
 
 if TYPE_CHECKING:
     from surge.accuracy.parts import RunPart
@@ -64,6 +66,11 @@ class Estimate:
             self._in_short_pipes = np.maximum(self._in_short_pipes, in_fronts)
         self._by_wave_speed = sharpness.hidden_by_wave_speeds(stage)
 
+        self._collapse_reaches = math.inf
+        if part.past.has_cavities and not part.is_lengthened:
+            self._collapse_reaches = self._reaches_for_collapses()
+        self.resolves_collapses = self._collapse_reaches >= constants.COLLAPSE_REACHES
+
         self._rows = rows = np.zeros((len(SOURCES) + 1, 2, gauges.count))
         if gauges.segments.stop:
             # The point with the extreme need not be the one that may reach furthest.
@@ -92,8 +99,8 @@ class Estimate:
         errors, segments = self._rows[:_GREATEST].copy(), self._gauges.segments
         if measured_error is not None:
             errors[GRID] = measured_error
-        if self._past.has_cavities and not self._resolves_collapses():
-            least = self.greatest_error / constants.MOST_GAIN
+        if not self.resolves_collapses:
+            least = self.greatest_error * math.sqrt(LEAST_REACHES / self._collapse_reaches)
             errors[GRID, :, segments] = np.maximum(errors[GRID], least)[:, segments]
         system = self._stage.transient.system
         if system.case.settings.cavitation != "none":
@@ -158,14 +165,13 @@ class Estimate:
             scatter[:, is_short] = constants.SCATTER_IN_PIPEWORK * rise_and_fall[:, is_short]
         return scatter
 
-    def _resolves_collapses(self) -> bool:
+    def _reaches_for_collapses(self) -> float:
+        """The reaches along the longest way. They count as fewer if the pipes with cavities have fewer than is due."""
         grid, places = self._stage.transient.grid, self._stage.transient.places
-        if self._is_lengthened:
-            return True
-        if 0.25 * grid.period / grid.time_step < constants.COLLAPSE_REACHES:
-            return False
+        across = max(0.25 * grid.period / grid.time_step, 1.0)
         segments = places.segment[self._stage.largest_cavities > 0.0]
         reaches = grid.pipe_reaches[np.unique(grid.pipe_of[segments])]
         if reaches.max(initial=0) < constants.FRONT_WIDTH or grid.substepped[segments].all():
-            return True  # Short pipework is judged by the heads that it hides.
-        return bool(np.average(reaches, weights=reaches) >= constants.CAVITY_PIPE_REACHES)
+            return across  # Short pipework is judged by the heads that it hides.
+        typical = float(np.average(reaches, weights=reaches))
+        return min(across, typical / constants.CAVITY_PIPE_REACHES * constants.COLLAPSE_REACHES)

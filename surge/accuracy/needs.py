@@ -53,8 +53,8 @@ class Needs:
         least = self._reached if self._aim.is_only_a_check else self._reached - self._total
         if (least > allowed + 1e-9).any() or self._gauges.has_drained(self._extremes):
             return np.zeros_like(self._reached)  # Nothing can make it a pass.
-        is_assumed = [part.measured_error is None and not part.past.has_cavities for part in self._parts]
-        past = (self._reached + self._total + (constants.CAUTION - 1.0) * self._grid_error_if(is_assumed) - allowed).clip(0.0)
+        assumed = self._grid_error_if([not part.is_measured for part in self._parts])
+        past = (self._reached + self._total + (constants.CAUTION - 1.0) * assumed - allowed).clip(0.0)
         # After the duration, the first grid will do for a full pipe.
         past[[not (part.is_reported or part.past.is_separated) for part in self._parts]] = 0.0
         return np.asarray(past)

@@ -62,6 +62,11 @@ class RunPart:
         """The values of its gauges."""
         return self.estimate.reached
 
+    @property
+    def is_measured(self) -> bool:
+        """Whether the error of its grid comes from a comparison that can be trusted."""
+        return self.measured_error is not None and self.estimate.resolves_collapses
+
     @cached_property
     def errors(self) -> Floats:
         """The contributions to the error of each gauge, in the order of `SOURCES`. Set `measured_error` first."""

@@ -14,7 +14,7 @@ from surge.results import band_of, summarise
 from surge.solver import reference
 from surge.solver.stepping.driver import Transient
 from tests.solver.lines import AREA, BORE, GRAVITY, VISCOSITY, flow_in, joint, pipe, stopped, system, tank, valve
-from validation.mains.generator import hilly_main
+from validation.mains.generator import PROTECTIONS, hilly_main
 
 
 @pytest.mark.parametrize("trickle", [0.0, 0.11, 0.5])
@@ -146,3 +146,10 @@ def test_a_specified_step_starts_again_at_once_when_a_cavity_comes_early(monkeyp
 
 def test_one_small_jump_during_the_oscillation_of_a_vessel_is_not_ringing():
     assert not surge.simulate(surge.example("rising_main"))["friction_unsteady"].any()
+
+
+def test_two_coarse_grids_that_agree_on_a_collapse_do_not_prove_a_pass():
+    """Steps of 0.12 and 0.06 s give 8.4 and 8.7 bar. Plain runs on thousands of reaches give over 10.6 bar."""
+    case = hilly_main(400, PROTECTIONS[400 % len(PROTECTIONS)])
+    result = surge.simulate(case.with_changes({"settings.time_step": 0.119, "limits.max_pressure": 10.6e5}))
+    assert float(result["pressure_max"].max()) < 9e5 and surge.check_limits(result).status == "unproven"
