@@ -128,7 +128,8 @@ class Gauges:
 
         allowed = np.full((2, self.count), math.inf)
         allowed[:, self.segments] = np.nan_to_num([highest, lowest], nan=math.inf)
-        if len(stores := self.owners["water_volume"]):
+        stores = self.owners["water_volume"]
+        if len(stores):
             water, gas = (run.recorder.histories[name].values[0, stores] for name in ("water_volume", "gas_volume"))
             allowed[1, self.water] = -(limits.get("water_reserve") or 0.0) * (water + np.nan_to_num(gas))
             allowed[1, self.water][water <= 0.0] = math.inf  # It starts empty, and so cannot drain.

@@ -1,7 +1,7 @@
-"""Which stages of a run need a finer grid.
+"""Which parts of a run need a finer grid.
 
-A stage does if one of its gauges, with its error added, passes a limit, or passes the extreme of the whole run by more
-than the tolerance. Arrays here have an entry for each stage, each side and each gauge.
+A part does if one of its gauges, with its error added, passes a limit, or passes the extreme of the whole run by more
+than the tolerance. Arrays here have an entry for each part, each side and each gauge.
 """
 
 from __future__ import annotations
@@ -34,19 +34,23 @@ class Needs:
         self._parts, self._aim, self._gauges = parts, aim, parts[0].gauges
         self._reached = np.array([part.reached for part in parts])
         self._errors = np.array([part.errors for part in parts])
+        self._total = self._errors.sum(axis=1)
         self._is_reported = np.array([part.is_reported for part in parts])
         self._extremes = self._reached[self._is_reported].max(axis=0)
         self._scales = self._gauges.scales(self._extremes, max(part.settling.surge for part in parts))
-        self._total = self._errors.sum(axis=1)
 
+        # A finer grid cannot remove the scatter, so it is of no use once little else is left.
         scatter = self._errors[:, SCATTER]
-        is_worth_it = self._total - scatter > np.maximum(constants.FINEST_TOLERANCE * self._scales, 0.25 * scatter)
-        self.past_limit = (is_worth_it * self._past_limit() / self._scales).max(axis=(1, 2), initial=0.0)
-        self.past_tolerance = (is_worth_it * self._past_tolerance() / self._scales).max(axis=(1, 2), initial=0.0)
+        self._can_gain = self._total - scatter > np.maximum(constants.FINEST_TOLERANCE * self._scales, 0.25 * scatter)
+        self.past_limit = self._worst_of_each_part(self._past_limit())
+        self.past_tolerance = self._worst_of_each_part(self._past_tolerance())
+
+    def _worst_of_each_part(self, past: Floats) -> Floats:
+        return np.asarray(np.where(self._can_gain, past / self._scales, 0.0).max(axis=(1, 2), initial=0.0))
 
     def _grid_error_if(self, condition: list[bool]) -> Floats:
         """The error of the grid in the parts that meet a condition, and 0 in the others."""
-        return np.asarray(self._errors[:, GRID] * np.array(condition)[:, None, None])
+        return np.where(np.array(condition)[:, None, None], self._errors[:, GRID], 0.0)
 
     def _past_limit(self) -> Floats:
         allowed = self._gauges.allowed(self._extremes)
@@ -54,22 +58,23 @@ class Needs:
         if (least > allowed + 1e-9).any() or self._gauges.has_drained(self._extremes):
             return np.zeros_like(self._reached)  # Nothing can make it a pass.
         assumed = self._grid_error_if([not part.is_measured for part in self._parts])
-        past = (self._reached + self._total + (constants.CAUTION - 1.0) * assumed - allowed).clip(0.0)
+        past = self._reached + self._total + (constants.CAUTION - 1.0) * assumed - allowed
         # After the duration, the first grid will do for a full pipe.
-        past[[not (part.is_reported or part.past.is_separated) for part in self._parts]] = 0.0
+        is_separated = np.array([part.past.is_separated for part in self._parts])
+        past[~self._is_reported & ~is_separated] = 0.0
         return np.asarray(past)
 
     def _past_tolerance(self) -> Floats:
         gauges, later = self._gauges, ~self._is_reported
-        tolerance = self._aim.tolerance * self._scales
-        past = self._reached + self._errors_to_reduce() - gauges.of_each_pipe(self._extremes) - tolerance
+        tolerance, errors = self._aim.tolerance * self._scales, self._errors_to_reduce()
+        past = self._reached + errors - gauges.of_each_pipe(self._extremes) - tolerance
         past[:, :, gauges.water] = past[:, :, gauges.levels] = 0.0
         if later.any():
             # After the duration, the only question is whether a worse pressure comes. It may be plain that one does.
             beyond = (self._reached[later] - gauges.of_all_pipes(self._extremes) - tolerance)[:, :, gauges.segments]
             past[later] = 0.0
             if not (beyond > 0.0).any():
-                past[later, :, gauges.segments] = beyond + self._errors_to_reduce()[later, :, gauges.segments]
+                past[later, :, gauges.segments] = beyond + errors[later, :, gauges.segments]
         return np.asarray(past)
 
     def _errors_to_reduce(self) -> Floats:
@@ -78,7 +83,7 @@ class Needs:
             too_coarse = self._grid_error_if([part.coarseness > 1.0 for part in parts])
             return np.asarray(errors[:, SHORT_PIPES] + errors[:, SHORT_WAVES] + errors[:, WAVE_SPEED] + too_coarse)
         # The first grid is chosen to be good enough for the pressures in a full pipe.
+        accepted = self._grid_error_if([not (part.is_measured or part.past.is_separated) for part in parts])
         reducible = self._total - errors[:, SCATTER]
-        is_accepted = [part.measured_error is None and not part.past.is_separated for part in parts]
-        reducible[:, :, segments] -= self._grid_error_if(is_accepted)[:, :, segments]
+        reducible[:, :, segments] -= accepted[:, :, segments]
         return np.asarray(reducible)

@@ -142,7 +142,7 @@ def test_an_air_valve_is_specified_by_its_pocket():
 
 
 def test_it_gives_up_after_the_scan_if_no_run_settles(monkeypatch):
-    monkeypatch.setattr("surge.accuracy.work.LEAST_BOUND", 0.1)
+    monkeypatch.setattr("surge.accuracy.constants.BOUND_SECONDS", 0.1)
     case = drawn_main().with_changes({"settings.duration": None})
     with pytest.raises(surge.SizingError, match="had not settled") as raised:
         surge.size(case, "devices.vent.inflow_diameter", ["200 mm", "300 mm"], scan=3, workers=1)

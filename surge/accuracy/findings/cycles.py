@@ -154,7 +154,8 @@ def _enlargements(result: Findings, points: np.ndarray, pipes: list[str]) -> Flo
     factors = np.ones(len(points))
     for first in range(len(points) - 1):
         livelier = first + int(ranges[points[first + 1]] > ranges[points[first]])
-        if pipes[first] == pipes[first + 1] and (own := ranges[points[livelier]]) > 0.0:
+        own = ranges[points[livelier]]
+        if pipes[first] == pipes[first + 1] and own > 0.0:
             factors[livelier] = max(factors[livelier], ranges[points[first] : points[first + 1] + 1].max() / own)
     return factors
 

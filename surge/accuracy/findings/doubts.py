@@ -96,11 +96,9 @@ def warnings_of_step(analysis: Analysis) -> list[dict[str, Any]]:
     reported = np.max([part.reached[:, gauges.segments] for part in analysis.reported], axis=0)
     hidden = np.max([part.reached + part.errors[SHORT_PIPES] for part in parts], axis=0)[:, gauges.segments] - reported
     names = np.array(list(grid.pipes), dtype=str)[grid.pipe_of]
-    pipes = list(
-        dict.fromkeys(
-            names[np.argsort(-hidden.max(axis=0))][: (hidden.max(axis=0) > TOO_COARSE * surge).sum()].tolist()
-        )
-    )
+    worst_first = np.argsort(-hidden.max(axis=0))
+    hides_much = hidden.max(axis=0)[worst_first] > TOO_COARSE * surge
+    pipes = list(dict.fromkeys(names[worst_first[hides_much]].tolist()))
     finer = np.max([part.reached[:, gauges.segments] for part in parts], axis=0).max(axis=1)
     shifts = finer - reported.max(axis=1)
     if shifts.max() > TOO_COARSE * surge and any(part.resolution.short_pipes for part in parts):

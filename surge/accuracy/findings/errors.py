@@ -117,7 +117,8 @@ class _Spread:
         higher, lower = self.along_pipes(errors)
         worst = widened(self._result, metres=higher, lower_by=lower)
         for name, columns in (("water_volume", self._gauges.water), ("level", self._gauges.levels)):
-            if len(devices := self._gauges.owners[name]):
+            devices = self._gauges.owners[name]
+            if len(devices):
                 extremes = self._result.variables[f"{name}_extremes"]
                 values = extremes.values.copy()
                 values[:, devices] += [-errors[1, columns], errors[0, columns]]

@@ -29,15 +29,17 @@ def heads_past_slam_tables(result: Variables, setup: Setup) -> NDArray[np.float6
     for name, deceleration, velocity, head in zip(
         *(result.variables[f"event_{c}"].values for c in columns), strict=True
     ):
-        table = getattr(valve := case.links.get(name), "reverse_velocity", None)
+        valve = case.links.get(name)
+        table = getattr(valve, "reverse_velocity", None)
         if not isinstance(table, Table) or len(table["deceleration"]) < 2 or not velocity > 0.0:
             continue
         rates, velocities = table["deceleration"][-2:], table["reverse_velocity"][-2:]
         further = (deceleration - rates[1]) * (velocities[1] - velocities[0]) / (rates[1] - rates[0])
         if valve is not None and deceleration > rates[1] and further > 0.0:
             area = bore_area(valve.diameter) * getattr(valve, "in_service", 1)
-            if (forward := setup.steady.flows[branches[name]] / area) > 0.0:
+            forward = setup.steady.flows[branches[name]] / area
+            if forward > 0.0:
                 further = min(further, max(forward - velocities[1], velocities[1]))
             beside = [each for each, link in case.links.items() if valve.target in (link.source, link.target)]
-            heads = np.maximum(heads, np.isin(pipes, beside) * 2.0 * head * further / velocity)
+            heads = np.maximum(heads, np.where(np.isin(pipes, beside), 2.0 * head * further / velocity, 0.0))
     return heads
