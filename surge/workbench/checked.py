@@ -41,6 +41,17 @@ class LoadCases:
             self._made[name] = self.case.scenario(name)
         return self._made[name]
 
+    @property
+    def first_event(self) -> str:
+        """The load case to show first. That is not the base case if nothing happens in it, as in an imported model."""
+        first, *others = self.case.load_cases
+        if first != "base" or not others:
+            return first
+        for element in (*self.case.nodes.values(), *self.case.links.values(), *self.case.devices.values()):
+            if getattr(element, "trip", None) is not None or not all(each.is_constant for each in element.schedules()):
+                return first
+        return others[0]
+
     def in_metres(self, place: float) -> float:
         """A place that the page gives in the units shown."""
         return float(place / self.units.convert(1.0, "length"))
@@ -134,7 +145,9 @@ class CheckedRuns:
         for name in cases.case.load_cases:
             part = cases[name].load_case
             run, is_own = self.find(name, cases)
-            title = (part and part.title) or ("Base case" if name == "base" else name.replace("_", " "))
+            title = (part and part.title) or (
+                "Base case" if name == "base" else name[0].upper() + name[1:].replace("_", " ")
+            )
             row = {"name": name, "title": title, "class": part.category if part else "normal"}
             row |= run.row if run else {"status": "not_run"}
             rows.append(row | {"is_current": is_own and is_current})

@@ -94,6 +94,7 @@ class OpenStudy:
         pages = [name for name, page in self.pages.items() if page.is_file()]
         return {
             "rows": self.checked.rows(cases, case is not None) if cases else [],
+            "first_event": cases.first_event if cases else "base",
             "study": self.checked.study(cases) if cases and case else None,
             "offers": offers,
             "report": {

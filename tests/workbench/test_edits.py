@@ -359,6 +359,13 @@ def test_elements_are_listed_along_their_lines_and_events_name_them(bench):
     assert [event["title"] for event in events.values()][-2:] == ["Orchard opens", "Hydrant C1 opens"]
 
 
+def test_the_section_opens_on_a_load_case_in_which_something_happens(bench):
+    bench.open("rising_main")
+    assert bench.ask("results")["first_event"] == "base"
+    bench.edit("set_values", changes=[{"path": ["links", "pump", "trip"]}])
+    assert bench.ask("results")["first_event"] == surge.load(bench.file).load_cases[1]
+
+
 def test_no_help_shows_the_syntax_of_a_case_file():
     for form in page_vocabulary()["forms"].values():
         for described in (form, *form["fields"]):

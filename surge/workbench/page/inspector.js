@@ -20,6 +20,7 @@ import { button, closeButton, foldedList, h, heading, help, link, sentence, text
 const SLIDER_STEPS_PER_DOUBLING = 6;
 const SLIDER_STEPS = 18;
 const MOST_DUTY_POINTS = 4;
+const IMPORTED = "An EPANET model lacks some of what a surge depends on, so that is assumed until you give it. Check ";
 
 export const SECTION_TITLES = {
   fluid: "Liquid",
@@ -147,6 +148,7 @@ export function dutyPoints(pumps, system) {
 }
 
 function overview() {
+  const toSettings = () => assign(section, { selected: ["settings"] });
   const has = (key) => entriesOf([key]).length > 0;
   const go = (screen) => () => assign(state, { screen });
   const step = (isDone, text, onclick) => h("li", { class: isDone && "done" }, onclick ? link(text, onclick) : text);
@@ -164,6 +166,8 @@ function overview() {
       "p.help",
       "Click an element to edit it. Drag a device, or select it and use the arrow keys. Click a place to see its pressure against time.",
     ),
+    state.case.data?.network &&
+      h("p.caution", IMPORTED, link("the wave speed", toSettings), ", and each pump's inertia and speed."),
     dutyPoints(preview?.pumps, state.case.units),
     foldedList("Warnings of the preview", preview?.warnings ?? []),
     foldedList("Notes on the input", state.case.notes.map(withoutSyntax)),

@@ -15,11 +15,12 @@ import {
   section,
   tryOut,
 } from "./section_state.js";
-import { assign, complain, edit, state, typeOf, unitOf } from "./store.js";
+import { assign, complain, edit, state, unitOf } from "./store.js";
+import { markType, stripLayout } from "./strip.js";
 import { h } from "./view.js";
 
 const [LEFT, RIGHT, STRIP, BOTTOM, GAP] = [58, 22, 66, 40, 16];
-const LETTER_WIDTH = 6.3;
+const MOST_LARGE_JOINTS = 40;
 const SNAP_PIXELS = 6;
 const MS_BEFORE_KEEPING = 600;
 
@@ -173,73 +174,10 @@ function stepped(event, place, profile) {
   return within(rounded((Math.round(place / step) + direction) * step, 10), profile);
 }
 
-/** Centres for boxes of these widths, each as near as it can be to where it is wanted, with no two overlapping. */
-export function spread(wanted, widths, left, right) {
-  const groups = [];
-  wanted.forEach((centre, index) => {
-    let group = { count: 1, width: widths[index], sum: centre - widths[index] / 2, start: 0 };
-    for (;;) {
-      group.start = Math.max(left, Math.min(group.sum / group.count, right - group.width));
-      const before = groups.at(-1);
-      if (!before || before.start + before.width <= group.start) break;
-      groups.pop();
-      const sum = before.sum + group.sum - group.count * before.width;
-      group = { count: before.count + group.count, width: before.width + group.width, sum, start: 0 };
-    }
-    groups.push(group);
-  });
-  const centres = [];
-  for (const group of groups) {
-    let edge = group.start;
-    for (let member = 0; member < group.count; member += 1) {
-      const width = widths[centres.length];
-      centres.push(edge + width / 2);
-      edge += width;
-    }
-  }
-  return centres;
-}
-
-/** Where each mark goes in the strip. If the names do not fit in one row they take two, and then they are cut short. */
-function stripLayout(marks, x) {
-  const [left, right] = [4, x(x.high) + RIGHT - 4];
-  const rank = (mark) =>
-    mark.section === "nodes" ? (x(mark.x) < (left + right) / 2 ? 0 : 3) : mark.section === "links" ? 1 : 2;
-  const ordered = marks.toSorted((one, other) => one.x - other.x || rank(one) - rank(other));
-  const widthsFor = (letters, rows) =>
-    ordered.map((mark) =>
-      Math.max(24, (Math.min(mark.name.length, letters) * LETTER_WIDTH + 14) / rows + 12 * (rows - 1)),
-    );
-  const fits = (choice) => widthsFor(choice[0], choice[1]).reduce((sum, each) => sum + each, 0) <= right - left;
-  const [letters, rows] = [
-    [20, 1],
-    [12, 2],
-    [7, 2],
-  ].find(fits) ?? [0, 1];
-  const widths = widthsFor(letters, rows).map((each) =>
-    letters ? each : Math.min(each, (right - left) / marks.length),
-  );
-  const centres = spread(
-    ordered.map((mark) => x(mark.x)),
-    widths,
-    left,
-    right,
-  );
-  const cut = (name) => (name.length > letters ? `${name.slice(0, letters - 1)}…` : name);
-  return new Map(
-    ordered.map((mark, at) => [mark, { centre: centres[at], row: at % rows, label: letters ? cut(mark.name) : "" }]),
-  );
-}
-
-/** A hydrant or a tee is only a junction, but is drawn as what it is for. */
-function markType(mark) {
-  return state.vocabulary.junctions[mark.use] ?? typeOf(mark.section, mark);
-}
-
 function equipment(marks, axis, y) {
   const { x, placeText } = axis;
-  const inStrip = marks.filter((mark) => markType(mark).role !== "JUNCTION");
-  const layout = stripLayout(inStrip, x);
+  const layout = stripLayout(marks, x, 4, x(x.high) + RIGHT - 4);
+  const jointSize = marks.length > MOST_LARGE_JOINTS ? 2 : 3.5;
   const absent = previewOnShow()?.absent ?? [];
   return marks.map((mark) => {
     const type = markType(mark);
@@ -250,7 +188,7 @@ function equipment(marks, axis, y) {
     const props = { key: `${mark.section}.${mark.name}`, class: classes, onpointerdown: choose };
     const title = h("title", `${mark.name}: ${type.noun} at ${placeText(mark.x)}`);
     const place = layout.get(mark);
-    if (!place) return h("g.mark", props, title, h("circle.joint", { cx: at, cy: level, r: 3.5 }));
+    if (!place) return h("g.mark", props, title, h("circle.joint", { cx: at, cy: level, r: jointSize }));
     const access = { tabindex: 0, role: "button", "aria-label": `${type.noun} ${mark.name}`, onfocus: choose };
     return h(
       "g.mark",

@@ -29,6 +29,7 @@ function targetName(change) {
   const { target, key } = change;
   const [section, name] = target;
   if (name === undefined) return worded(section);
+  if (/^\d+$/.test(name)) return `${worded(typeOf(section, valueAt(state.case.data, target))?.noun ?? "")} ${name}`;
   if (name !== "*") return name;
   const types = entriesOf([section]).map(([, keys]) => typeOf(section, keys));
   const having = types.filter((type) => fieldNamed(type?.form, key));

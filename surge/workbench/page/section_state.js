@@ -28,7 +28,7 @@ export function shown() {
   const isKnown = Array.isArray(section.line) || lines.includes(section.line);
   return {
     line: isKnown ? section.line : (lines[0] ?? null),
-    load_case: names.includes(section.loadCase) ? section.loadCase : (names[0] ?? "base"),
+    load_case: names.includes(section.loadCase) ? section.loadCase : (state.results?.first_event ?? "base"),
   };
 }
 
