@@ -48,7 +48,8 @@ def _joined(cells: list[str], separator: str | None) -> str:
 def stated_in(rows: list[str]) -> dict[str, Any]:
     """The same for the text of each row."""
     stated: dict[str, Any] = {}
-    speeds, stages = set(), set()
+    speeds: set[str] = set()
+    stages: set[int] = set()
     for row in rows:
         for match in _SPEED.finditer(row):
             speeds.add(re.sub(r"\D", "", match[1] or match[2]))

@@ -200,8 +200,9 @@ def with_recipe(text: CaseText, case: Case, title: str, answers: Data) -> Data:
             options = {recipe.options[0]: {}, recipe.options[1]: {recipe.section: changes}}
             data = with_value(data, ("conditions", key_for(title, whole.get("conditions") or ())), options)
             continue
-        event = {key: answers[key] for key in ("class", "frequency", "each_fails") if key in answers}
-        event = {"title": own_title, **event, recipe.section: changes}
+        event: Data = {"title": own_title}
+        event |= {key: answers[key] for key in ("class", "frequency", "each_fails") if key in answers}
+        event[recipe.section] = changes
         if "devices" in recipe.initial:
             event["devices"] = recipe.initial["devices"]
         taken = {*(whole.get("events") or ()), *(data.get("events") or ())}
