@@ -17,6 +17,7 @@ from surge.solver.pockets.masks import lift_mask, put_mask
 from surge.solver.pockets.records import Air, Barrel, Leg, PipeCavity
 from surge.solver.pockets.surfaces import cover_legs, dry_reaches, friction_loss, take_cavity, volume_scale
 from surge.solver.pockets.vapour import start_vapour
+from surge.solver.setup.system import NO_VAPOUR
 from surge.solver.stepping.boundaries import Tier
 from surge.solver.stepping.large_cavities import LARGE_REACHES
 
@@ -48,11 +49,18 @@ def _wanted_fronts(cavity: PipeCavity, barrel: Barrel) -> tuple[int, int]:
 
 @kernel
 def _lay(cavity: PipeCavity, barrel: Barrel) -> None:
-    """Find the grid points of a cavity that is new, or has come from another grid."""
-    if cavity.laid_for != barrel.reaches:
-        cavity.laid_for = barrel.reaches
-        cavity.middle = min(max(round(cavity.chainage / _reach(barrel)), 1), barrel.reaches - 1)
-        cavity.front_before, cavity.front_after = _wanted_fronts(cavity, barrel)
+    """Find the grid points of a cavity that is new, or has come from another grid. It takes in their small cavities."""
+    if cavity.laid_for == barrel.reaches:
+        return
+    cavity.laid_for = barrel.reaches
+    cavity.middle = min(max(round(cavity.chainage / _reach(barrel)), 1), barrel.reaches - 1)
+    cavity.front_before, cavity.front_after = _wanted_fronts(cavity, barrel)
+    first, last = min(cavity.front_before, cavity.middle), max(cavity.front_after, cavity.middle)
+    for rank in range(max(first, 1), min(last + 1, barrel.reaches)):
+        if rank < cavity.middle:
+            cavity.before += take_cavity(barrel, barrel.first + rank) / barrel.area
+        else:
+            cavity.after += take_cavity(barrel, barrel.first + rank) / barrel.area
 
 
 @kernel
@@ -190,11 +198,6 @@ def open_pipe_cavities(air: Air, step: int) -> None:
         cavity.before = length * (back / (back + onward) if back + onward > 0.0 else 0.5)
         cavity.after, cavity.laid_for = length - cavity.before, -1
         _lay(cavity, barrel)
-        for rank in range(cavity.front_before, cavity.front_after + 1):
-            if rank < found:
-                cavity.before += take_cavity(barrel, barrel.first + rank) / barrel.area
-            else:
-                cavity.after += take_cavity(barrel, barrel.first + rank) / barrel.area
 
 
 @kernel
@@ -205,7 +208,10 @@ def _join_leg(air: Air, cavity: PipeCavity, leg: Leg) -> None:
     distance = place - cavity.before if is_source else barrel.length - place - cavity.after
     near = cavity.front_before if is_source else barrel.reaches - cavity.front_after
     far = cavity.front_after if is_source else barrel.reaches - cavity.front_before
-    if leg.space and (distance <= 0.0 or dry_reaches(leg) > near - 1 or not _has_room(barrel)):
+    # A node that starts below vapour pressure can have no cavity, so this one stays in the pipe, as at a reservoir.
+    if not leg.space or (leg.space.node.vapour_head == NO_VAPOUR and not leg.space.has_air):
+        return
+    if distance <= 0.0 or dry_reaches(leg) > near - 1 or not _has_room(barrel):
         if not leg.space.has_air:
             start_vapour(leg.space, air)
         volume, cavity.is_open = (cavity.before + cavity.after) * barrel.area, False

@@ -34,12 +34,17 @@ def is_any_large(watches: CavityWatch, count: int) -> bool:
     return found
 
 
+def bore_volume(areas: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The volume of a pipe that is as long as its bore. A cavity is small until it is larger than that."""
+    return areas * np.sqrt(4.0 * areas / np.pi)
+
+
 def small_cavities(system: System, grid: Grid, places: Places) -> NDArray[np.float64]:
-    """For each node, the volume of one bore's length of its widest pipe. It is infinite where there is no pipe."""
+    """For each node, the `bore_volume` of its widest pipe. It is infinite where there is no pipe."""
     areas, widest = system.columns["area"][grid.segments], np.zeros(len(system.nodes))
     np.maximum.at(widest, places.sources, areas)
     np.maximum.at(widest, places.targets, areas)
-    return np.where(widest > 0.0, widest * np.sqrt(4.0 * widest / np.pi), np.inf)
+    return np.where(widest > 0.0, bore_volume(widest), np.inf)
 
 
 def cavity_watches(system: System, grid: Grid, places: Places, mesh: Mesh) -> NDArray[np.void]:

@@ -19,7 +19,9 @@ from surge.native.lanes import WIDTH
 from surge.solver.pipes.detailed_setup import LEAST_GAS_HEAD
 from surge.solver.pipes.friction_table import undo_friction
 from surge.solver.pockets.records import Barrel, Leg, PipeCavity, Space
+from surge.solver.setup.system import NO_VAPOUR
 from surge.solver.stepping.driver import Transient
+from surge.solver.stepping.large_cavities import bore_volume
 from surge.solver.stepping.memory import Memory, copy_of
 from surge.solver.stepping.open_ends import OpenEnd
 
@@ -80,7 +82,7 @@ def move(saved: SavedState, transient: Transient) -> Floats:
     lost = np.zeros(len(grid.reaches))
     if len(lost):
         # Beside air, the first wet point stands for all the water up to the surface.
-        wet = _nearest_wet(old.is_wet, old_places.segment)
+        wet = _nearest_chosen(old.is_wet, old_places.segment)
         head = np.interp(places.position, old_places.position, old.head[wet])
         flow = np.interp(places.position, old_places.position, old.flow[wet])
         rigid = grid.reaches == 0
@@ -162,14 +164,14 @@ def _water_of(saved: SavedState) -> _Water:
     return _Water(head, flow, is_wet)
 
 
-def _nearest_wet(is_wet: NDArray[np.bool_], segments: NDArray[np.intp]) -> NDArray[np.intp]:
-    """For each point, the nearest wet one of its segment."""
-    points = np.arange(len(is_wet))
-    if is_wet.all():
+def _nearest_chosen(is_chosen: NDArray[np.bool_], segments: NDArray[np.intp]) -> NDArray[np.intp]:
+    """For each point, the last chosen one up to it in its segment, or else the next."""
+    points = np.arange(len(is_chosen))
+    if is_chosen.all():
         return points
-    before = np.maximum.accumulate(np.where(is_wet, points, 0))
-    after = np.minimum.accumulate(np.where(is_wet, points, points[-1])[::-1])[::-1]
-    return np.where(is_wet[before] & (segments[before] == segments), before, after)
+    before = np.maximum.accumulate(np.where(is_chosen, points, 0))
+    after = np.minimum.accumulate(np.where(is_chosen, points, points[-1])[::-1])[::-1]
+    return np.where(is_chosen[before] & (segments[before] == segments), before, after)
 
 
 def _lost_pulses(old: Transient, water: _Water, new: Transient, head: Floats, flow: Floats) -> Floats:
@@ -235,10 +237,17 @@ def _move_cavities(saved: SavedState, water: _Water, transient: Transient) -> No
     )
 
     cells, points = old.mesh.cells, old.mesh.gridded
-    is_open = (saved.cavities[cells] > 0.0) & (water.head[points] < old.mesh.arrays["vapour"][cells] + NEAR_VAPOUR)
+    boils = water.head[points] < old.mesh.arrays["vapour"][cells] + NEAR_VAPOUR
+    # With free gas, the head in a closing cavity is above vapour head. A large one is open all the same.
+    areas = system.columns["area"][old.grid.segments][old.places.segment[points]]
+    is_open = saved.cavities[cells] > np.where(boils, 0.0, bore_volume(areas))
     if is_open.any():
-        nearest = places.nearest(old.places.position[points[is_open]])
+        # A point that starts below vapour head has no cavity, so its neighbour takes this one.
+        can_boil = mesh.on_points(arrays["vapour"], nodes["vapour_head"]) > NO_VAPOUR
+        nearest = _nearest_chosen(can_boil, places.segment)[places.nearest(old.places.position[points[is_open]])]
         volumes = np.bincount(nearest, saved.cavities[cells[is_open]], len(places.head))
+        if transient.pockets:
+            _join_to_pockets(transient, volumes)
         free = ~np.array(system.fixed)
         for ends, owners in ((places.first, places.sources), (places.last, places.targets)):
             np.add.at(nodes["cavity_volume"], owners, volumes[ends] * free[owners])
@@ -248,6 +257,24 @@ def _move_cavities(saved: SavedState, water: _Water, transient: Transient) -> No
         _hold_at_vapour_head(transient, mesh.cells[moved > 0.0])
     for clusters in transient.clusters:
         clusters["cavitating"] = nodes["cavity_volume"].any()
+
+
+def _join_to_pockets(transient: Transient, volumes: Floats) -> None:
+    """Take from `volumes` each cavity that falls between a node's air or vapour and its surface. It joins that."""
+    assert transient.pockets
+    pockets, places = transient.pockets, transient.places
+    for space, node in zip(pockets.spaces, pockets.nodes, strict=True):
+        if not space["has_air"]:
+            continue
+        for number in np.flatnonzero(pockets.leg_nodes == node).tolist():
+            leg = pockets.legs[number]
+            first, last = places.first[number // 2], places.last[number // 2]
+            covered = (
+                slice(first, first + leg["front"] + 1) if leg["sign"] > 0 else slice(last - leg["front"], last + 1)
+            )
+            leg["dry"] += volumes[covered].sum()
+            space["volume"] += volumes[covered].sum()
+            volumes[covered] = 0.0
 
 
 def _hold_at_vapour_head(transient: Transient, opened: NDArray[np.intp]) -> None:
