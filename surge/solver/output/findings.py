@@ -1,4 +1,4 @@
-"""What a run found, as plain arrays. Most runs are trials that nobody looks at, and a Dataset is dear to build."""
+"""What a run found, as plain arrays. Most runs are trials that nobody looks at, and a Dataset is slow to build."""
 
 from __future__ import annotations
 
