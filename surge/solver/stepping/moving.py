@@ -245,7 +245,7 @@ def _move_cavities(saved: SavedState, water: _Water, transient: Transient) -> No
         # A point that starts below vapour head has no cavity, so its neighbour takes this one.
         can_boil = mesh.on_points(arrays["vapour"], nodes["vapour_head"]) > NO_VAPOUR
         nearest = _nearest_chosen(can_boil, places.segment)[places.nearest(old.places.position[points[is_open]])]
-        volumes = np.bincount(nearest, saved.cavities[cells[is_open]], len(places.head))
+        volumes = np.bincount(nearest, saved.cavities[cells[is_open]], len(places.head)).astype(float)
         if transient.pockets:
             _join_to_pockets(transient, volumes)
         free = ~np.array(system.fixed)
