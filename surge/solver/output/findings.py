@@ -37,4 +37,4 @@ class Findings:
             for name, (dims, values, units, long_name) in self.variables.items()
         }
         coordinates = {name: variables.pop(name) for name in self.coordinates if name in variables}
-        return xr.Dataset(variables, coordinates, self.attrs)
+        return xr.Dataset(variables, xr.Coordinates(coordinates), self.attrs)
