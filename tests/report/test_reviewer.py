@@ -177,6 +177,10 @@ def test_a_number_stays_with_its_unit(amount):
     )
 
 
+def test_a_minus_sign_stays_with_its_number():
+    assert unbroken("MOV-1 at -0.50 bar, and PRV-2 in a pit") == "MOV-1 at −0.50\u00a0bar, and PRV-2 in a pit"
+
+
 def test_the_engineers_own_text_keeps_its_spaces(tmp_path):
     document = document_with(paragraph("Ours: 5 bar"), Paragraph([TextSpan("Theirs: 6 bar")], is_verbatim=True))
     texts = docx.Document(io.BytesIO(word_file_of(document, tmp_path, None))).element.xpath("//w:t/text()")

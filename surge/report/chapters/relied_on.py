@@ -87,6 +87,8 @@ def _pumps(study: Study, items: Sequence[Item]) -> Iterator[str]:
         if item.laws or any(getattr(run.case.links[item.name], "run_up", None) for run in item.runs):
             ramped.append(item.name)
     if inertias:
-        yield f"The inertia of {named(inertias)}: {span_of(inertias.values(), 'inertia', study.units)} for each pump."
+        count = sum(getattr(item.runs[0].case.links[item.name], "count", 1) for item in items if item.name in inertias)
+        span = span_of(inertias.values(), "inertia", study.units)
+        yield f"The inertia of {named(inertias)}: {span}{' for each pump' if count > 1 else ''}."
     if ramped:
         yield f"The ramp times of {named(ramped)}, as above."

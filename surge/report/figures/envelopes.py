@@ -245,10 +245,12 @@ class EnvelopeSheet:
         room = min(((rows + spare_rows) * _NAME_ROW + _HEADROOM) / height, 0.4)
         ends = self.shown(np.array([-0.05, 1.05]) * length, 0.0)[0]
         self.axes.set(xlim=tuple(ends), ylim=(bottom, bottom + (high - bottom) / (1 - room)))
-        # Above the top there is only text. A tick there would belie a label that says "off scale".
+        # Beside a label that says "off scale", a tick would contradict it.
+        is_cut_off = any(np.nanmax(np.asarray(line.get_ydata())) > self.top for line, _ in self._secondary)
+        last = self.top if spare_rows or is_cut_off else self.axes.get_ylim()[1]
         count = int(np.clip(height * (1 - room) / _TICK_PITCH, 3, 9))
         ticks = np.array(MaxNLocator(count, steps=[1, 2, 2.5, 5, 10]).tick_values(bottom, self.top))
-        self.axes.set_yticks(ticks[(ticks >= bottom) & (ticks <= self.top)])
+        self.axes.set_yticks(ticks[(ticks >= bottom) & (ticks <= last)])
         self._label_axes()
         if self.quantity == "head":
             ground = self.section.along("elevation")
