@@ -65,4 +65,4 @@ report:
   recommendations: |
     1. Fit the vessels and the feed tank in the schedule, and non-slam check valves at the pumps and in the bypass.
     2. Have each station trip the other within 5 s, and fit the pressure switch before the end valve.
-    3. Set the end valve's actuator by the time for a full stroke that the schedule gives.
+    3. When the end valve is ordered to shut, it must close no faster than the schedule says.

@@ -10,6 +10,7 @@ from html import unescape
 import pytest
 
 from surge.report import write_report
+from surge.solver import simulate
 from tests.report import systems
 from tests.report.systems import JOUKOWSKY_HEAD
 
@@ -105,3 +106,12 @@ def test_the_page_prints_on_a4(study_page, tmp_path):
     assert {(round(float(width) / 72 * 25.4), round(float(height) / 72 * 25.4)) for width, height in sizes} == {
         (210, 297)
     }
+
+
+def test_the_slider_has_stations_in_us_units(tmp_path):
+    surveyed = systems.main_case().with_changes({"links.main.chainage": [0, 1000]})
+    page = write_report({"base": simulate(surveyed)}, tmp_path / "out", units="US")
+    labels = drive(
+        page, tmp_path, 'return { texts: [...part("svg").querySelectorAll("text")].map((x) => x.textContent) };'
+    )
+    assert {"Station", "10+00", "30+00"} <= set(labels["texts"])

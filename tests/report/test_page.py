@@ -18,7 +18,7 @@ from tests.report.systems import AWKWARD, DENSITY, GRAVITY, JOUKOWSKY_HEAD
 def test_the_sections_come_in_order(study_page):
     assert re.findall(r'<h2 id="(\w+)"', text_of(study_page)) == [
         *("verdict", "criteria", "method", "cases", "envelope", "governing", "devices", "warnings"),
-        *("checks", "steady", "histories", "hand"),
+        *("checks", "steady", "hand", "histories"),
     ]
 
 

@@ -58,10 +58,10 @@ APPENDIX: Contents = (
     ("checks", "Each load case", load_cases.each_load_case),
     ("working", "Working of the checks of the pipes", structural.working),
     ("steady", "Steady state", appendix.steady_state),
+    ("hand", "Check by hand formulas", hand_formulas.hand_formulas),
     ("plans", "Plans", appendix.plans),
     ("histories", "Histories", appendix.histories),
     ("charts", "Charts of the sizing and the sweep", side_studies.charts),
-    ("hand", "Check by hand formulas", hand_formulas.hand_formulas),
 )
 
 

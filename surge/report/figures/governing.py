@@ -216,7 +216,9 @@ def _label_limits_on_scale(sheet: EnvelopeSheet, labeller: Labeller, limits: Seq
             if text_width(f"Allowed {text}", 7) < np.ptp(labeller.on_page(*sheet.shown(distance, values))[:, 0]):
                 text = f"Allowed {text}"
             fractions = _FROM_THE_ENDS if limit.suffix == _EMERGENCY else _FROM_THE_MIDDLE
-            _label(sheet, labeller, text, distance, values, LIMIT, fractions)
+            # A label that must cover something goes on the side away from the envelope.
+            sides = "s n" if limit.key == "min_pressure" else "n s"
+            _label(sheet, labeller, text, distance, values, LIMIT, fractions, sides)
 
 
 def _label_limits_off_scale(sheet: EnvelopeSheet, labeller: Labeller, limits: Sequence[_DistinctLimit]) -> None:
@@ -247,10 +249,11 @@ def _label(
     values: np.ndarray,
     colour: str,
     fractions: Sequence[float] = _FROM_THE_MIDDLE,
+    sides: str = "n s",
 ) -> None:
     """Write beside a line, at the first of the `fractions` of its length where there is room."""
     for gaps, over_lines in (((2.5, 6), False), ((12,), False), ((2.5, 6), True)):
-        offers = around("n s", *gaps)
+        offers = around(sides, *gaps)
         for fraction in fractions:
             place = distance[0] + fraction * (distance[-1] - distance[0])
             x, y = sheet.shown(place, np.interp(place, distance, values))

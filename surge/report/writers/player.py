@@ -26,8 +26,10 @@ def player_data(sections: Sequence[Section]) -> dict[str, Any] | None:
     if not playable:
         return None
     run, scale = playable[0].run, chainage_scale(playable[0])
+    has_stations = scale is not None and run.units.system == "US"
     return {
-        "distance": run.heading("Chainage" if scale else "Distance", "length"),
+        "distance": "Station" if has_stations else run.heading("Chainage" if scale else "Distance", "length"),
+        "stations": has_stations,
         "head": run.heading("Head above datum", "head"),
         "scenarios": [_scenario(section, scale, _MOST_VALUES // len(playable)) for section in playable],
     }

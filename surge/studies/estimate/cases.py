@@ -94,9 +94,7 @@ class _CaseEstimator:
         self.sheet.phase(column.phase, duration, f"to {line.end}")
         simulated = self._change_of_head(line)
         slow = duration is not None and duration > column.phase
-        notes = []
-        if not line.upstream:
-            notes.append("a fall")
+        notes = [f"in {line.main}" if line.upstream else f"a fall in {line.main}"]
         if slow:
             notes.append("only if the flow stopped within one phase")
         if stop.protected and (slow or simulated is None):

@@ -37,6 +37,11 @@
     return chart.appendChild(element);
   }
 
+  function station(feet) {
+    const whole = Math.round(Math.abs(feet));
+    return `${feet < 0 ? "-" : ""}${Math.floor(whole / 100)}+${String(whole % 100).padStart(2, "0")}`;
+  }
+
   function ticks(from, to) {
     const power = 10 ** Math.floor(Math.log10((to - from) / 8));
     const step = power * [1, 2, 5, 10].find((factor) => (to - from) / (factor * power) <= 8);
@@ -57,7 +62,7 @@
     chart.replaceChildren();
     for (const x of ticks(start, end)) {
       add("path", { d: `M${across(x)} ${TOP}V${BOTTOM}`, stroke: "#e1e5ea" });
-      add("text", { x: across(x), y: BOTTOM + 15, "text-anchor": "middle" }, x);
+      add("text", { x: across(x), y: BOTTOM + 15, "text-anchor": "middle" }, data.stations ? station(Number(x)) : x);
     }
     for (const y of ticks(low, high)) {
       add("path", { d: `M${LEFT} ${up(y)}H${RIGHT}`, stroke: "#e1e5ea" });
