@@ -7,19 +7,16 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from surge.accuracy import constants, sharpness
+from surge.accuracy.gauges import Gauges
 from surge.solver.output.envelopes import Envelopes
 from surge.solver.output.stage import Stage
 from surge.solver.setup.mesh import Places
 from surge.solver.setup.time_step import LEAST_REACHES
-
-if TYPE_CHECKING:
-    from surge.accuracy.parts import RunPart
 
 Floats = NDArray[np.float64]
 
@@ -48,26 +45,37 @@ class Past:
         return Past(has_cavities, is_separated, pulses, until)
 
 
-class Estimate:
-    """What one part `reached`, and its errors as far as they can be told without another grid."""
+class ErrorEstimate:
+    """What one stage `reached`, and its errors as far as they can be told without another grid.
 
-    def __init__(self, part: RunPart) -> None:
-        self._stage, self._past, self._gauges = part.stage, part.past, part.gauges
-        self._is_lengthened, self._short_pipes = part.is_lengthened, part.resolution.short_pipes
-        self._when_full = min(constants.ERROR_WHEN_FULL * part.coarseness, 0.5)
-        stage, gauges = part.stage, part.gauges
+    `surge` is the surge so far, and `short_pipes` has the segments that were chosen for sub-steps.
+    """
+
+    def __init__(
+        self,
+        stage: Stage,
+        gauges: Gauges,
+        past: Past,
+        surge: float,
+        short_pipes: frozenset[int],
+        coarseness: float,
+        is_lengthened: bool,
+    ) -> None:
+        self._stage, self._past, self._gauges = stage, past, gauges
+        self._is_lengthened, self._short_pipes = is_lengthened, short_pipes
+        self._when_full = min(constants.ERROR_WHEN_FULL * coarseness, 0.5)
         places, envelopes = gauges.points_of(stage)
         self.reached = gauges.read(stage, places, envelopes)
 
         # For each segment, the head that it may hide for lack of reaches, and by the change of its wave speed.
         self._in_short_pipes = sharpness.hidden_by_rigid_columns(stage)
-        if (part.past.has_cavities or stage.has_air_slam) and not part.is_lengthened:
-            in_fronts = sharpness.hidden_by_wide_fronts(stage, part.settling.surge)
+        if (past.has_cavities or stage.has_air_slam) and not is_lengthened:
+            in_fronts = sharpness.hidden_by_wide_fronts(stage, surge)
             self._in_short_pipes = np.maximum(self._in_short_pipes, in_fronts)
         self._by_wave_speed = sharpness.hidden_by_wave_speeds(stage)
 
         self._collapse_reaches = math.inf
-        if part.past.has_cavities and not part.is_lengthened:
+        if past.has_cavities and not is_lengthened:
             self._collapse_reaches = self._reaches_for_collapses()
         self.resolves_collapses = self._collapse_reaches >= constants.COLLAPSE_REACHES
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from surge.accuracy.estimate import Estimate, Past
+from surge.accuracy.estimate import ErrorEstimate, Past
 from surge.accuracy.gauges import Gauges
 from surge.accuracy.work import cost_of_a_look
 from surge.solver import Resolution
@@ -54,8 +54,9 @@ class RunPart:
         return (stage.last_step - stage.first_step) * grid.seconds_per_step + cost_of_a_look(grid)
 
     @cached_property
-    def estimate(self) -> Estimate:
-        return Estimate(self)
+    def estimate(self) -> ErrorEstimate:
+        surge, short = self.settling.surge, self.resolution.short_pipes
+        return ErrorEstimate(self.stage, self.gauges, self.past, surge, short, self.coarseness, self.is_lengthened)
 
     @property
     def reached(self) -> Floats:
