@@ -24,17 +24,24 @@ def logged(impedance_of, duration=30.0, noise=0.05, shift=0.0):
     return np.column_stack([at - shift, heads]).tolist()
 
 
+def polar(modulus, angle):
+    """A complex number. Wine's C library has no functions of complex numbers, so they are written with this."""
+    return modulus * (np.cos(angle) + 1j * np.sin(angle))
+
+
 def pipe(s, speed, length=LENGTH, upstream=0.0):
     """The impedance at the end of a pipe, given that at its start."""
     own = speed / (GRAVITY * AREA)
-    round_trip = np.exp(-2 * s * length / speed)
-    tanh = (1 - round_trip) / (1 + round_trip)  # Some C libraries have no tanh of a complex number.
+    exponent = -2 * s * length / speed
+    round_trip = polar(np.exp(exponent.real), exponent.imag)
+    tanh = (1 - round_trip) / (1 + round_trip)
     return own * (upstream + own * tanh) / (own + upstream * tanh)
 
 
 def creeping(s, speed, compliance, retardation, thickness):
     """The complex wave speed of a Kelvin-Voigt wall with expansion joints."""
-    return (speed**-2 + DENSITY * DIAMETER / thickness * compliance / (1 + s * retardation)) ** -0.5
+    inverse_square = speed**-2 + DENSITY * DIAMETER / thickness * compliance / (1 + s * retardation)
+    return polar(np.abs(inverse_square) ** -0.5, -0.5 * np.angle(inverse_square))
 
 
 def with_log(case, rows, name="logger", at="end", quantity="head"):

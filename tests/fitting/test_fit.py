@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 import surge
 from surge.studies.fitting.intervals import uncertainty
 from surge.studies.fitting.noise import noise_of
-from tests.fitting.logs import FLOW, creeping, logged, main, pipe, with_log
+from tests.fitting.logs import FLOW, creeping, logged, main, pipe, polar, with_log
 from tests.sizing.systems import AREA, ATMOSPHERE, DENSITY, GRAVITY, HEAD, LENGTH
 
 SPEED, SHIFT, OUTFLOW = "links.main.wave_speed", "report.measured.logger.time_shift", "nodes.end.outflow.from"
@@ -43,7 +43,9 @@ def test_two_pipes_are_told_apart_by_two_traces_with_their_own_clocks():
 
     def at_joint(s):
         phase = s * 300 / second
-        return pipe(s, first) / (np.cosh(phase) + pipe(s, first) * GRAVITY * AREA / second * np.sinh(phase))
+        growth = polar(np.exp(phase.real), phase.imag)
+        cosh, sinh = (growth + 1 / growth) / 2, (growth - 1 / growth) / 2
+        return pipe(s, first) / (cosh + pipe(s, first) * GRAVITY * AREA / second * sinh)
 
     case = with_log(case, logged(lambda s: pipe(s, second, 300, pipe(s, first))))
     case = with_log(case, logged(at_joint, shift=0.7), "other", "joint")
