@@ -31,7 +31,7 @@ COLLAPSE_REACHES, CAVITY_PIPE_REACHES = 1000, 100
 # After a cavity, the first grid has so many reaches along that way. On fewer, later pulses die away too soon.
 REACHES_AFTER_CAVITY = 300
 
-# ---- What no finer grid removes, as fractions of a rise or a fall
+# ---- What no finer grid removes, as fractions of an amplitude
 # Neighbouring fine grids differ by the first in a full pipe, and by the second after a cavity or an air pocket. They
 # differ by the third in the short pipes that then ring, since no grid can tell the phase of that ringing.
 SCATTER_WHEN_FULL, SCATTER_WHEN_SEPARATED, SCATTER_IN_PIPEWORK = 0.005, 0.03, 0.1

@@ -152,7 +152,7 @@ class ErrorEstimate:
         lost = np.maximum(self._past.lost_pulses, np.where(stage.transient.grid.substepped, 0.0, stage.lost_pulse))
         errors[SHORT_WAVES] = np.minimum(lost[places.segment], amplitude)
         errors[PROFILE] = np.where(envelopes.air_duration == 0.0, [places.dip, places.crest], 0.0)
-        errors[SCATTER] = self._scatter(places, envelopes, rise_and_fall)
+        errors[SCATTER] = self._scatter(places, envelopes, rise_and_fall, moving)
 
         # An extreme that is the steady head itself is exact. So is the pressure of a pipe that is open to the air.
         is_exact = np.abs(np.array([envelopes.head_max, envelopes.head_min]) - places.head) < 1e-6
@@ -160,17 +160,18 @@ class ErrorEstimate:
         errors[[GRID, WAVE_SPEED, SCATTER, _GREATEST]] *= ~is_exact
         return errors
 
-    def _scatter(self, places: Places, envelopes: Envelopes, rise_and_fall: Floats) -> Floats:
+    def _scatter(self, places: Places, envelopes: Envelopes, rise_and_fall: Floats, moving: Floats) -> Floats:
+        """After separation a peak scatters with the amplitude, even if it hardly passes the steady head."""
         scatter = constants.SCATTER_WHEN_FULL * rise_and_fall
         if self._past.is_separated:
-            scatter = constants.SCATTER_WHEN_SEPARATED * rise_and_fall
+            scatter[0] = np.maximum(scatter[0], constants.SCATTER_WHEN_SEPARATED * moving)
         if self._past.is_separated or self._stage.air.any():
             suction = np.maximum(places.elevation - envelopes.head_min, 0.0)
             of_fall = constants.SCATTER_WHEN_SEPARATED * rise_and_fall[1]
             scatter[1] = np.minimum(of_fall, constants.SCATTER_OF_SUCTION * suction)
         if self._past.is_separated and self._short_pipes:
             is_short = np.isin(self._stage.transient.grid.segments, list(self._short_pipes))[places.segment]
-            scatter[:, is_short] = constants.SCATTER_IN_PIPEWORK * rise_and_fall[:, is_short]
+            scatter = np.maximum(scatter, np.where(is_short, constants.SCATTER_IN_PIPEWORK * moving, 0.0))
         return scatter
 
     def _reaches_for_collapses(self) -> float:

@@ -59,16 +59,17 @@ def _ringing_segments(setup: Setup, before: RunPart | None, part: RunPart, keeps
 def _is_ringing(part: RunPart) -> bool:
     """Whether, a wave period after the last action, some head still oscillates widely, and as fast as the waves do.
 
-    A wave of range R moves a head up and down by 2R in each wave period. The slow oscillation of a vessel moves it by
-    R in half of its own, longer period. So ringing is a travel of over 1.5R in a wave period.
+    A head of range R rings if it goes both up and down within the stage, and so travels over 1.5R. It must also travel
+    R/2 in each wave period, as it does if it repeats within four of those. The oscillation of a vessel is slower.
     """
     stage, settling = part.stage, part.settling
     latest = max((time for time, _ in settling.actions if time < stage.end - stage.time_step), default=0.0)
     if stage.start < latest + 0.99 * settling.period:
         return False
     ranges = stage.node_heads["high"] - stage.node_heads["low"]
-    travel = stage.traces["travel"][: len(ranges)] * settling.period / (stage.end - stage.start)
-    return bool(((ranges > RINGING * settling.surge + 1e-3) & (travel > 1.5 * ranges)).any())
+    periods = (stage.end - stage.start) / settling.period
+    is_quick = stage.traces["travel"][: len(ranges)] > max(1.5, 0.5 * periods) * ranges
+    return bool((is_quick & (ranges > RINGING * settling.surge + 1e-3)).any())
 
 
 def _outgrown_friction(stage: Stage, surge: float) -> frozenset[int]:

@@ -20,7 +20,7 @@ BASE = "base"
 
 ERROR_SOURCES = {
     "grid": "the change from one grid to the next",
-    "grid_assumed": "the usual error of a grid that was not compared with another",
+    "grid_assumed": "an allowance for the size of the time step",
     "peak": "a peak that falls between two time steps",
     "short_pipes": "waves in pipes that are too short for the grid",
     "wave_speed": "the change of wave speed that fits a pipe to the grid",
