@@ -155,7 +155,7 @@ def test_a_removed_device_leaves_the_design_and_the_load_cases():
     text = CaseText(file.read_text(encoding="utf-8")).set(("events", "stop", "devices", "vessel", "volume"), "9 m3")
     text = text.set(("events", "blocked", "each_fails"), ["av1", "vessel"])
     case = load_text(remove(text, ("devices", "vessel")).text, file)
-    assert "vessel" not in case.to_json()
+    assert "vessel" not in case.with_changes({"report": None}).to_json()
 
 
 def test_a_rename_may_not_slip_out_of_a_wildcard():

@@ -36,7 +36,8 @@ def _final_heads(analysis: Analysis) -> Floats:
     stop = work.spent + work.optional
 
     def rise_by(time: float) -> Floats:
-        at_nodes = _mean_rises([part for part in analysis.whole if part.stage.start < time])
+        ended = [part for part in analysis.whole if part.stage.end < time + part.stage.time_step]
+        at_nodes = _mean_rises(ended or analysis.whole[:1])
         ends = np.column_stack([places.first, places.last]).ravel()
         at_ends = np.column_stack([at_nodes[places.sources], at_nodes[places.targets]]).ravel()
         return np.interp(np.arange(len(steady)), ends, at_ends)
@@ -45,7 +46,7 @@ def _final_heads(analysis: Analysis) -> Floats:
         last = analysis.whole[-1].settling
         action = min(last.action, last.now)
         rise = rise_by(last.now)
-        change = np.abs(rise - rise_by(0.5 * (action + last.now) + 1e-9))
+        change = np.abs(rise - rise_by(0.5 * (action + last.now)))
         is_known = (change <= tolerance) | (rise + 2.0 * change < 0.0)
         if is_known.all() and last.is_settled:
             change[:] = 0.0
