@@ -5,6 +5,7 @@ import { caseSubject } from "./dialogs.js";
 import { fieldNamed, fieldOf, fieldView, formNamed, formView } from "./forms.js";
 import { figure, rounded, toField } from "./quantities.js";
 import {
+  dragTo,
   heldInDrag,
   isMovable,
   keepTrial,
@@ -117,7 +118,7 @@ function sizeSlider(path, field) {
   const trial = section.trial?.path.join() === path.join() ? section.trial : null;
   const oninput = (event) => {
     const step = Number(event.target.value);
-    tryOut({ path, value: `${rounded(Number(number) * 2 ** (step / SLIDER_STEPS_PER_DOUBLING), 2)} ${unit}`, step });
+    dragTo({ path, value: `${rounded(Number(number) * 2 ** (step / SLIDER_STEPS_PER_DOUBLING), 2)} ${unit}`, step });
   };
   const range = { type: "range", min: -SLIDER_STEPS, max: SLIDER_STEPS, value: trial?.step ?? 0 };
   return h(

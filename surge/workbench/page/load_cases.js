@@ -167,6 +167,7 @@ function verdict() {
     others.length > 0 && h("details.folded", h("summary", `Limits with more margin (${others.length})`), table(others)),
     foldedList("Doubts", study?.doubts ?? [], { open: study?.status === "unproven" }),
     foldedList("Warnings", study?.warnings ?? []),
+    state.job?.kind === "check" && foldedList("Notes on the files", state.job.notes, { open: true }),
   );
 }
 

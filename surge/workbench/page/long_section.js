@@ -4,6 +4,7 @@ import { axes, clipped, curve, interpolate, pathOf, rangeOf, roundStep, scaleOf,
 import { chainageText, figure, rounded } from "./quantities.js";
 import {
   checkedEnvelope,
+  dragTo,
   dropTrial,
   heldInDrag,
   isMovable,
@@ -189,6 +190,7 @@ function equipment(marks, axis, y) {
     const title = h("title", `${mark.name}: ${type.noun} at ${placeText(mark.x)}`);
     const place = layout.get(mark);
     if (!place) return h("g.mark", props, title, h("circle.joint", { cx: at, cy: level, r: jointSize }));
+    const symbol = heldInDrag(props.key, [type], () => symbolOf(type, 9));
     const access = { tabindex: 0, role: "button", "aria-label": `${type.noun} ${mark.name}`, onfocus: choose };
     return h(
       "g.mark",
@@ -197,7 +199,7 @@ function equipment(marks, axis, y) {
       h("path.leader", { d: `M${place.centre} ${STRIP - 12}L${at} ${STRIP}V${level}` }),
       h("circle.handle", { cx: at, cy: level, r: isMovable(mark) ? 5 : 3.5 }),
       h("rect.backing", { x: place.centre - 13, y: STRIP - 37, width: 26, height: 26, rx: 5 }),
-      h("g", { transform: `translate(${place.centre} ${STRIP - 24})` }, symbolOf(type, 9)),
+      h("g", { transform: `translate(${place.centre} ${STRIP - 24})` }, symbol),
       h("text.middle", { x: place.centre, y: STRIP - 42 - 12 * place.row }, place.label),
     );
   });
@@ -205,6 +207,12 @@ function equipment(marks, axis, y) {
 
 function moving(mark, { profile, placeAt, snapped }) {
   const path = placePath(mark);
+  const follow = (event) => {
+    if (!drag || (!drag.hasMoved && Math.abs(event.clientX - drag.startX) < 3)) return;
+    drag.hasMoved = true;
+    const x = snapped(placeAt(event) + drag.offset);
+    if (x !== section.trial?.x) dragTo({ path, x });
+  };
   return {
     role: "slider",
     "aria-valuenow": mark.x,
@@ -216,11 +224,8 @@ function moving(mark, { profile, placeAt, snapped }) {
       drag = { startX: event.clientX, offset: mark.x - placeAt(event), hasMoved: false };
       assign(section, { selected: [mark.section, mark.name] });
     },
-    onpointermove: (event) => {
-      if (!drag || (!drag.hasMoved && Math.abs(event.clientX - drag.startX) < 3)) return;
-      drag.hasMoved = true;
-      tryOut({ path, x: snapped(placeAt(event) + drag.offset) });
-    },
+    onpointermove: follow,
+    onpointerrawupdate: follow, // Where the browser has it, this comes without the wait for the next frame.
     onlostpointercapture: () => {
       if (drag?.hasMoved) keepTrial();
       drag = null;

@@ -1,9 +1,12 @@
 // What the Section screen is showing, and the requests that keep it up to date.
 
-import { assign, complain, edit, latestOnly, pauseCheck, state } from "./store.js";
+import { assign, complain, edit, latestOnly, pauseCheck, render, state } from "./store.js";
+
+const MS_TO_WAIT_FOR_ENVELOPE = 60;
 
 /** @type {Record<string, any>} */
 export const section = {};
+let lateDrawing = 0;
 
 function reset() {
   const nothing = { line: null, loadCase: null, selected: null, drawn: null, preview: null, trial: null };
@@ -15,6 +18,8 @@ const askDrawing = latestOnly("section", (answer, body, stamp) => {
   section.drawn = { ...answer, loadCase: body.load_case, revision: stamp[1] };
 });
 const askPreview = latestOnly("preview", (answer, body, stamp) => {
+  clearTimeout(lateDrawing);
+  lateDrawing = 0;
   section.preview = { ...answer, loadCase: body.load_case, line: body.line, revision: stamp[1], trial: body.trial };
 });
 const askHistory = latestOnly("history", (answer, body, stamp) => {
@@ -52,6 +57,20 @@ export function tryOut(trial) {
   pauseCheck();
   state.isTrying = true;
   assign(section, { trial, wave: null });
+}
+
+/** The same for each step of a drag. It is drawn once, with its envelope, unless that is slow to come. */
+export function dragTo(trial) {
+  if (!section.trial) return tryOut(trial);
+  pauseCheck();
+  section.trial = trial;
+  keepUp();
+  lateDrawing ||= setTimeout(drawWithoutEnvelope, MS_TO_WAIT_FOR_ENVELOPE);
+}
+
+function drawWithoutEnvelope() {
+  lateDrawing = 0;
+  render();
 }
 
 const held = new Map();
