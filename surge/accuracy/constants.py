@@ -32,9 +32,9 @@ COLLAPSE_REACHES, CAVITY_PIPE_REACHES = 1000, 100
 REACHES_AFTER_CAVITY = 300
 
 # ---- What no finer grid removes, as fractions of an amplitude
-# Neighbouring fine grids differ by the first in a full pipe, and by the second after a cavity or an air pocket. They
-# differ by the third in the short pipes that then ring, since no grid can tell the phase of that ringing.
-SCATTER_WHEN_FULL, SCATTER_WHEN_SEPARATED, SCATTER_IN_PIPEWORK = 0.005, 0.03, 0.1
+# Neighbouring fine grids differ by the first in a full pipe, and by the second after a cavity or an air pocket. No grid
+# can tell the phase of a short pipe that then rings. So there they differ by that ringing, up to the third.
+SCATTER_WHEN_FULL, SCATTER_WHEN_SEPARATED, SCATTER_IN_PIPEWORK = 0.005, 0.03, 0.25
 # A slight suction is held by an air valve, so its scatter is at most this fraction of itself.
 SCATTER_OF_SUCTION = 0.1
 

@@ -170,8 +170,9 @@ class ErrorEstimate:
             of_fall = constants.SCATTER_WHEN_SEPARATED * rise_and_fall[1]
             scatter[1] = np.minimum(of_fall, constants.SCATTER_OF_SUCTION * suction)
         if self._past.is_separated and self._short_pipes:
-            is_short = np.isin(self._stage.transient.grid.segments, list(self._short_pipes))[places.segment]
-            scatter = np.maximum(scatter, np.where(is_short, constants.SCATTER_IN_PIPEWORK * moving, 0.0))
+            is_short = np.isin(self._stage.transient.grid.segments, list(self._short_pipes))
+            ringing = np.where(is_short, sharpness.ringing_amplitudes(self._stage), 0.0)[places.segment]
+            scatter = np.maximum(scatter, np.minimum(ringing, constants.SCATTER_IN_PIPEWORK * moving))
         return scatter
 
     def _reaches_for_collapses(self) -> float:

@@ -19,10 +19,8 @@ from surge.solver.output.stage import Stage
 _FEW_SEGMENTS = 20
 
 
-def models_needed(
-    setup: Setup, models: Resolution, before: RunPart | None, part: RunPart, keeps_step: bool
-) -> Resolution:
-    """The models with free gas where cavities formed, and with other friction where a flow grew or the waves ring."""
+def models_needed(models: Resolution, part: RunPart) -> Resolution:
+    """The models with free gas where cavities formed, and with friction that follows a flow that has grown."""
     stage = part.stage
     settings, grid, places = stage.transient.system.case.settings, stage.transient.grid, stage.transient.places
     is_small = len(grid.segments) <= _FEW_SEGMENTS
@@ -32,28 +30,28 @@ def models_needed(
         models = replace(models, free_gas=models.free_gas | frozenset(near.tolist()))
     if settings.friction == "auto":
         outgrown = _outgrown_friction(stage, part.settling.surge)
-        ringing = _ringing_segments(setup, before, part, keeps_step)
-        if outgrown or ringing:
-            varying, unsteady = models.varying_friction | outgrown, models.unsteady_friction | ringing
-            models = replace(models, varying_friction=varying, unsteady_friction=unsteady)
+        if outgrown:
+            models = replace(models, varying_friction=models.varying_friction | outgrown)
     return models
 
 
-def _ringing_segments(setup: Setup, before: RunPart | None, part: RunPart, keeps_step: bool) -> frozenset[int]:
-    """The segments that need unsteady friction, if this stage rings.
+def with_unsteady_friction(
+    models: Resolution, setup: Setup, before: RunPart, part: RunPart, keeps_step: bool
+) -> Resolution:
+    """The models with unsteady friction, if this stage rings.
 
     A pipe with a fixed `friction_factor` keeps just that, unless the ringing is still raising the pressures of a full
     pipe on the automatic grid.
     """
     layout, settling = setup.layout, part.settling
-    if before is None or not _is_ringing(part):
-        return frozenset()
+    if setup.case.settings.friction != "auto" or not _is_ringing(part):
+        return models
     chosen = layout.has_friction_law
     is_late = part.stage.start > settling.action + 2.0 * settling.period
     has_grown = (np.abs(settling.pressures - before.settling.pressures) > TOLERANCE * settling.surge).any()
     if is_late and has_grown and not (keeps_step or part.past.has_cavities):
         chosen = chosen | (setup.system.columns["square"][layout.segments] > 0.0)
-    return frozenset(layout.segments[chosen].tolist())
+    return replace(models, unsteady_friction=models.unsteady_friction | set(layout.segments[chosen].tolist()))
 
 
 def _is_ringing(part: RunPart) -> bool:

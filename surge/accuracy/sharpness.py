@@ -71,6 +71,15 @@ def hidden_by_wave_speeds(stage: Stage) -> Floats:
     return np.asarray(fractions * change)
 
 
+def ringing_amplitudes(stage: Stage) -> Floats:
+    """For each segment, the mean amplitude A of its own ringing. In a period of 4L/a, its end travels 4A."""
+    grid, places, count = stage.transient.grid, stage.transient.places, len(stage.node_heads)
+    travel = stage.traces["travel"][:count].copy()
+    travel[grid.substepped_nodes] = stage.traces["travel"][count + len(grid.reaches) :]
+    at_ends = np.maximum(travel[places.sources], travel[places.targets])
+    return np.asarray(at_ends / (stage.end - stage.start) * places.lengths / grid.wave_speed)
+
+
 def _in_segments(stage: Stage, field: str) -> Floats:
     """For each segment, the greatest of a field of the traces: at either end, or of its flow times a/(gA)."""
     places, values, count = stage.transient.places, stage.traces[field], len(stage.node_heads)

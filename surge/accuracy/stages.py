@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from surge.accuracy import constants
 from surge.accuracy.estimate import Past
 from surge.accuracy.gauges import Gauges
-from surge.accuracy.models import models_needed
+from surge.accuracy.models import models_needed, with_unsteady_friction
 from surge.accuracy.parts import RunPart, Spacing
 from surge.accuracy.work import Work, cost_of_a_look, cost_of_setting_up, cost_of_surfaces
 from surge.solver import Resolution, Setup
@@ -45,6 +45,7 @@ class Stages:
         self.setup, self.models, self.work, self._case = setup, models, work, case
         self.first_step, self.keeps_step, self.keeps_rows = first_step, keeps_step, True
         self.duration = setup.case.settings.duration or math.inf
+        self._seen_until = 0.0
         self._live: Transient | None = None
         self._latest: RunPart | None = None  # the part at whose end the live grid stands
 
@@ -88,13 +89,17 @@ class Stages:
         `disturbed` is when something sharp last began, since stages are short after that.
         """
         part = self._run_once(before, spacing, until, disturbed, most_work)
-        earlier, wanted = self.models, models_needed(self.setup, self.models, before, part, self.keeps_step)
+        earlier, wanted = self.models, models_needed(self.models, part)
+        # Ringing is judged when it is first seen. A repeat depends on the limits, and those must not choose the model.
+        if before and (part.stage.start >= self._seen_until or spacing.short_pipes):
+            wanted = with_unsteady_friction(wanted, self.setup, before, part, self.keeps_step)
+        self._seen_until = max(self._seen_until, part.stage.end - 0.5 * part.stage.time_step)
         if wanted == earlier:
             return part
         # Unsteady friction acts on the whole history of the flow, and the result of a specified step has one grid.
         is_kept = self._is_kept(before, spacing)
         if (is_kept or wanted.unsteady_friction != earlier.unsteady_friction) and self.work.can_start_again:
-            self.models = wanted
+            self.models, self._seen_until = wanted, 0.0
             raise NeedsOtherModels
         if is_kept:
             return part

@@ -153,3 +153,10 @@ def test_two_coarse_grids_that_agree_on_a_collapse_do_not_prove_a_pass():
     case = hilly_main(400, PROTECTIONS[400 % len(PROTECTIONS)])
     result = surge.simulate(case.with_changes({"settings.time_step": 0.119, "limits.max_pressure": 10.6e5}))
     assert float(result["pressure_max"].max()) < 9e5 and surge.check_limits(result).status == "unproven"
+
+
+def test_a_limit_does_not_choose_the_friction():
+    """Long after its peak this main all but rings, and a finer grid for the limit tips it over."""
+    case = hilly_main(7013, PROTECTIONS[7013 % len(PROTECTIONS)])
+    free, limited = surge.simulate(case), surge.simulate(case.with_changes({"limits.max_pressure": 6.109e5}))
+    assert free["friction_unsteady"].item() == limited["friction_unsteady"].item()

@@ -53,24 +53,31 @@ def converged_extremes(case: surge.Case, default: xr.Dataset) -> Converged:
 
     longer = run(2.0 * default.attrs["duration"], _SCOUTING_WORK)
     last = max(_time_of_extremes(default), _time_of_extremes(longer))
-    durations = sorted({_EVENT_TIME, max(_EVENT_TIME, 1.02 * last + 4.0 * sum(travel_times))})
+    duration = max(_EVENT_TIME, 1.02 * last + 4.0 * sum(travel_times))
     highest, lowest = [], []
     for coarser in (1, 2):
-        runs = [run(duration, _FINE_WORK, coarser) for duration in durations]
-        highest.append(max(float(each["pressure_max"].max()) for each in runs))
-        lowest.append(min(float(each["pressure_min"].min()) for each in runs))
+        first, whole = run(_EVENT_TIME, _FINE_WORK, coarser), run(duration, _FINE_WORK, coarser)
+        # The finer run alone counts for the first seconds.
+        later_highs = whole["pressure_max"].values[whole["head_max_time"].values > _EVENT_TIME]
+        later_lows = whole["pressure_min"].values[whole["head_min_time"].values > _EVENT_TIME]
+        highest.append(float(later_highs.max(initial=first["pressure_max"].values.max())))
+        lowest.append(float(later_lows.min(initial=first["pressure_min"].values.min())))
     return Converged((highest[0], highest[1]), (lowest[0], lowest[1]))
 
 
 def _time_step(travel_times: list[float], duration: float, work: tuple[float, float]) -> float:
-    """The shortest step that the work allows, with an even number of reaches in the shortest pipe where it has any."""
+    """About the shortest step that the work allows. Twice that step still fits the pipes as well as can be."""
     updates, steps = work
     total, shortest = sum(travel_times), min(travel_times)
     enough = min(shortest / _ENOUGH_IN_SHORTEST, total / _ENOUGH_IN_ALL)
     step = max(enough, math.sqrt(total * duration / updates), duration / steps)
     if step > shortest:
         return step
-    return shortest / (2 * math.ceil(shortest / step / 2))
+    due = math.ceil(shortest / step / 2)
+    counts = np.arange(math.ceil(1.2 * due), math.ceil(0.8 * due) - 1, -1)
+    reaches = np.outer(counts, travel_times) / shortest
+    misfits = np.abs(reaches / np.round(reaches) - 1.0).max(axis=1)
+    return shortest / (2 * int(counts[misfits.argmin()]))
 
 
 def _time_of_extremes(result: xr.Dataset) -> float:
