@@ -39,6 +39,8 @@ SCATTER_WHEN_FULL, SCATTER_WHEN_SEPARATED, SCATTER_IN_PIPEWORK = 0.005, 0.03, 0.
 SCATTER_OF_SUCTION = 0.1
 
 # ---- Short pipes
+# A segment is short if a wave crosses it in this fraction of the time that it takes along the longest way.
+SHORT_PIPE = 0.1
 # The sub-step is shortened until the shortest pipe that needs it has so many reaches.
 SUBSTEP_REACHES = 16
 # A change is sudden if this fraction of its range comes in one step. A rigid column hides all of such a change.

@@ -46,23 +46,13 @@ class Past:
 
 
 class ErrorEstimate:
-    """What one stage `reached`, and its errors as far as they can be told without another grid.
-
-    `surge` is the surge so far, and `short_pipes` has the segments that were chosen for sub-steps.
-    """
+    """What one stage `reached`, and its errors as far as they can be told without another grid."""
 
     def __init__(
-        self,
-        stage: Stage,
-        gauges: Gauges,
-        past: Past,
-        surge: float,
-        short_pipes: frozenset[int],
-        coarseness: float,
-        is_lengthened: bool,
+        self, stage: Stage, gauges: Gauges, past: Past, surge: float, coarseness: float, is_lengthened: bool
     ) -> None:
         self._stage, self._past, self._gauges = stage, past, gauges
-        self._is_lengthened, self._short_pipes = is_lengthened, short_pipes
+        self._is_lengthened = is_lengthened
         self._when_full = min(constants.ERROR_WHEN_FULL * coarseness, 0.5)
         places, envelopes = gauges.points_of(stage)
         self.reached = gauges.read(stage, places, envelopes)
@@ -169,10 +159,10 @@ class ErrorEstimate:
             suction = np.maximum(places.elevation - envelopes.head_min, 0.0)
             of_fall = constants.SCATTER_WHEN_SEPARATED * rise_and_fall[1]
             scatter[1] = np.minimum(of_fall, constants.SCATTER_OF_SUCTION * suction)
-        if self._past.is_separated and self._short_pipes:
-            is_short = np.isin(self._stage.transient.grid.segments, list(self._short_pipes))
-            ringing = np.where(is_short, sharpness.ringing_amplitudes(self._stage), 0.0)[places.segment]
-            scatter = np.maximum(scatter, np.minimum(ringing, constants.SCATTER_IN_PIPEWORK * moving))
+        if self._past.is_separated:
+            most = constants.SCATTER_IN_PIPEWORK * np.maximum.reduceat(moving, places.first)
+            ringing = np.minimum(sharpness.ringing_amplitudes(self._stage), most)
+            scatter = np.maximum(scatter, ringing[places.segment])
         return scatter
 
     def _reaches_for_collapses(self) -> float:

@@ -55,8 +55,9 @@ class RunPart:
 
     @cached_property
     def estimate(self) -> ErrorEstimate:
-        surge, short = self.settling.surge, self.resolution.short_pipes
-        return ErrorEstimate(self.stage, self.gauges, self.past, surge, short, self.coarseness, self.is_lengthened)
+        return ErrorEstimate(
+            self.stage, self.gauges, self.past, self.settling.surge, self.coarseness, self.is_lengthened
+        )
 
     @property
     def reached(self) -> Floats:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from surge.accuracy.constants import FRONT_WIDTH, SUDDEN
+from surge.accuracy.constants import FRONT_WIDTH, SHORT_PIPE, SUDDEN
 from surge.solver.output.stage import Stage
 
 Floats = NDArray[np.float64]
@@ -72,12 +72,16 @@ def hidden_by_wave_speeds(stage: Stage) -> Floats:
 
 
 def ringing_amplitudes(stage: Stage) -> Floats:
-    """For each segment, the mean amplitude A of its own ringing. In a period of 4L/a, its end travels 4A."""
+    """For each short segment, the mean amplitude A with which it rings by itself. It is 0 for the others.
+
+    In each period of 4L/a, one end then travels 4A further than the other.
+    """
     grid, places, count = stage.transient.grid, stage.transient.places, len(stage.node_heads)
     travel = stage.traces["travel"][:count].copy()
     travel[grid.substepped_nodes] = stage.traces["travel"][count + len(grid.reaches) :]
-    at_ends = np.maximum(travel[places.sources], travel[places.targets])
-    return np.asarray(at_ends / (stage.end - stage.start) * places.lengths / grid.wave_speed)
+    crossing = places.lengths / grid.wave_speed
+    amplitudes = np.abs(travel[places.sources] - travel[places.targets]) * crossing / (stage.end - stage.start)
+    return np.where(4.0 * crossing < SHORT_PIPE * grid.period, amplitudes, 0.0)
 
 
 def _in_segments(stage: Stage, field: str) -> Floats:

@@ -15,6 +15,7 @@ from surge.solver import reference
 from surge.solver.stepping.driver import Transient
 from tests.solver.lines import AREA, BORE, GRAVITY, VISCOSITY, flow_in, joint, pipe, stopped, system, tank, valve
 from validation.mains.generator import PROTECTIONS, hilly_main
+from validation.mains.wellfields import wellfield
 
 
 @pytest.mark.parametrize("trickle", [0.0, 0.11, 0.5])
@@ -160,3 +161,10 @@ def test_a_limit_does_not_choose_the_friction():
     case = hilly_main(7013, PROTECTIONS[7013 % len(PROTECTIONS)])
     free, limited = surge.simulate(case), surge.simulate(case.with_changes({"limits.max_pressure": 6.109e5}))
     assert free["friction_unsteady"].item() == limited["friction_unsteady"].item()
+
+
+def test_a_well_column_that_rings_against_its_air_valve_has_a_wide_band():
+    """Whether the valve just shuts decides the suction. Plain runs on fine grids give from −0.3 to −0.98 bar."""
+    case = wellfield(7018).with_changes({"settings.duration": 6, "limits.min_pressure": -0.9e5})
+    result = surge.simulate(case)
+    assert band_of(result)["min_pressure"][0] < -0.9e5 and surge.check_limits(result).status != "pass"
