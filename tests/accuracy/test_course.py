@@ -9,6 +9,7 @@ from pytest import approx
 import surge
 from surge.accuracy import constants, work_bound
 from surge.accuracy.analysis import Analysis
+from surge.accuracy.work import Work
 from surge.results.record import ERROR_SOURCES, errors_of
 from surge.solver import Resolution, Setup, plan
 from surge.solver.output.stage import end_stage
@@ -171,3 +172,14 @@ def test_a_leg_that_drains_from_its_outfall_meets_a_limit_of_zero():
         system(nodes, links, None, None, {"limits": {"min_pressure": 0}, "devices": {"it": vessel}})
     )
     assert result["air_duration"].max() > 0 and surge.check_limits(result).status == "pass"
+
+
+def test_with_no_work_to_start_again_the_friction_is_unsteady_from_there_on(monkeypatch):
+    case = stopped(main={"roughness": 1e-5}, closing_time=0.5, duration=60, time_step=None)
+
+    def last_range(result):
+        return np.ptp(head_at(result, "end")[result["time"].values > 56])
+
+    steady, unsteady = (surge.simulate(case.with_changes({"settings.friction": x})) for x in ("steady", "unsteady"))
+    monkeypatch.setattr(Work, "can_start_again", False)
+    assert last_range(unsteady) < last_range(surge.simulate(case)) < last_range(steady) - 1
