@@ -1,8 +1,6 @@
 """Seeded random networks with random mixes of every kind of element, and the properties they must have.
 
-Run many of them with `python -m tests.solver.random_networks FIRST STOP`. A few in 10,000 are expected to miss:
-with release 0.2, six had a pump that hunts with no event, ten depended on the order of the pipes, and two had 3 mL/s
-circulating in a loop with no loss. Another 336 were refused for having no steady state, and no solve failed.
+Run many of them with `python -m tests.solver.random_networks FIRST STOP`. docs/validation.md has the count that miss.
 """
 
 import copy
@@ -321,6 +319,7 @@ def packed_water(run, result):
 def check_event(case):
     """The run ends finite, stays above vapour pressure and conserves volume. Returns the result."""
     run = Transient(*prepare(case))
+    run.run(None, 1)  # The dry points of a part-full pipe take the pressure of their air in the first step.
     before = held_water(run)
     run.run(None)
     result = findings_of(run).to_dataset()
@@ -348,7 +347,7 @@ def check_event(case):
     # share of the flow that it stops in one step, which is under 1 % in these pipes.
     every_flow = np.hstack([flows, result["device_flow"]])
     moved = abs(every_flow - every_flow[0]).sum(axis=0).max() * TIME_STEP
-    error = inflow[1:].sum() * TIME_STEP - (held_water(run) - before)
+    error = inflow[2:].sum() * TIME_STEP - (held_water(run) - before)
     # A reach that a surface leaves or enters does so with the little water that its pressure had packed into it.
     packed = 0.0 if run.pockets is None else packed_water(run, result)
     assert abs(error) <= 1e-7 + 0.01 * moved + packed, (error, moved)
