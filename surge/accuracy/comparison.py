@@ -22,8 +22,8 @@ def compare(new: list[RunPart], old: list[RunPart], gain: float) -> float:
     """
     extremes, old_extremes = _greatest([part.reached for part in new]), _greatest([part.reached for part in old])
     change = extremes - old_extremes
-    # An extreme that grew may go on growing. One that shrank may have been right before.
-    measured = np.where(change > 0.0, STILL_TO_COME * change, -change)
+    # An extreme that shrank may grow again, since ringing on top of a peak does not converge steadily.
+    measured = STILL_TO_COME * np.abs(change)
 
     # Waves that a rigid column hid have now come to light. For them, this is a first grid.
     hidden = _greatest([_hidden_in_rigid_columns(part) for part in old])

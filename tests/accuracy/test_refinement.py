@@ -15,6 +15,7 @@ from surge.solver import reference
 from surge.solver.stepping.driver import Transient
 from tests.solver.lines import AREA, BORE, GRAVITY, VISCOSITY, flow_in, joint, pipe, stopped, system, tank, valve
 from validation.mains.generator import PROTECTIONS, hilly_main
+from validation.mains.stations import LAYOUTS, station_main
 from validation.mains.wellfields import wellfield
 
 
@@ -168,3 +169,10 @@ def test_a_well_column_that_rings_against_its_air_valve_has_a_wide_band():
     case = wellfield(7018).with_changes({"settings.duration": 6, "limits.min_pressure": -0.9e5})
     result = surge.simulate(case)
     assert band_of(result)["min_pressure"][0] < -0.9e5 and surge.check_limits(result).status != "pass"
+
+
+def test_a_peak_that_shrinks_on_a_finer_grid_may_grow_again():
+    """Halving the step gives 8.94, 9.19 and 9.06 bar in a riser. Plain runs on 8,800 and 17,700 reaches give 9.256."""
+    case = station_main(8001, LAYOUTS[8001 % len(LAYOUTS)])
+    result = surge.simulate(case.with_changes({"settings.time_step": 0.12535, "limits.max_pressure": 9.2265e5}))
+    assert surge.check_limits(result).status == "unproven"
