@@ -18,10 +18,11 @@ DETAIL = 0.02
 # Until two grids have been compared, it is taken as these fractions of each amplitude: in a full pipe, after an air
 # pocket, and after a cavity. The implicit step damps a bouncing pocket, and a coarse grid lowers a collapse peak.
 ERROR_WHEN_FULL, ERROR_WITH_AIR, ERROR_WITH_CAVITIES = 0.03, 0.08, 0.25
-# These are usual errors and no bounds. So one is measured if a margin is under so many times as large.
+# These are usual errors and no bounds. So one is measured if a margin is under so many times as large. If it cannot be
+# measured, it counts as that large.
 CAUTION = 2.5
-# The scheme is of first order, so as much again is still to come as the last halving of the step added. This is that,
-# with a half for safety.
+# The scheme is of first order, so the error that is left equals the change in the last halving of the step. This
+# factor adds a half for safety.
 STILL_TO_COME = 1.5
 # Two grids can agree by chance, so one halving never cuts the estimate by more than this.
 MOST_GAIN = 3.0

@@ -137,4 +137,4 @@ class _Pace:
         for_schedules = fastest_change_at(stages.setup.system, part.stage.end) / STEPS_PER_EVENT
         step = stages.setup.layout.step_up_to(min(factor * part.spacing.time_step, self._longest_step, for_schedules))
         if step > 1.5 * grid.time_step:
-            self.lengthened, self._smooth_since = Spacing(step), math.inf
+            self.lengthened, self._smooth_since = Spacing(step, is_lengthened=True), math.inf

@@ -126,7 +126,7 @@ class ErrorEstimate:
         rise_and_fall = np.maximum([envelopes.head_max - places.head, places.head - envelopes.head_min], 0.0)
         amplitude = rise_and_fall.max(axis=0)
 
-        # A head that stands far from its steady value is no less certain for that. One that moves is.
+        # The error depends on how far the head moves in this stage, and not on how far it is from the steady head.
         moving = np.minimum(amplitude, envelopes.head_max - envelopes.head_min)
         errors[_GREATEST] = np.maximum(self._when_full * amplitude, constants.ERROR_WITH_CAVITIES * moving)
         errors[GRID] = self._when_full * amplitude

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,31 +21,35 @@ Floats = NDArray[np.float64]
 
 
 class Spacing(NamedTuple):
-    """The fields of a `Resolution` that set its grid."""
+    """What sets a grid. Its step `is_lengthened` if it is long only because the waves were smooth."""
 
     time_step: float
     short_pipes: frozenset[int] = frozenset()
     substeps: int = 0
+    is_lengthened: bool = False
+
+    def with_models(self, models: Resolution) -> Resolution:
+        return replace(models, time_step=self.time_step, short_pipes=self.short_pipes, substeps=self.substeps)
 
 
 @dataclass(eq=False)
 class RunPart:
     stage: Stage
     resolution: Resolution
+    spacing: Spacing
     gauges: Gauges
     settling: Settling
     past: Past
     state: SavedState
     disturbed: float  # when the run last went back to the first grid for something sharp
     is_reported: bool  # it is not after the duration that the case specifies
-    is_lengthened: bool
     coarseness: float  # how many times too long a specified step is for the pipes or the fastest event; else 1
     measured_error: Floats | None = None  # of the grid, once it has been compared with another
     is_final: bool = False  # no finer grid can be had for it
 
     @property
-    def spacing(self) -> Spacing:
-        return Spacing(self.resolution.time_step or 0.0, self.resolution.short_pipes, self.resolution.substeps)
+    def is_lengthened(self) -> bool:
+        return self.spacing.is_lengthened
 
     @property
     def cost(self) -> float:

@@ -12,7 +12,8 @@ from itertools import groupby
 from surge.accuracy import constants
 from surge.accuracy.comparison import compare
 from surge.accuracy.course import march, run_on_one_grid, run_to_the_end
-from surge.accuracy.needs import Aim
+from surge.accuracy.estimate import GRID
+from surge.accuracy.needs import Aim, Needs
 from surge.accuracy.parts import RunPart, Spacing
 from surge.accuracy.stages import Stages
 from surge.accuracy.windows import Window, WindowChoice
@@ -30,6 +31,13 @@ class Refinement:
         self.grids = 1
 
     def refine(self) -> None:
+        """Refine as far as can be done. An error that a check still depends on unmeasured counts with caution."""
+        self._refine_and_follow_on()
+        for part, past_limit in zip(self.parts, Needs(self.parts, self._aim).past_limit, strict=True):
+            if past_limit > 0.0 and not part.is_measured:
+                part.errors = part.estimate.contributions(constants.CAUTION * part.errors[GRID])
+
+    def _refine_and_follow_on(self) -> None:
         """Refine while that is needed and there is work left. Then bring the rest up to date, if it is reported."""
         while True:
             window = WindowChoice(self._stages, self.parts, self._aim, self._optional_work).cheapest()
@@ -61,7 +69,7 @@ class Refinement:
         if window.has_whole_history:
             compare(new, old, constants.MOST_GAIN)
         elif compare(new, old, 1.0) < constants.FINEST_TOLERANCE * old[-1].settling.surge:
-            # It has found any sharp peak, and cannot show the error of what led up to that.
+            # Any sharp peak has been found. The rest of the error comes from earlier stages, which cost too much.
             _make_final(new)
         self._replace(window.first, window.stop, new)
         self.grids = max(self.grids, 2, 1 + round(math.log2(stages.first_step / window.spacing.time_step)))

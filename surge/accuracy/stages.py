@@ -69,7 +69,7 @@ class Stages:
         return Spacing(max(step, self.first_step) if self.keeps_step else step)
 
     def grid_for(self, spacing: Spacing, duration: float) -> Grid:
-        return self.setup.layout.grid(replace(self.models, **spacing._asdict()), duration)
+        return self.setup.layout.grid(spacing.with_models(self.models), duration)
 
     def cost_of_a_step(self, grid: Grid) -> float:
         """Nominal seconds, with those for moving the water's surfaces once the run has any."""
@@ -112,8 +112,7 @@ class Stages:
     def _run_once(
         self, before: RunPart | None, spacing: Spacing, until: float, disturbed: float, most_work: float
     ) -> RunPart:
-        resolution, is_kept = replace(self.models, **spacing._asdict()), self._is_kept(before, spacing)
-        is_lengthened = spacing.time_step > 1.01 * self.first_spacing(before).time_step
+        resolution, is_kept = spacing.with_models(self.models), self._is_kept(before, spacing)
         on_this_grid = before if before and self._can_go_on(before, resolution) else None
         if on_this_grid:
             transient, lost = on_this_grid.stage.transient, None
@@ -129,7 +128,7 @@ class Stages:
         end = self._end_of_stage(settling, transient.grid, disturbed, is_kept)
         if settling.next_action(spacing.time_step) < until - spacing.time_step:
             until = math.inf  # This stage ends at that action.
-        self._advance(transient, self._last_step(transient, end, until, is_lengthened), most_work)
+        self._advance(transient, self._last_step(transient, end, until, spacing.is_lengthened), most_work)
         stage = end_stage(transient, on_this_grid.stage if on_this_grid else None)
         self.work.spend(cost_of_a_look(transient.grid))
         if before is None:
@@ -137,13 +136,13 @@ class Stages:
         self._latest = RunPart(
             stage=stage,
             resolution=resolution,
+            spacing=spacing,
             gauges=self.gauges,
             settling=self._watch.after(settling, stage),
             past=(before.past if before else Past()).after(stage, lost),
             state=SavedState(transient, stage.memory),
             disturbed=disturbed,
             is_reported=not self.is_past_duration(before),
-            is_lengthened=is_lengthened,
             coarseness=self._coarseness(transient.grid) if is_kept else 1.0,
         )
         return self._latest

@@ -77,7 +77,8 @@ class WindowChoice:
             cost = grid.steps * self._stages.cost_of_a_step(grid)
             cost += cost_of_setting_up(grid) + (stop - first) * cost_of_a_look(grid)
             if cost <= room:
-                spacing = Spacing(step, resolution.short_pipes, grid.substeps)
+                is_lengthened = parts[cause].is_lengthened and step > self._first_step(cause)
+                spacing = Spacing(step, resolution.short_pipes, grid.substeps, is_lengthened)
                 return Window(first, stop, spacing, cost, decides, has_whole_history=first == beginning)
         return None
 

@@ -31,8 +31,8 @@ _DAY = 86_400.0  # s
 # air. The second is a fraction of the largest change of flow, which tells less about the pressures.
 _GROWTH, _FLOW_GROWTH = 0.005, 0.02
 # An open tank whose level has moved by less than this fraction of the surge is only drifting, as a service reservoir
-# does. That counts once it takes this fraction of the water that is left.
-_DRIFT_LEVEL, _DRIFT_WATER = 0.1, 0.2
+# does. The heads may follow it by as much.
+_DRIFT_LEVEL = 0.1
 # A pocket has closed if within a stage it lost this fraction of its largest volume.
 _CLOSING_FRACTION = 0.1
 # A head that has risen by this many metres will never stop.
@@ -194,7 +194,7 @@ class Watch:
         drift = np.where(self._is_open_tank, highest - lowest, math.inf)
         drift[drift >= _DRIFT_LEVEL * now.surge] = math.nan
         now = self._with_growth(now, stage, own, drift)
-        now = self._with_closing(now, stage, before.whole_range, own, drift)
+        now = self._with_closing(now, stage, before.whole_range, own)
         now = self._with_feedback(now, stage)
         if is_acting:
             now = replace(now, recent_range=self._first.recent_range)
@@ -209,8 +209,7 @@ class Watch:
         head = np.fmax.reduce(drift, initial=max(_GROWTH * now.surge, _LEAST_HEAD))
         margins[self._heads] = head
         margins[self._flows] = max(_FLOW_GROWTH * (high - low)[self._flows].max(initial=0.0), _LEAST_FLOW)
-        is_drifting = ~np.isnan(drift[: len(low[self._water])])
-        margins[self._water] = _GROWTH * high[self._water] + np.where(is_drifting, _DRIFT_WATER * low[self._water], 0.0)
+        margins[self._water] = _GROWTH * high[self._water]
         recent, ranged = now.recent_range, self._ranged
         grown = np.maximum(recent[0, ranged] - own[0, ranged], own[1, ranged] - recent[1, ranged]) > margins[ranged]
         lowest, highest = stage.envelopes.head_min - places.elevation, stage.envelopes.head_max - places.elevation
@@ -226,13 +225,11 @@ class Watch:
             return now
         return replace(now, grew=now.now, reason=reason, recent_range=_spanning(recent, own), pressures=pressures)
 
-    def _with_closing(self, now: Settling, stage: Stage, earlier: Floats, own: Floats, drift: Floats) -> Settling:
+    def _with_closing(self, now: Settling, stage: Stage, earlier: Floats, own: Floats) -> Settling:
         """Note whether a cavity, an air pocket or a store is on its way to being empty."""
         shrinking = min((stage.end - stage.start) / _DAY, _GROWTH)
         lowest, before = own[0, self._volumes], earlier[0, self._volumes]
         runs_down = (lowest > 0.0) & (before - lowest > shrinking * lowest + _LEAST_VOLUME) & np.isfinite(before)
-        stores = len(own[0, self._water])
-        runs_down[:stores] &= np.isnan(drift[:stores])
         if runs_down.any():
             now = replace(now, closing=now.now, reason="a volume of air or water was still running down")
 

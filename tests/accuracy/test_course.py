@@ -122,7 +122,7 @@ def test_a_long_swing_keeps_its_amplitude_and_an_output_step_its_times():
 
 
 def test_the_histories_show_the_peak_of_a_slam_in_sub_steps():
-    result = surge.simulate(decelerating_riser(0.3, **{"links.main.length": 48_000}))
+    result = surge.simulate(decelerating_riser(0.3, length=7, **{"links.main.length": 48_000}))
     assert result.attrs["inner_step"] < result.attrs["time_step"]
     assert head_at(result, "joint 0").max() == approx(float(result["head_max"].max()), abs=1e-9)
     assert (np.diff(result["time"]) > 0).all()

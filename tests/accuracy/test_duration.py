@@ -96,3 +96,18 @@ def test_a_later_collapse_that_a_coarse_grid_blunts_is_flagged():
     """On 1,600 reaches or more, this main's highest peak comes at 38.7 s. The first grid does not show it."""
     case = hilly_main(18, PROTECTIONS[18 % len(PROTECTIONS)]).with_changes({"settings.duration": 30})
     assert "later rises" in warned(surge.simulate(case))["duration"]["message"]
+
+
+def test_a_feed_tank_that_empties_slowly_is_run_until_it_has():
+    """The inlet shuts, and the tank's 8 m³ then leave by the outlet at about 11 L/s."""
+    nodes = {"lake": tank(100), "start": joint(), "end": joint(), "sump": tank(20)}
+    links = {
+        "inlet": valve("lake", "start", diameter=0.2, loss=10, opening={"from": 1, "to": 0, "start": 1, "duration": 5}),
+        "main": pipe("start", "end", diameter=0.3, friction_factor=0.02),
+        "outlet": valve("end", "sump", diameter=0.1, loss=200),
+    }
+    feed = {"type": "one_way_tank", "at": "start", "area": 4, "level": 40, "bottom": 38}
+    result = surge.simulate(
+        system(nodes, links, None, None, {"devices": {"feed": feed}, "limits": {"max_pressure": 2e6}})
+    )
+    assert result.attrs["duration"] > 8 / 0.011 and surge.check_limits(result).status == "fail"

@@ -10,12 +10,14 @@ from scipy.optimize import brentq
 
 import surge
 from surge.accuracy import constants
+from surge.accuracy.windows import WindowChoice
 from surge.results import band_of, summarise
 from surge.solver import reference
 from surge.solver.stepping.driver import Transient
 from tests.solver.lines import AREA, BORE, GRAVITY, VISCOSITY, flow_in, joint, pipe, stopped, system, tank, valve
 from validation.mains.generator import PROTECTIONS, hilly_main
 from validation.mains.stations import LAYOUTS, station_main
+from validation.mains.trapped_air import trapped_air_main
 from validation.mains.wellfields import wellfield
 
 
@@ -176,3 +178,33 @@ def test_a_peak_that_shrinks_on_a_finer_grid_may_grow_again():
     case = station_main(8001, LAYOUTS[8001 % len(LAYOUTS)])
     result = surge.simulate(case.with_changes({"settings.time_step": 0.12535, "limits.max_pressure": 9.2265e5}))
     assert surge.check_limits(result).status == "unproven"
+
+
+def test_a_coarse_stage_after_a_cavity_is_not_taken_for_a_calm_one():
+    """It is refined with the peak that follows from it. Plain runs on fine grids give 18.87 and 18.90 bar."""
+    result = surge.simulate(trapped_air_main(9015).with_changes({"limits.max_pressure": 18.72e5}))
+    assert float(result["pressure_max"].max()) == approx(18.89e5, rel=0.01)
+    assert surge.check_limits(result).status != "pass"
+
+
+def test_a_specified_step_that_jumps_over_a_closure_is_unproven():
+    opening = [[1.02, 1], [1.05, 0], [1.08, 1], [20, 1], [25, 0.8]]
+    nodes = {"lake": tank(100), "end": joint(), "sump": tank(90)}
+    links = {
+        "main": pipe("lake", "end", 3000, friction_factor=0.02),
+        "gate": valve("end", "sump", loss=200, opening=opening),
+    }
+    case = system(nodes, links, 30, None, {"limits": {"max_pressure": 13e5}})
+    assert surge.check_limits(surge.simulate(case)).status == "fail"
+    assert surge.check_limits(surge.simulate(case.with_changes({"settings.time_step": 0.1}))).status == "unproven"
+
+
+def test_an_error_that_could_not_be_measured_counts_with_caution(monkeypatch):
+    """The margin is about twice the usual error of a first grid."""
+    case = stopped(closing_time=0.5, main={"friction_factor": 0.02}, duration=None, time_step=None)
+    free = surge.simulate(case)
+    rise = 1e4 * float((free["head_max"] - free["head_steady"]).max())
+    case = case.with_changes({"limits.max_pressure": float(free["pressure_max"].max()) + 0.06 * rise})
+    assert surge.check_limits(surge.simulate(case)).status == "pass"
+    monkeypatch.setattr(WindowChoice, "cheapest", lambda _: None)
+    assert surge.check_limits(surge.simulate(case)).status == "unproven"

@@ -61,8 +61,8 @@ def test_a_limit_just_under_that_peak_does_not_pass(settings):
     assert surge.check_limits(surge.simulate(case)).status in ("fail", "unproven")
 
 
-def test_substeps_find_it_where_a_finer_grid_everywhere_is_dear():
-    case = decelerating_riser(0.3, **{"links.main.length": 48_000})
+def test_substeps_find_it_where_a_finer_grid_everywhere_is_slow():
+    case = decelerating_riser(0.3, length=7, **{"links.main.length": 48_000})
     result, exact = surge.simulate(case), exact_peak(0.3)
     assert result.attrs["inner_step"] < result.attrs["time_step"]
     assert float(result["head_max"].max()) == pytest.approx(exact, abs=0.02 * (exact - LEVEL))

@@ -12,6 +12,7 @@ from surge.accuracy.constants import DETAIL, TOO_COARSE
 from surge.accuracy.estimate import SHORT_PIPES
 from surge.accuracy.parts import RunPart
 from surge.constants import LEAST_HEAD_CHANGE
+from surge.solver.setup.actions import skipped_peaks
 from surge.solver.setup.topology import some_of
 from surge.values.messages import Figure, Message, advice, message
 from surge.values.warnings import warning
@@ -23,7 +24,7 @@ def warnings_of_duration(analysis: Analysis) -> list[dict[str, Any]]:
     """A doubt if worse may follow the end of the run."""
     at_end, end = analysis.reported[-1].settling, analysis.found.attrs["duration"]
     units, last = analysis.setup.system.context.units, analysis.parts[-1].settling
-    if not at_end.actor and at_end.surge < LEAST_HEAD_CHANGE:
+    if not last.actor and last.surge < LEAST_HEAD_CHANGE:
         return []
     if analysis.case.settings.duration is None:
         if at_end.is_settled:
@@ -85,6 +86,18 @@ def _what_follows(analysis: Analysis) -> Message | None:
 def _split_at_duration(analysis: Analysis) -> tuple[list[RunPart], list[RunPart]]:
     count = sum(part.is_reported for part in analysis.parts)
     return analysis.parts[:count], analysis.parts[count:]
+
+
+def warnings_of_schedules(analysis: Analysis) -> list[dict[str, Any]]:
+    """A doubt if a specified step jumps over a peak of a schedule. The run then shows no sign of it."""
+    if not analysis.stages.keeps_step:
+        return []
+    doubts = []
+    for name, fraction in skipped_peaks(analysis.setup.system, analysis.grid.time_step).items():
+        if fraction > TOO_COARSE:
+            text = message("{name}: its schedule turns between two time steps, so the run misses that.", name=name)
+            doubts.append(warning("coarse_grid", name, text + advice("Leave out settings.time_step."), doubt=True))
+    return doubts
 
 
 def warnings_of_step(analysis: Analysis) -> list[dict[str, Any]]:
