@@ -24,6 +24,9 @@ def compare(new: list[RunPart], old: list[RunPart], gain: float) -> float:
     change = extremes - old_extremes
     # An extreme that shrank may grow again, since ringing on top of a peak does not converge steadily.
     measured = STILL_TO_COME * np.abs(change)
+    if old[0].has_earlier_envelopes:
+        # The old extreme may be from before this span, so it only shows how far the new one may reach.
+        measured = np.where(change < 0.0, -change, measured)
 
     # Waves that a rigid column hid have now come to light. For them, this is a first grid.
     hidden = _greatest([_hidden_in_rigid_columns(part) for part in old])

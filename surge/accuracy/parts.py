@@ -44,6 +44,7 @@ class RunPart:
     disturbed: float  # when the run last went back to the first grid for something sharp
     is_reported: bool  # it is not after the duration that the case specifies
     coarseness: float  # how many times too long a specified step is for the pipes or the fastest event; else 1
+    has_earlier_envelopes: bool  # on a specified step, the envelopes go on from the stage before
     measured_error: Floats | None = None  # of the grid, once it has been compared with another
     is_final: bool = False  # no finer grid can be had for it
 

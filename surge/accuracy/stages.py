@@ -143,6 +143,7 @@ class Stages:
             state=SavedState(transient, stage.memory),
             disturbed=disturbed,
             is_reported=not self.is_past_duration(before),
+            has_earlier_envelopes=is_kept and on_this_grid is not None,
             coarseness=self._coarseness(transient.grid) if is_kept else 1.0,
         )
         return self._latest

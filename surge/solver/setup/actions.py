@@ -69,7 +69,7 @@ def skipped_peaks(system: System, step: float) -> dict[str, float]:
     for name, element, _ in _elements(system):
         for schedule in element.schedules():
             lowest, highest = schedule.bounds
-            for time in schedule.times:
+            for time in filter(math.isfinite, schedule.times):
                 before = math.floor(time / step) * step
                 low, high = sorted((schedule.at(before), schedule.at(before + step)))
                 beyond = max(schedule.at(time) - high, low - schedule.at(time))
