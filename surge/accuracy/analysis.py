@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from surge.accuracy import constants
-from surge.accuracy.course import march, run_to_the_end
+from surge.accuracy.course import is_over, run_on
+from surge.accuracy.estimate import HIDDEN_WAVES, REDUCIBLE
 from surge.accuracy.needs import Aim
 from surge.accuracy.parts import RunPart
-from surge.accuracy.refinement import Refinement
-from surge.accuracy.stages import NeedsOtherModels, Stages
+from surge.accuracy.refinement import refined
+from surge.accuracy.stages import NeedsOtherModels, Purpose, Stages
 from surge.accuracy.work import Work
-from surge.errors import SolverError
+from surge.errors import CaseError, SolverError
 from surge.solver import Findings, Resolution, Setup
 from surge.solver.output.dataset import findings_of_stages
-from surge.solver.setup.mesh import Places
+from surge.solver.output.stage import periods_of
+from surge.solver.setup.time_step import LEAST_REACHES
 
 if TYPE_CHECKING:
     from surge.case import Case
@@ -31,10 +35,13 @@ _RESULT_POINTS, _LEAST_SEGMENT_REACHES = 500, 8
 class Analysis:
     """Runs a load case. `found` is the result, before its error and its doubts are added.
 
-    `parts` is the best run, which goes on past a specified duration. `reported` has the stages of the result: with a
-    specified time step they are those of that step. `whole` has those and the stages that follow from them.
-    A `fineness` of 2 halves every step and the tolerance, and reports
-    the best run whatever the case specifies.
+    There are three runs, which are the same one unless the case specifies a time step or a duration:
+
+    - `reported` gives the result.
+    - `best` gives its error. It is on finer grids than a specified time step, where those are needed.
+    - `whole` goes on from `best`, past a specified duration.
+
+    A `fineness` of 2 halves every step and the tolerance, and refines a specified step like any other.
     """
 
     def __init__(
@@ -47,56 +54,98 @@ class Analysis:
         fineness: float = 1.0,
     ) -> None:
         self.case, self.setup = case, Setup(case)
-        self.case_data, settings, layout = json.loads(case.to_json()), case.settings, self.setup.layout
-        is_kept = settings.time_step is not None and fineness == 1.0
+        self.case_data = json.loads(case.to_json())
+        settings, layout = case.settings, self.setup.layout
+        self._until = settings.duration or math.inf
+        is_specified = settings.time_step is not None and fineness == 1.0
         first_step = (settings.time_step or layout.automatic_step) / fineness
         first_grid = layout.grid(Resolution(time_step=first_step))
-        first_run = first_grid.steps * first_grid.seconds_per_step
         is_reference = case.load_case is not None and case.load_case.category == "reference"
         effort = constants.LESSER_EFFORT if verdict_only or is_reference else 1.0
-        self.work = Work(first_run, effort, progress, runs=1.0 if is_kept else 3.0)
-        models = Resolution(histories=histories, every_step=not is_kept)
-        self.stages = Stages(self.setup, self.case_data, models, self.work, first_step, is_kept)
-        tolerance = constants.TOO_COARSE if is_kept else constants.TOLERANCE / fineness
-        aim = Aim(tolerance, only_hidden_waves=is_kept or verdict_only, is_only_a_check=is_kept)
-        while True:
-            with suppress(NeedsOtherModels):
-                self._run(aim)
-                break
-        self.gauges = self.stages.gauges
+        self.work = Work(first_grid.steps * first_grid.seconds_per_step, effort, progress, 1.0 if is_specified else 3.0)
+        self._aim = Aim(constants.TOLERANCE / fineness, HIDDEN_WAVES if is_specified or verdict_only else REDUCIBLE)
+
+        purpose = Purpose.SPECIFIED if is_specified else Purpose.AUTOMATIC
+        models = Resolution(histories=histories, every_step=not is_specified)
+        self.stages = Stages(self.setup, self.case_data, self.work, models, first_step, purpose)
+        self.reported = self._reported_run()
+        self.quantities = self.reported[0].quantities
+        self.is_checked = True
+        self.best = self._check_of_step() if is_specified else self.reported
+        self.whole = self._look_past_duration() if settings.duration else self.best
         self.found = self._findings()
 
-    def _run(self, aim: Aim) -> None:
-        stages = self.stages
-        stages.keeps_rows = True
-        first_run = run_to_the_end(stages, None)
-        stages.keeps_rows = not aim.is_only_a_check
-        refinement = Refinement(stages, first_run, aim)
-        refinement.refine()
-        self.parts, self.grids = refinement.parts, refinement.grids
-        self.whole = first_run if aim.is_only_a_check else self.parts
-        self.reported = [part for part in self.whole if part.is_reported]
-        stages.close()
-        stages.keeps_rows = False
+    def _reported_run(self) -> list[RunPart]:
+        while True:
+            with suppress(NeedsOtherModels):
+                run = run_on(self.stages, [], self._until, self.work.to_reach(self._until))
+                if self.stages.purpose == Purpose.AUTOMATIC:
+                    run = refined(self.stages, run, self._until, self._aim)
+                self.stages.close()
+                return run
+
+    def _checking_stages(self, first_step: float) -> Stages:
+        return replace(self.stages, first_step=first_step, purpose=Purpose.CHECK, is_repeating=False)
+
+    def _check_of_step(self) -> list[RunPart]:
+        """A step that is too long for the pipes or for the fastest event may show no sign of what it misses.
+
+        The check then starts afresh on the automatic grid. If the work runs out, the result is not `is_checked`.
+        """
+        layout, grid, run = self.setup.layout, self.reported[0].stage.transient.grid, self.reported
+        has_few_reaches = bool(grid.pipes) and grid.reaches.sum() < LEAST_REACHES
+        stages = self._checking_stages(self.stages.first_step)
+        if (
+            has_few_reaches or 2.0 * grid.time_step > layout.fastest_event[0]
+        ) and layout.automatic_step < grid.time_step:
+            stages = self._checking_stages(layout.automatic_step)
+            self.is_checked = False
+            with suppress(CaseError, SolverError):
+                run = run_on(stages, [], self._until, 0.5 * self.work.left)
+                self.is_checked = is_over(run[-1], self._until)
+            if not self.is_checked:
+                return self.reported
+        return refined(stages, run, self._until, self._aim)
+
+    def _stages_after_the_end(self) -> Stages:
+        return self._checking_stages(max(self.stages.first_step, self.setup.layout.automatic_step))
+
+    def _look_past_duration(self) -> list[RunPart]:
+        """The run until it has settled, unless the event is not over or the end is too far off."""
+        last, most_work = self.best[-1], min(constants.OPTIONAL_SECONDS, self.work.left)
+        if is_over(last, math.inf) or last.settling.action > last.stage.end + last.stage.time_step:
+            return self.best
+        with suppress(CaseError, SolverError):
+            stages = self._stages_after_the_end()
+            resolution = stages.first_spacing(last).with_models(stages.models)
+            grid = self.setup.layout.grid(resolution, last.settling.earliest_end - last.stage.end)
+            if grid.steps * grid.seconds_per_step <= most_work:
+                whole = run_on(stages, self.best, math.inf, most_work)
+                return refined(stages, whole, math.inf, self._aim) if is_over(whole[-1], math.inf) else whole
+        return self.best
+
+    def doublings(self) -> Iterator[None]:
+        """Continue the `whole` run, for as long as the caller asks and the optional work lasts.
+
+        Each turn doubles the time since the last action.
+        """
+        stages, stop = self._stages_after_the_end(), self.work.spent + min(self.work.optional, self.work.left)
+        with suppress(CaseError, SolverError):
+            while self.work.spent < stop and not self.whole[-1].settling.has_run_away:
+                last = self.whole[-1].settling
+                until = max(2.0 * last.now - min(last.action, last.now), last.earliest_end, last.now + last.period)
+                self.whole = run_on(stages, self.whole, until, stop - self.work.spent)
+                yield
 
     def _findings(self) -> Findings:
         stages = [part.stage for part in self.reported]
         finest = max((stage.transient for stage in stages), key=lambda run: (run.grid.points, -run.grid.time_step))
         self.grid, self.places = finest.grid, finest.places
-        first = self.gauges.first_places
+        first, reaches = self.quantities.first_places, self.grid.reaches
         if self.grid.points > 2 * max(len(first.head), _RESULT_POINTS):
-            self.places = self._fewer_points(first)
+            fewer = np.maximum(np.ceil(reaches * _RESULT_POINTS / reaches.sum()), _LEAST_SEGMENT_REACHES)
+            fewer = np.minimum(reaches, np.maximum(fewer.astype(np.intp), first.last - first.first))
+            self.places = self.setup.places_with(self.grid, fewer)
         self.setup.system.context.warnings = list(finest.warnings)
-        return findings_of_stages(stages, self.grid, self.places, even=self.stages.keeps_step)
-
-    def _fewer_points(self, first: Places) -> Places:
-        reaches = self.grid.reaches
-        fewer = np.maximum(np.ceil(reaches * _RESULT_POINTS / reaches.sum()), _LEAST_SEGMENT_REACHES)
-        fewer = np.minimum(reaches, np.maximum(fewer.astype(np.intp), first.last - first.first))
-        return self.setup.places_with(self.grid, fewer)
-
-    def go_on(self, until: float, most_work: float) -> list[RunPart]:
-        """The whole run, continued unseen to the time `until` if `most_work` allows."""
-        with suppress(SolverError, NeedsOtherModels):
-            self.whole = self.whole + march(self.stages, self.whole[-1], min(most_work, self.work.left), until)
-        return self.whole
+        is_even = self.stages.purpose == Purpose.SPECIFIED and len(periods_of(stages)) == 1
+        return findings_of_stages(stages, self.grid, self.places, even=is_even)

@@ -1,4 +1,4 @@
-"""The numerical error of each gauge in one stage, as a sum of named contributions.
+"""The numerical error of each quantity in one stage, as a sum of named contributions.
 
 `surge.results.record.ERROR_SOURCES` says in words what each contribution is.
 """
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surge.accuracy import constants, sharpness
-from surge.accuracy.gauges import Gauges
+from surge.accuracy.quantities import Quantities
 from surge.solver.output.envelopes import Envelopes
 from surge.solver.output.stage import Stage
 from surge.solver.setup.mesh import Places
@@ -22,8 +22,9 @@ Floats = NDArray[np.float64]
 
 SOURCES = ("grid", "peak", "short_pipes", "wave_speed", "short_waves", "profile", "scatter")
 GRID, PEAK, SHORT_PIPES, WAVE_SPEED, SHORT_WAVES, PROFILE, SCATTER = range(len(SOURCES))
-# One more row is worked out with them: the error that a first grid would be given after a collapse.
-_GREATEST = len(SOURCES)
+# Those of waves that the grid does not show at all, and all that a finer grid reduces.
+HIDDEN_WAVES = [SHORT_PIPES, WAVE_SPEED, SHORT_WAVES]
+REDUCIBLE = [GRID, PEAK, PROFILE, *HIDDEN_WAVES]
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,9 @@ class Past:
         """Take in a stage, and the pulses that were `lost` in the move to its grid. They count for a wave period."""
         pulses, until = (self.lost_pulses, self.lost_until) if stage.start < self.lost_until else (0.0, 0.0)
         if lost is not None and lost.any():
-            pulses, until = np.maximum(pulses, lost), stage.start + stage.transient.grid.period
+            grid = stage.transient.grid
+            in_long_pipes = lost[grid.reaches > constants.FRONT_WIDTH].max(initial=0.0)  # These travel on, to any pipe.
+            pulses, until = np.maximum(np.maximum(pulses, lost), in_long_pipes), stage.start + grid.period
         has_cavities = self.has_cavities or stage.has_cavities
         is_separated = self.is_separated or has_cavities or stage.has_air_slam or stage.has_compressed_air
         return Past(has_cavities, is_separated, pulses, until)
@@ -48,14 +51,11 @@ class Past:
 class ErrorEstimate:
     """What one stage `reached`, and its errors as far as they can be told without another grid."""
 
-    def __init__(
-        self, stage: Stage, gauges: Gauges, past: Past, surge: float, coarseness: float, is_lengthened: bool
-    ) -> None:
-        self._stage, self._past, self._gauges = stage, past, gauges
+    def __init__(self, stage: Stage, quantities: Quantities, past: Past, surge: float, is_lengthened: bool) -> None:
+        self._stage, self._past, self._quantities = stage, past, quantities
         self._is_lengthened = is_lengthened
-        self._when_full = min(constants.ERROR_WHEN_FULL * coarseness, 0.5)
-        places, envelopes = gauges.points_of(stage)
-        self.reached = gauges.read(stage, places, envelopes)
+        places, envelopes = quantities.points_of(stage)
+        self.reached = quantities.read(stage, places, envelopes)
 
         # For each segment, the head that it may hide for lack of reaches, and by the change of its wave speed.
         self._in_short_pipes = sharpness.hidden_by_rigid_columns(stage)
@@ -69,36 +69,31 @@ class ErrorEstimate:
             self._collapse_reaches = self._reaches_for_collapses()
         self.resolves_collapses = self._collapse_reaches >= constants.COLLAPSE_REACHES
 
-        self._rows = rows = np.zeros((len(SOURCES) + 1, 2, gauges.count))
-        if gauges.segments.stop:
+        self._rows = rows = np.zeros((len(SOURCES), 2, quantities.count))
+        if quantities.segments.stop:
             # The point with the extreme need not be the one that may reach furthest.
             pressures = np.array([envelopes.head_max - places.elevation, places.elevation - envelopes.head_min])
             furthest = np.maximum.reduceat(pressures + self._at_points(places, envelopes), places.first, axis=2)
-            rows[:, :, gauges.segments] = furthest - self.reached[:, gauges.segments]
-        highest, minus_lowest = self.reached[:, gauges.in_channels]
-        amplitude = np.maximum(highest - gauges.steady, minus_lowest + gauges.steady)
-        rows[GRID, :, gauges.in_channels] = self._when_full * amplitude
-        rows[_GREATEST, :, gauges.in_channels] = constants.ERROR_WITH_CAVITIES * amplitude
+            rows[:, :, quantities.segments] = furthest - self.reached[:, quantities.segments]
+        highest, minus_lowest = self.reached[:, quantities.in_channels]
+        amplitude = np.maximum(highest - quantities.steady, minus_lowest + quantities.steady)
+        fractions = np.full(quantities.count, constants.ERROR_WHEN_FULL)
         # A force is a small difference of two heads, so a first grid tells little of it.
-        rows[GRID, :, gauges.forces] = rows[_GREATEST, :, gauges.forces]
+        fractions[quantities.forces] = constants.ERROR_WITH_CAVITIES
+        rows[GRID, :, quantities.in_channels] = fractions[quantities.in_channels] * amplitude
 
     @property
     def assumed_error(self) -> Floats:
         """What the error of the grid is taken as, until it has been compared with another."""
         return np.asarray(self._rows[GRID])
 
-    @property
-    def greatest_error(self) -> Floats:
-        """What the error of the grid would be taken as, if this were a first grid after a collapse."""
-        return np.asarray(self._rows[_GREATEST])
-
     def contributions(self, measured_error: Floats | None) -> Floats:
         """The errors in the order of `SOURCES`. That of the grid is the measured one, if there is one."""
-        errors, segments = self._rows[:_GREATEST].copy(), self._gauges.segments
+        errors, segments = self._rows.copy(), self._quantities.segments
         if measured_error is not None:
             errors[GRID] = measured_error
         if not self.resolves_collapses:
-            least = self.greatest_error * math.sqrt(LEAST_REACHES / self._collapse_reaches)
+            least = self.assumed_error * math.sqrt(LEAST_REACHES / self._collapse_reaches)
             errors[GRID, :, segments] = np.maximum(errors[GRID], least)[:, segments]
         system = self._stage.transient.system
         if system.case.settings.cavitation != "none":
@@ -116,24 +111,18 @@ class ErrorEstimate:
         hidden = self._in_short_pipes + self._by_wave_speed + lost
         return frozenset(grid.segments[hidden > constants.DETAIL * surge].tolist())
 
-    def hides_more_than(self, surge: float) -> bool:
-        """Whether the pipes are full, and short ones may hide more than the whole `surge`."""
-        return not self._past.is_separated and bool(self._in_short_pipes.max(initial=0.0) > surge)
-
     def _at_points(self, places: Places, envelopes: Envelopes) -> Floats:
         """Each row, for the highest and the lowest head at each point."""
-        stage, errors = self._stage, np.zeros((len(SOURCES) + 1, 2, len(places.head)))
+        stage, errors = self._stage, np.zeros((len(SOURCES), 2, len(places.head)))
         rise_and_fall = np.maximum([envelopes.head_max - places.head, places.head - envelopes.head_min], 0.0)
         amplitude = rise_and_fall.max(axis=0)
 
         # The error depends on how far the head moves in this stage, and not on how far it is from the steady head.
         moving = np.minimum(amplitude, envelopes.head_max - envelopes.head_min)
-        errors[_GREATEST] = np.maximum(self._when_full * amplitude, constants.ERROR_WITH_CAVITIES * moving)
-        errors[GRID] = self._when_full * amplitude
-        if self._past.has_cavities:
-            errors[GRID] = errors[_GREATEST]
-        elif self._past.is_separated:
-            errors[GRID] = np.maximum(errors[GRID], constants.ERROR_WITH_AIR * moving)
+        errors[GRID] = constants.ERROR_WHEN_FULL * amplitude
+        if self._past.is_separated:
+            fraction = constants.ERROR_WITH_CAVITIES if self._past.has_cavities else constants.ERROR_WITH_AIR
+            errors[GRID] = np.maximum(errors[GRID], fraction * moving)
 
         peaks = sharpness.missed_peaks(stage)
         errors[PEAK][:, places.first], errors[PEAK][:, places.last] = peaks[:, places.sources], peaks[:, places.targets]
@@ -147,7 +136,7 @@ class ErrorEstimate:
         # An extreme that is the steady head itself is exact. So is the pressure of a pipe that is open to the air.
         is_exact = np.abs(np.array([envelopes.head_max, envelopes.head_min]) - places.head) < 1e-6
         is_exact[1] |= np.abs(envelopes.head_min - places.elevation) < 1e-6
-        errors[[GRID, WAVE_SPEED, SCATTER, _GREATEST]] *= ~is_exact
+        errors[[GRID, WAVE_SPEED, SCATTER]] *= ~is_exact
         return errors
 
     def _scatter(self, places: Places, envelopes: Envelopes, rise_and_fall: Floats, moving: Floats) -> Floats:

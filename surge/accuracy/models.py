@@ -15,29 +15,21 @@ from surge.native.compiler import compiled
 from surge.solver import Resolution, Setup
 from surge.solver.output.stage import Stage
 
-# In a system of up to so many segments, a model is switched on in all of them at once.
-_FEW_SEGMENTS = 20
 
-
-def models_needed(models: Resolution, part: RunPart) -> Resolution:
-    """The models with free gas where cavities formed, and with friction that follows a flow that has grown."""
-    stage = part.stage
-    settings, grid, places = stage.transient.system.case.settings, stage.transient.grid, stage.transient.places
-    is_small = len(grid.segments) <= _FEW_SEGMENTS
-    lacks_gas = stage.has_cavities and not grid.has_gas[places.segment[stage.largest_cavities > 0.0]].all()
+def with_gas_and_varying_friction(models: Resolution, setup: Setup, part: RunPart) -> Resolution:
+    """The models with free gas where cavities formed, and with friction that follows the flow once that has grown."""
+    stage, settings, layout = part.stage, setup.case.settings, setup.layout
+    grid, segment_of = stage.transient.grid, stage.transient.places.segment
+    lacks_gas = stage.has_cavities and not grid.has_gas[segment_of[stage.largest_cavities > 0.0]].all()
     if settings.cavitation == "auto" and lacks_gas:
-        near = grid.segments if is_small else grid.segments[places.segment[stage.above_vapour < GAS_COUNTS]]
-        models = replace(models, free_gas=models.free_gas | frozenset(near.tolist()))
-    if settings.friction == "auto":
-        outgrown = _outgrown_friction(stage, part.settling.surge)
-        if outgrown:
-            models = replace(models, varying_friction=models.varying_friction | outgrown)
+        near_vapour = grid.segments[segment_of[stage.above_vapour < GAS_COUNTS]]
+        models = replace(models, free_gas=models.free_gas | set(near_vapour.tolist()))
+    if settings.friction == "auto" and _error_of_steady_friction(setup, stage) > FRICTION_ERROR * part.settling.surge:
+        models = replace(models, varying_friction=frozenset(layout.segments[layout.has_friction_law].tolist()))
     return models
 
 
-def with_unsteady_friction(
-    models: Resolution, setup: Setup, before: RunPart, part: RunPart, keeps_step: bool
-) -> Resolution:
+def with_friction_for_ringing(models: Resolution, setup: Setup, before: RunPart, part: RunPart) -> Resolution:
     """The models with unsteady friction, if this stage rings.
 
     A pipe with a fixed `friction_factor` keeps just that, unless the ringing is still raising the pressures of a full
@@ -49,7 +41,7 @@ def with_unsteady_friction(
     chosen = layout.has_friction_law
     is_late = part.stage.start > settling.action + 2.0 * settling.period
     has_grown = (np.abs(settling.pressures - before.settling.pressures) > TOLERANCE * settling.surge).any()
-    if is_late and has_grown and not (keeps_step or part.past.has_cavities):
+    if is_late and has_grown and not (setup.case.settings.time_step or part.past.has_cavities):
         chosen = chosen | (setup.system.columns["square"][layout.segments] > 0.0)
     return replace(models, unsteady_friction=models.unsteady_friction | set(layout.segments[chosen].tolist()))
 
@@ -70,27 +62,17 @@ def _is_ringing(part: RunPart) -> bool:
     return bool((is_quick & (ranges > RINGING * settling.surge + 1e-3)).any())
 
 
-def _outgrown_friction(stage: Stage, surge: float) -> frozenset[int]:
-    """The segments whose flow grew so far that their steady friction factor no longer serves.
-
-    They are the fewest that leave the error of the others, along one way through the system, small beside `surge`.
-    """
-    run = stage.transient
-    system, grid, columns = run.system, run.grid, run.system.columns
+def _error_of_steady_friction(setup: Setup, stage: Stage) -> float:
+    """By how much head the steady friction factors are out at the greatest flows, along one way through the system."""
+    run, layout, columns = stage.transient, setup.layout, setup.system.columns
     flows = stage.channels[run.recorder.segment_channels]
     greatest = np.maximum(flows["high"], -flows["low"])
-    steady = np.abs(run.steady.flows[system.first_column + grid.segments])
-    has_law = (columns["darcy"] + columns["hazen_williams"])[grid.segments] > 0.0
-    grown = np.flatnonzero(has_law & ~grid.follows_flow & (greatest > 1.01 * steady + 1e-9))
-    if not len(grown):
-        return frozenset()
-    errors, measure, error = [], compiled(friction_error).run, ctypes.c_double()
-    for column, flow in zip(address(columns, grid.segments[grown]).tolist(), greatest[grown].tolist(), strict=True):
+    steady = np.abs(setup.steady.flows[setup.system.first_column + layout.segments])
+    has_grown = layout.has_friction_law & ~run.grid.follows_flow & (greatest > steady + 1e-9)
+    total, measure, error = 0.0, compiled(friction_error).run, ctypes.c_double()
+    grown_columns = address(columns, layout.segments[has_grown]).tolist()
+    for column, flow in zip(grown_columns, greatest[has_grown].tolist(), strict=True):
         measure(column, flow, ctypes.addressof(error))
-        errors.append(error.value)
-    ways = max(1.0, 4.0 * (run.places.lengths / grid.wave_speed).sum() / grid.period)
-    order = np.argsort(errors)
-    too_much = np.cumsum(np.array(errors)[order]) > FRICTION_ERROR * surge * ways
-    if too_much.any() and len(grid.segments) <= _FEW_SEGMENTS:
-        return frozenset(grid.segments[grown].tolist())
-    return frozenset(grid.segments[grown[order[too_much]]].tolist())
+        total += error.value
+    ways = max(1.0, 4.0 * float(layout.segment_times.sum()) / layout.period)
+    return total / ways

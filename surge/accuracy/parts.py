@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surge.accuracy.estimate import ErrorEstimate, Past
-from surge.accuracy.gauges import Gauges
-from surge.accuracy.work import cost_of_a_look
+from surge.accuracy.quantities import Quantities
 from surge.solver import Resolution
 from surge.solver.output.stage import Stage
-from surge.solver.settling import Settling
+from surge.solver.settling import Settling, Watch
 from surge.solver.stepping.moving import SavedState
 
 Floats = NDArray[np.float64]
@@ -35,46 +34,35 @@ class Spacing(NamedTuple):
 @dataclass(eq=False)
 class RunPart:
     stage: Stage
-    resolution: Resolution
     spacing: Spacing
-    gauges: Gauges
+    quantities: Quantities
+    watch: Watch
     settling: Settling
     past: Past
     state: SavedState
-    disturbed: float  # when the run last went back to the first grid for something sharp
-    is_reported: bool  # it is not after the duration that the case specifies
-    coarseness: float  # how many times too long a specified step is for the pipes or the fastest event; else 1
-    has_earlier_envelopes: bool  # on a specified step, the envelopes go on from the stage before
+    cost: float  # the nominal seconds that it took
     measured_error: Floats | None = None  # of the grid, once it has been compared with another
-    is_final: bool = False  # no finer grid can be had for it
-
-    @property
-    def is_lengthened(self) -> bool:
-        return self.spacing.is_lengthened
-
-    @property
-    def cost(self) -> float:
-        """The nominal seconds that it took."""
-        stage, grid = self.stage, self.stage.transient.grid
-        return (stage.last_step - stage.first_step) * grid.seconds_per_step + cost_of_a_look(grid)
 
     @cached_property
     def estimate(self) -> ErrorEstimate:
-        return ErrorEstimate(
-            self.stage, self.gauges, self.past, self.settling.surge, self.coarseness, self.is_lengthened
-        )
+        return ErrorEstimate(self.stage, self.quantities, self.past, self.settling.surge, self.spacing.is_lengthened)
 
     @property
     def reached(self) -> Floats:
-        """The values of its gauges."""
+        """The extremes of the quantities in this stage."""
         return self.estimate.reached
+
+    @cached_property
+    def errors(self) -> Floats:
+        """The contributions to the error of each extreme, in the order of `SOURCES`. Set `measured_error` first."""
+        return self.estimate.contributions(self.measured_error)
 
     @property
     def is_measured(self) -> bool:
         """Whether the error of its grid comes from a comparison that can be trusted."""
         return self.measured_error is not None and self.estimate.resolves_collapses
 
-    @cached_property
-    def errors(self) -> Floats:
-        """The contributions to the error of each gauge, in the order of `SOURCES`. Set `measured_error` first."""
-        return self.estimate.contributions(self.measured_error)
+
+def extremes_in(parts: list[RunPart]) -> Floats:
+    """The extremes of the quantities in all these parts."""
+    return np.asarray(np.max([part.reached for part in parts], axis=0))

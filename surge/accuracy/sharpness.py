@@ -24,12 +24,13 @@ def missed_peaks(stage: Stage) -> Floats:
     return 0.5 * np.array([heads["high"] - at_nodes[0], at_nodes[1] - heads["low"]]).clip(0.0)
 
 
-def sharpest_bend(stage: Stage) -> tuple[float, float]:
+def greatest_second_difference(stage: Stage) -> tuple[float, float]:
     """The greatest second difference of any head, or of any flow times a/(gA); and its time."""
     scales = np.concatenate([np.ones(len(stage.node_heads)), _impedances(stage)])
-    bends = scales * stage.traces["bend"][: len(scales)]
-    worst = int(bends.argmax())
-    return float(bends[worst]), stage.transient.start + stage.time_step * float(stage.traces["bend_step"][worst])
+    differences = scales * stage.traces["bend"][: len(scales)]
+    worst = int(differences.argmax())
+    time = stage.transient.start + stage.time_step * float(stage.traces["bend_step"][worst])
+    return float(differences[worst]), time
 
 
 def hidden_by_rigid_columns(stage: Stage) -> Floats:

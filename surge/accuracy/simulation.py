@@ -63,14 +63,14 @@ def checked_findings(
 def finished(analysis: Analysis, progress: Callable[[float], None] | None) -> Findings:
     """The result of an analysis, with its error, its doubts and what its structural checks need."""
     from surge.accuracy.findings.assumptions import warnings_of_assumptions
-    from surge.accuracy.findings.doubts import warnings_of_duration, warnings_of_schedules, warnings_of_step
+    from surge.accuracy.findings.doubts import warnings_of_duration, warnings_of_step
     from surge.accuracy.findings.errors import add_errors
     from surge.accuracy.findings.events import warnings_of_events
     from surge.accuracy.findings.structural import add_structural_checks
 
     result = analysis.found
     added = warnings_of_assumptions(analysis, analysis.case_data) + warnings_of_events(analysis)
-    added = warnings_of_schedules(analysis) + warnings_of_duration(analysis) + added
+    added = warnings_of_duration(analysis) + added
     added = add_errors(analysis) + warnings_of_step(analysis) + added
     if added:
         result.attrs["warnings"] = json.dumps(warnings_of(result) + added, ensure_ascii=False)
@@ -85,5 +85,5 @@ def models_for(case: Case, progress: Callable[[float], None] | None = None) -> R
     from surge.accuracy.analysis import Analysis
 
     analysis = Analysis(case, progress, histories=False, verdict_only=True)
-    short = frozenset[int]().union(*(part.resolution.short_pipes for part in analysis.parts))
+    short = frozenset[int]().union(*(part.spacing.short_pipes for part in analysis.best))
     return replace(analysis.stages.models, short_pipes=short, histories=True, every_step=False)

@@ -6,6 +6,7 @@ every machine gives the same result.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -58,6 +59,10 @@ class Work:
     def can_start_again(self) -> bool:
         """Whether there is more work left than has been spent."""
         return self.left > self.spent
+
+    def to_reach(self, until: float) -> float:
+        """The work that a run may take to its end. One that ends when it has settled gets half of the bound."""
+        return min(0.5 * self.bound, self.left) if until == math.inf else math.inf
 
     def spend(self, seconds: float) -> None:
         self.spent += seconds

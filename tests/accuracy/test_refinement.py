@@ -9,8 +9,7 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import surge
-from surge.accuracy import constants
-from surge.accuracy.windows import WindowChoice
+from surge.accuracy import constants, refinement
 from surge.results import band_of, summarise
 from surge.solver import reference
 from surge.solver.stepping.driver import Transient
@@ -206,5 +205,5 @@ def test_an_error_that_could_not_be_measured_counts_with_caution(monkeypatch):
     rise = 1e4 * float((free["head_max"] - free["head_steady"]).max())
     case = case.with_changes({"limits.max_pressure": float(free["pressure_max"].max()) + 0.06 * rise})
     assert surge.check_limits(surge.simulate(case)).status == "pass"
-    monkeypatch.setattr(WindowChoice, "cheapest", lambda _: None)
+    monkeypatch.setattr(refinement, "next_window", lambda *_: None)
     assert surge.check_limits(surge.simulate(case)).status == "unproven"

@@ -109,16 +109,12 @@ class _Count:
 
     def run_on(self, frequency: float) -> Floats:
         """Go on while there is work left. Returns, for each station, the damage that later cycles may still do."""
-        analysis = self._analysis
-        stop = analysis.work.spent + analysis.work.optional
         # It doubles once at least: a slow oscillation needs a few periods to show how fast it dies away.
-        while True:
-            last = analysis.whole[-1].settling
-            until = max(2.0 * last.now - min(last.action, last.now), last.earliest_end)
-            has_gone_on = analysis.go_on(until, stop - analysis.work.spent)[-1].settling is not last
+        for _ in self._analysis.doublings():
             uncounted, is_little = self._rest(frequency)
-            if is_little or not has_gone_on or analysis.work.spent >= stop or self.turns >= _ENOUGH_TURNS:
+            if is_little or self.turns >= _ENOUGH_TURNS:
                 return uncounted
+        return self._rest(frequency)[0]
 
     def _rest(self, frequency: float) -> tuple[Floats, bool]:
         """The damage still to come at each station, and whether it is little in every pipe.

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import json
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from surge.accuracy.analysis import Analysis
-from surge.accuracy.constants import FINEST_TOLERANCE
-from surge.accuracy.estimate import GRID, SOURCES
+from surge.accuracy.contributions import NAMES, contributions_beyond
 from surge.accuracy.findings.band import Widened, extreme_pressure, margin_losses, surge_amplitudes, widened
 from surge.accuracy.findings.slams import heads_past_slam_tables
+from surge.accuracy.parts import extremes_in
 from surge.results import Check
 from surge.results.limits import checks_of
 from surge.results.wording import LIMIT_NAMES
@@ -24,13 +25,11 @@ from surge.values.warnings import warning
 
 Floats = NDArray[np.float64]
 
-_NAMES = (*SOURCES, "grid_assumed")
-
 
 def add_errors(analysis: Analysis) -> list[dict[str, Any]]:
     """Add the bands and the contributions to the result. Returns the doubts that uncertain input raises."""
     result, spread = analysis.found, _Spread(analysis)
-    contributions = _contributions(analysis, spread.reported)
+    contributions = contributions_beyond(analysis.best, spread.reported)
     total = contributions.sum(axis=0)
     worst = spread.widened_by(total)
     for side, heads in zip(("max", "min"), spread.along_pipes(total), strict=True):
@@ -39,7 +38,7 @@ def add_errors(analysis: Analysis) -> list[dict[str, Any]]:
 
     checks = checks_of(result, analysis.case_data)
     bands, from_input = np.zeros((2, len(checks)))
-    fractions = np.zeros((len(_NAMES), len(checks)))
+    fractions = np.zeros((len(NAMES), len(checks)))
     if checks:
         bands = margin_losses(checks, checks_of(worst, analysis.case_data))
         for index, check in enumerate(checks):
@@ -49,7 +48,7 @@ def add_errors(analysis: Analysis) -> list[dict[str, Any]]:
             with_slam = checks_of(widened(worst, metres=harder, lower_by=0.0), analysis.case_data)
             from_input = (margin_losses(checks, with_slam) - bands).clip(0.0)
 
-    band: dict[str, Any] = {"grids": analysis.grids}
+    band: dict[str, Any] = {"grids": _grids(analysis)}
     for side in ("max", "min"):
         value = extreme_pressure(result, side)
         shift = abs(extreme_pressure(worst, side) - value)
@@ -72,37 +71,18 @@ def add_errors(analysis: Analysis) -> list[dict[str, Any]]:
     return doubts
 
 
-def _contributions(analysis: Analysis, reported: Floats) -> Floats:
-    """For each gauge, by the `_NAMES`, how far the stage that may reach furthest could pass the `reported` value."""
-    parts = [part for part in analysis.parts if part.is_reported]
-    reached, errors = np.array([part.reached for part in parts]), np.array([part.errors for part in parts])
-    furthest = (reached + errors.sum(axis=1)).argmax(axis=0)
-    own = np.take_along_axis(errors, furthest[None, None], axis=0)[0]
-    beyond = np.take_along_axis(reached, furthest[None], axis=0)[0] - reported
-    total = own.sum(axis=0)
-    own *= ((total + np.minimum(beyond, 0.0)) / (total + 1e-300)).clip(0.0)
-    own[GRID] += beyond.clip(0.0)
-    # The open air holds the pressure at exactly zero. What is left of the error there only moves the water's surface.
-    segments, finest = analysis.gauges.segments, FINEST_TOLERANCE * max(part.settling.surge for part in parts)
-    is_held = (np.abs(reported[1, segments]) < 1e-6) & (own[:, 1, segments].sum(axis=0) <= finest)
-    own[:, 1, segments] *= ~is_held
-    assumed = own[GRID] * np.array([part.measured_error is None for part in parts])[furthest]
-    own[GRID] -= assumed
-    return np.concatenate([own, [assumed]])
-
-
 class _Spread:
-    """Carries errors from the gauges to the points and the devices of the result. `reported` has its gauges."""
+    """Carries errors from the quantities to the points and the devices of the result. `reported` has its quantities."""
 
     def __init__(self, analysis: Analysis) -> None:
-        self._result, self._places, self._gauges = analysis.found, analysis.places, analysis.gauges
+        self._result, self._places, self._quantities = analysis.found, analysis.places, analysis.quantities
         places, variables = self._places, analysis.found.variables
-        self.reported = np.max([part.reached for part in analysis.reported], axis=0)
+        self.reported = extremes_in(analysis.reported)
         pressures = np.array(
             [variables["head_max"].values - places.elevation, places.elevation - variables["head_min"].values]
         )
         extremes = np.maximum.reduceat(pressures, places.first, axis=1)
-        self.reported[:, self._gauges.segments] = extremes
+        self.reported[:, self._quantities.segments] = extremes
         # The band of a segment is widest where its extreme is, and narrows towards a reservoir.
         amplitudes = surge_amplitudes(analysis.found)
         is_extreme = pressures == extremes[:, places.segment]
@@ -116,8 +96,8 @@ class _Spread:
     def widened_by(self, errors: Floats) -> Widened:
         higher, lower = self.along_pipes(errors)
         worst = widened(self._result, metres=higher, lower_by=lower)
-        for name, columns in (("water_volume", self._gauges.water), ("level", self._gauges.levels)):
-            devices = self._gauges.owners[name]
+        for name, columns in (("water_volume", self._quantities.water), ("level", self._quantities.levels)):
+            devices = self._quantities.owners[name]
             if len(devices):
                 extremes = self._result.variables[f"{name}_extremes"]
                 values = extremes.values.copy()
@@ -126,11 +106,13 @@ class _Spread:
         return worst
 
     def fractions_of(self, check: Check, contributions: Floats) -> Floats:
-        """The fraction of a check's band that each contribution makes up, from the gauge that reaches furthest."""
-        gauges = self._gauges
+        """The fraction of a check's band that each contribution makes up, from the quantity that reaches furthest."""
+        quantities = self._quantities
         if check.chainage is None:
-            name, columns = ("level", gauges.levels) if check.limit == "spill" else ("water_volume", gauges.water)
-            devices = self._result.variables["device"].values[gauges.owners[name]]
+            name, columns = (
+                ("level", quantities.levels) if check.limit == "spill" else ("water_volume", quantities.water)
+            )
+            devices = self._result.variables["device"].values[quantities.owners[name]]
             own = columns.start + np.flatnonzero(devices == check.element)
         else:
             own = np.flatnonzero(self._pipes == check.element)
@@ -147,7 +129,15 @@ class _Spread:
 
 
 def _named(amounts: Floats) -> dict[str, float]:
-    return {name: amount for name, amount in zip(_NAMES, amounts.tolist(), strict=True) if amount > 0.0}
+    return {name: amount for name, amount in zip(NAMES, amounts.tolist(), strict=True) if amount > 0.0}
+
+
+def _grids(analysis: Analysis) -> int:
+    """How many grids were compared where the most were."""
+    measured = [part.spacing.time_step for part in analysis.best if part.measured_error is not None]
+    if not measured:
+        return 1 if analysis.best[0] is analysis.reported[0] else 2
+    return max(2, 1 + round(math.log2(analysis.stages.first_step / min(measured))))
 
 
 def _periods(analysis: Analysis) -> list[list[float]]:
@@ -159,8 +149,8 @@ def _periods(analysis: Analysis) -> list[list[float]]:
 
 
 def _forces(analysis: Analysis, spread: _Spread, contributions: Floats) -> dict[str, dict[str, float]]:
-    gauges, forces = analysis.gauges, {}
-    for column, support in enumerate(gauges.owners["force"].tolist(), gauges.forces.start):
+    quantities, forces = analysis.quantities, {}
+    for column, support in enumerate(quantities.owners["force"].tolist(), quantities.forces.start):
         side = (spread.reported[:, column] + contributions[:, :, column].sum(axis=0)).argmax()
         forces[str(analysis.found.variables["support"].values[support])] = _named(contributions[:, side, column])
     return forces

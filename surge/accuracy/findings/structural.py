@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -30,10 +32,9 @@ def _final_heads(analysis: Analysis) -> Floats:
     The time since the last action is doubled until the mean over its later half stops changing. If the work runs out
     first, the last change is added, to be safe. Heads that stay well under the steady ones need not be exact.
     """
-    places, work = analysis.places, analysis.work
+    places = analysis.places
     steady, highest, lowest = (analysis.found.variables[f"head_{name}"].values for name in ("steady", "max", "min"))
     tolerance = _SETTLED_FRACTION * float((highest - lowest).max()) + 1e-6
-    stop = work.spent + work.optional
 
     def rise_by(time: float) -> Floats:
         ended = [part for part in analysis.whole if part.stage.end < time + part.stage.time_step]
@@ -42,7 +43,7 @@ def _final_heads(analysis: Analysis) -> Floats:
         at_ends = np.column_stack([at_nodes[places.sources], at_nodes[places.targets]]).ravel()
         return np.interp(np.arange(len(steady)), ends, at_ends)
 
-    while True:
+    for _ in chain([None], analysis.doublings()):
         last = analysis.whole[-1].settling
         action = min(last.action, last.now)
         rise = rise_by(last.now)
@@ -51,10 +52,8 @@ def _final_heads(analysis: Analysis) -> Floats:
         if is_known.all() and last.is_settled:
             change[:] = 0.0
             break
-        until = max(2.0 * last.now - action, last.earliest_end)
-        if work.spent >= stop or analysis.go_on(until, stop - work.spent)[-1].settling is last:
-            change = change if last.now > action + last.period else highest - steady
-            break
+        if last.now <= action + last.period:
+            change = highest - steady
     heads = np.minimum(steady + rise + change, highest)
     return np.asarray(np.where(heads > steady + tolerance, heads, steady))
 

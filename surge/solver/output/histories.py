@@ -135,7 +135,7 @@ class Recorder:
         """Go on from the traces of another grid, whose step was shorter by this `ratio`, so that no bend shows."""
         count = self.recording.trace_count
         last = earlier["last"][:count]
-        change = ratio * (last - earlier["before"][:count])
+        change = min(ratio, 4.0) * (last - earlier["before"][:count])
         self.traces["last"][:count] = last - change
         self.traces["before"][:count] = last - 2.0 * change
 

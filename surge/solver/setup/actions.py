@@ -63,21 +63,6 @@ def fastest_change_at(system: System, time: float) -> float:
     return fastest
 
 
-def skipped_peaks(system: System, step: float) -> dict[str, float]:
-    """For each element whose schedule turns between two steps, the fraction of its range that no step sees."""
-    skipped: dict[str, float] = {}
-    for name, element, _ in _elements(system):
-        for schedule in element.schedules():
-            lowest, highest = schedule.bounds
-            for time in filter(math.isfinite, schedule.times):
-                before = math.floor(time / step) * step
-                low, high = sorted((schedule.at(before), schedule.at(before + step)))
-                beyond = max(schedule.at(time) - high, low - schedule.at(time))
-                if beyond > 0.0 and highest > lowest:
-                    skipped[name] = max(skipped.get(name, 0.0), beyond / (highest - lowest))
-    return skipped
-
-
 def wave_period(system: System) -> float:
     """4L/a along the longest way through the pipes."""
     live = system.live_segments()

@@ -1,8 +1,7 @@
-"""The figures that decide the checks. They are the same on every grid, so grids can be compared by them.
+"""The quantities that decide the checks. They are the same on every grid, so grids can be compared by them.
 
-A gauge is the highest or the lowest value of one quantity: the pressure head in a pipe segment, the water or the level
-in a device, or the force on a support. Arrays of gauges have a row for the highest values and a row for minus the
-lowest, so that greater is always worse.
+They are the pressure head in each pipe segment, the water and the level in each device, and the force on each support.
+An array of their extremes has a row for the highest values and a row for minus the lowest, so greater is always worse.
 """
 
 from __future__ import annotations
@@ -30,7 +29,7 @@ Floats = NDArray[np.float64]
 _FEW_PIPES = 20
 
 
-class Gauges:
+class Quantities:
     """`segments`, `water`, `levels` and `forces` are the columns of each kind. `first` is the run's first stage."""
 
     def __init__(self, first: Stage, case: Mapping[str, Any]) -> None:
@@ -60,30 +59,24 @@ class Gauges:
         return self.first_places, on_other_points(stage.envelopes, places, self.first_places, vapour_head)
 
     def read(self, stage: Stage, places: Places, envelopes: Envelopes) -> Floats:
-        """The gauges of a stage."""
+        """The extremes of a stage."""
         pressures = np.array([envelopes.head_max - places.elevation, places.elevation - envelopes.head_min])
         own = stage.channels[self._channels]
         return np.concatenate(
             [np.maximum.reduceat(pressures, places.first, axis=1), [own["high"], -own["low"]]], axis=1
         )
 
-    def of_each_pipe(self, gauges: Floats) -> Floats:
-        """The gauges with that of each segment raised to the worst in its pipe, and each force to its greatest size."""
-        worst = gauges.copy()
+    def of_each_pipe(self, extremes: Floats) -> Floats:
+        """The extremes with each segment raised to the worst in its pipe, and each force to its greatest size."""
+        worst = extremes.copy()
         if len(self._pipe_of):
             starts = np.flatnonzero(np.diff(self._pipe_of, prepend=-1))
-            worst[:, self.segments] = np.maximum.reduceat(gauges[:, self.segments], starts, axis=1)[:, self._pipe_of]
-        worst[:, self.forces] = gauges[:, self.forces].max(axis=0)
-        return worst
-
-    def of_all_pipes(self, gauges: Floats) -> Floats:
-        """The gauges with that of each segment raised to the worst in any pipe."""
-        worst = gauges.copy()
-        worst[:, self.segments] = gauges[:, self.segments].max(axis=1, keepdims=True, initial=-math.inf)
+            worst[:, self.segments] = np.maximum.reduceat(extremes[:, self.segments], starts, axis=1)[:, self._pipe_of]
+        worst[:, self.forces] = extremes[:, self.forces].max(axis=0)
         return worst
 
     def scales(self, extremes: Floats, surge: float) -> Floats:
-        """What the error of each gauge is measured against: the surge, the range in a device, or the size of a force.
+        """What each error is measured against: the surge, the range in a device, or the size of a force.
 
         A force counts as a tenth of the largest at least.
         """
@@ -98,7 +91,7 @@ class Gauges:
         return bool((np.isfinite(self._allowed[1, self.water]) & (extremes[1, self.water] >= 0.0)).any())
 
     def allowed(self, reached: Floats) -> Floats:
-        """The limit of each gauge, or infinity. The two ends of a range of pressure share its margin."""
+        """The limit of each quantity, or infinity. The two ends of a range of pressure share its margin."""
         allowed = self._allowed.copy()
         own = reached[:, self.segments]
         allowed[:, self.segments] = np.minimum(
@@ -107,7 +100,7 @@ class Gauges:
         return allowed
 
     def _limits(self, run: Transient) -> tuple[Floats, Floats]:
-        """What the limits and the checks of the case allow each gauge, and each segment's range of pressure."""
+        """What the limits and the checks of the case allow each quantity, and each segment's range of pressure."""
         case, context, limits = self._case, self._system.context, self._case.get("limits") or {}
         # A result with one point in each segment, and no pressure, tells what is allowed there.
         zeros = Array(("point",), np.zeros(len(run.grid.reaches)), "", "")
