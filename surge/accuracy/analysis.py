@@ -35,11 +35,12 @@ _RESULT_POINTS, _LEAST_SEGMENT_REACHES = 500, 8
 class Analysis:
     """Runs a load case. `found` is the result, before its error and its doubts are added.
 
-    There are three runs, which are the same one unless the case specifies a time step or a duration:
+    There are four runs, which are the same one unless the case specifies a time step or a duration:
 
     - `reported` gives the result.
     - `best` gives its error. It is on finer grids than a specified time step, where those are needed.
     - `whole` goes on from `best`, past a specified duration.
+    - `continued` goes on from `reported`, as far as the checks of class and fatigue need.
 
     A `fineness` of 2 halves every step and the tolerance, and refines a specified step like any other.
     """
@@ -73,6 +74,7 @@ class Analysis:
         self.is_checked = True
         self.best = self._check_of_step() if is_specified else self.reported
         self.whole = self._look_past_duration() if settings.duration else self.best
+        self.continued = self.whole if self.best is self.reported else self.reported
         self.found = self._findings()
 
     def _reported_run(self) -> list[RunPart]:
@@ -125,16 +127,16 @@ class Analysis:
         return self.best
 
     def doublings(self) -> Iterator[None]:
-        """Continue the `whole` run, for as long as the caller asks and the optional work lasts.
+        """Lengthen the `continued` run, for as long as the caller asks and the optional work lasts.
 
         Each turn doubles the time since the last action.
         """
         stages, stop = self._stages_after_the_end(), self.work.spent + min(self.work.optional, self.work.left)
         with suppress(CaseError, SolverError):
-            while self.work.spent < stop and not self.whole[-1].settling.has_run_away:
-                last = self.whole[-1].settling
+            while self.work.spent < stop and not self.continued[-1].settling.has_run_away:
+                last = self.continued[-1].settling
                 until = max(2.0 * last.now - min(last.action, last.now), last.earliest_end, last.now + last.period)
-                self.whole = run_on(stages, self.whole, until, stop - self.work.spent)
+                self.continued = run_on(stages, self.continued, until, stop - self.work.spent)
                 yield
 
     def _findings(self) -> Findings:

@@ -31,9 +31,9 @@ def run_on(stages: Stages, parts: list[RunPart], until: float, most_work: float)
     sharp_at = -math.inf
     while not parts or (stages.work.spent < stop and not is_over(parts[-1], until)):
         last = parts[-1] if parts else None
-        spacing, end = _next_spacing(stages, parts, until, sharp_at)
+        spacing, end = _next_spacing(stages, parts, sharp_at)
         try:
-            part = stages.run(last, spacing, end, stop - stages.work.spent)
+            part = stages.run(last, spacing, min(end, until), stop - stages.work.spent)
         except SolverError:
             if not (last and spacing.is_lengthened):
                 raise
@@ -54,21 +54,22 @@ def is_over(last: RunPart, until: float) -> bool:
     return last.stage.end > until - 1e-6 * last.spacing.time_step
 
 
-def _next_spacing(stages: Stages, parts: list[RunPart], until: float, sharp_at: float) -> tuple[Spacing, float]:
+def _next_spacing(stages: Stages, parts: list[RunPart], sharp_at: float) -> tuple[Spacing, float]:
     """The spacing of the next stage, and the time by which that must end."""
     if not parts or stages.purpose == Purpose.SPECIFIED:
-        return stages.first_spacing(None), until
+        return stages.first_spacing(None), math.inf
     last, now = parts[-1], parts[-1].stage.end
     spacing = last.spacing if last.spacing.is_lengthened else None
-    # A lengthened step ends before the next action, before the end of the run and before something sharp.
-    ends = [until, *(time for time, _ in last.settling.actions if time > now - 1e-9)]
+    # A lengthened step ends before the next action, before the duration and before something sharp.
+    stops = [stages.duration, *(time for time, _ in last.settling.actions)]
+    end = min((time for time in stops if time > now - 1e-9), default=math.inf)
     if sharp_at > now:
-        ends.append(sharp_at - last.settling.period)
+        end = min(end, sharp_at - last.settling.period)
     else:
         spacing = _longer_spacing(stages, parts) or spacing
-    if spacing and min(ends) > now + 2.0 * spacing.time_step:
-        return spacing, min(ends) - spacing.time_step
-    return stages.first_spacing(last), until
+    if spacing and end > now + 2.0 * spacing.time_step:
+        return spacing, end - spacing.time_step
+    return stages.first_spacing(last), math.inf
 
 
 def _longer_spacing(stages: Stages, parts: list[RunPart]) -> Spacing | None:

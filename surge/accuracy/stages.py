@@ -50,6 +50,11 @@ class Stages:
     _live: Transient | None = field(default=None, init=False)
     _latest: RunPart | None = field(default=None, init=False)  # the part at whose end the live grid stands
 
+    @property
+    def duration(self) -> float:
+        """The duration that the case specifies, or infinity."""
+        return self.setup.case.settings.duration or math.inf
+
     def first_spacing(self, before: RunPart | None) -> Spacing:
         """The spacing that serves after a part, until another is needed."""
         step = self.first_step
@@ -123,7 +128,7 @@ class Stages:
         self.close()
         layout, resolution = self.setup.layout, spacing.with_models(self.models)
         start, expected_end = before.stage.end if before else 0.0, layout.expected_duration
-        if before and not self.setup.case.settings.duration:
+        if before and self.duration == math.inf:
             expected_end = max(expected_end, before.settling.earliest_end, start + layout.period)
         # The length of a grid only sets the room for its histories.
         length = 0.0 if self.purpose == Purpose.CHECK else min(until, expected_end) - start
@@ -140,9 +145,9 @@ class Stages:
 
     def _last_step(self, transient: Transient, settling: Settling, until: float, most_work: float) -> int:
         """A stage does not cross a specified duration, so it lies either in the result or after it."""
-        grid, duration = transient.grid, self.setup.case.settings.duration or math.inf
-        if transient.now < duration - 1e-6 * grid.time_step:
-            until = min(until, duration)
+        grid = transient.grid
+        if transient.now < self.duration - 1e-6 * grid.time_step:
+            until = min(until, self.duration)
         worth_a_look = 2.0 * cost_of_a_look(grid) / grid.seconds_per_step * grid.time_step
         end = settling.next_look(grid.time_step * grid.divisions, transient.start, self.first_step, worth_a_look)
         out_of_work = transient.now + most_work / self.cost_of_a_step(grid) * grid.time_step

@@ -88,13 +88,15 @@ class _Count:
     @property
     def turns(self) -> int:
         """How many turning points there have been."""
-        return sum(last.turns[0] for last in periods_of([part.stage for part in self._analysis.whole]) if last.turns)
+        return sum(
+            last.turns[0] for last in periods_of([part.stage for part in self._analysis.continued]) if last.turns
+        )
 
     def histories(self) -> list[tuple[Floats, Floats]]:
         """For each station, the times and the pressures of its turning points."""
         times: list[list[Floats]] = [[] for _ in self._pipes]
         heads: list[list[Floats]] = [[] for _ in self._pipes]
-        for last in periods_of([part.stage for part in self._analysis.whole]):
+        for last in periods_of([part.stage for part in self._analysis.continued]):
             stations = last.transient.recorder.stations
             assert stations and last.turns
             for station, (steps, values) in enumerate(stations.histories(*last.turns, last.last_step)):
@@ -123,7 +125,7 @@ class _Count:
         away q only falls, so each further doubling adds q times the last at most: in all, q/(1 − q) of the last. Nor
         can the pipe ring for longer than the time between two such events.
         """
-        settling = self._analysis.whole[-1].settling
+        settling = self._analysis.continued[-1].settling
         now, action = settling.now, min(settling.action, settling.now)
         half, quarter = now - (now - action) / 2.0, now - 3.0 * (now - action) / 4.0
         damages = np.zeros((3, len(self._pipes)))

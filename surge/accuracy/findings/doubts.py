@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surge.accuracy.analysis import Analysis
-from surge.accuracy.constants import DETAIL, TOO_COARSE
+from surge.accuracy.constants import DETAIL, FINEST_TOLERANCE, TOO_COARSE
 from surge.accuracy.contributions import contributions_beyond
 from surge.accuracy.estimate import SHORT_PIPES
 from surge.accuracy.parts import RunPart, extremes_in
@@ -54,9 +54,7 @@ def _what_follows(analysis: Analysis) -> Message | None:
     if not after:
         return None
     quantities, reached = analysis.quantities, extremes_in(analysis.best)
-    allowed = quantities.allowed(np.maximum(reached, extremes_in(after))) + 1e-9
-    furthest = reached + contributions_beyond(after, reached).sum(axis=0)
-    may_break = (furthest > allowed) & (reached <= quantities.allowed(reached) + 1e-9)
+    is_broken, may_break = _limits_broken_later(analysis.best, after)
 
     segments, pipes = quantities.segments, _pipes_of_segments(analysis)
     later = _with_hidden_waves(after)[:, segments]
@@ -73,8 +71,9 @@ def _what_follows(analysis: Analysis) -> Message | None:
             )
             if not may_break[side, segment]:
                 return text
-            is_broken = later[side, segment] > allowed[side, segment]
-            return text + (", which breaks its limit" if is_broken else ", within the numerical error of its limit")
+            if is_broken[side, segment]:
+                return text + ", which breaks its limit"
+            return text + ", which is within the numerical error of its limit"
 
     devices = list(analysis.case.devices)
     for side, columns, name, words in (
@@ -84,6 +83,20 @@ def _what_follows(analysis: Analysis) -> Message | None:
         if may_break[side, columns].any():
             return message(words, name=devices[quantities.owners[name][may_break[side, columns].argmax()]])
     return None
+
+
+def _limits_broken_later(within: list[RunPart], after: list[RunPart]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """For each extreme that meets its limit within the duration, whether it breaks it afterwards, and whether it may.
+
+    It may if its error takes it past the limit, and further than the band of the result already allows for.
+    """
+    quantities, reached, later = after[0].quantities, extremes_in(within), extremes_in(after)
+    allowed = quantities.allowed(np.maximum(reached, later)) + 1e-9
+    is_met = reached <= quantities.allowed(reached) + 1e-9
+    band, later_band = (contributions_beyond(parts, reached).sum(axis=0) for parts in (within, after))
+    slight = FINEST_TOLERANCE * quantities.scales(reached, after[-1].settling.surge)
+    is_broken = is_met & (later > allowed)
+    return is_broken, is_broken | (is_met & (reached + later_band > allowed) & (later_band > band + slight))
 
 
 def warnings_of_step(analysis: Analysis) -> list[dict[str, Any]]:

@@ -37,14 +37,14 @@ def _final_heads(analysis: Analysis) -> Floats:
     tolerance = _SETTLED_FRACTION * float((highest - lowest).max()) + 1e-6
 
     def rise_by(time: float) -> Floats:
-        ended = [part for part in analysis.whole if part.stage.end < time + part.stage.time_step]
-        at_nodes = _mean_rises(ended or analysis.whole[:1])
+        ended = [part for part in analysis.continued if part.stage.end < time + part.stage.time_step]
+        at_nodes = _mean_rises(ended or analysis.continued[:1])
         ends = np.column_stack([places.first, places.last]).ravel()
         at_ends = np.column_stack([at_nodes[places.sources], at_nodes[places.targets]]).ravel()
         return np.interp(np.arange(len(steady)), ends, at_ends)
 
     for _ in chain([None], analysis.doublings()):
-        last = analysis.whole[-1].settling
+        last = analysis.continued[-1].settling
         action = min(last.action, last.now)
         rise = rise_by(last.now)
         change = np.abs(rise - rise_by(0.5 * (action + last.now)))
