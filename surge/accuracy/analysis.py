@@ -18,6 +18,7 @@ from surge.accuracy.needs import Aim
 from surge.accuracy.parts import RunPart
 from surge.accuracy.refinement import refined
 from surge.accuracy.stages import NeedsOtherModels, Purpose, Stages
+from surge.accuracy.windows import next_window
 from surge.accuracy.work import Work
 from surge.errors import CaseError, SolverError
 from surge.solver import Findings, Resolution, Setup
@@ -65,6 +66,7 @@ class Analysis:
         effort = constants.LESSER_EFFORT if verdict_only or is_reference else 1.0
         self.work = Work(first_grid.steps * first_grid.seconds_per_step, effort, progress, 1.0 if is_specified else 3.0)
         self._aim = Aim(constants.TOLERANCE / fineness, HIDDEN_WAVES if is_specified or verdict_only else REDUCIBLE)
+        self._checking_aim = self._aim._replace(is_reported=False)
 
         purpose = Purpose.SPECIFIED if is_specified else Purpose.AUTOMATIC
         models = Resolution(histories=histories, every_step=not is_specified)
@@ -90,24 +92,22 @@ class Analysis:
         return replace(self.stages, first_step=first_step, purpose=Purpose.CHECK, is_repeating=False)
 
     def _check_of_step(self) -> list[RunPart]:
-        """A step that is too long for the pipes or for the fastest event may show no sign of what it misses.
+        """Run the case again with steps that follow the event, if the run on the specified step shows the need.
 
-        The check then starts afresh on the automatic grid. If the work runs out, the result is not `is_checked`.
+        A step that is too long for the pipes or for the fastest event may show no sign of what it misses. So it is
+        always checked, from the automatic grid. If the work runs out first, the result is not `is_checked`.
         """
         layout, grid, run = self.setup.layout, self.reported[0].stage.transient.grid, self.reported
         has_few_reaches = bool(grid.pipes) and grid.reaches.sum() < LEAST_REACHES
-        stages = self._checking_stages(self.stages.first_step)
-        if (
-            has_few_reaches or 2.0 * grid.time_step > layout.fastest_event[0]
-        ) and layout.automatic_step < grid.time_step:
-            stages = self._checking_stages(layout.automatic_step)
-            self.is_checked = False
+        is_coarse = has_few_reaches or 2.0 * grid.time_step > layout.fastest_event[0]
+        step = min(self.stages.first_step, layout.automatic_step) if is_coarse else self.stages.first_step
+        stages, is_finer = self._checking_stages(step), step < self.stages.first_step
+        if is_finer or next_window(stages, run, self._checking_aim, self.work.optional):
             with suppress(CaseError, SolverError):
-                run = run_on(stages, [], self._until, 0.5 * self.work.left)
-                self.is_checked = is_over(run[-1], self._until)
-            if not self.is_checked:
-                return self.reported
-        return refined(stages, run, self._until, self._aim)
+                again = run_on(stages, [], self._until, 0.5 * self.work.left)
+                run = again if is_over(again[-1], self._until) else run
+        self.is_checked = run is not self.reported or not is_finer
+        return refined(stages, run, self._until, self._checking_aim)
 
     def _stages_after_the_end(self) -> Stages:
         return self._checking_stages(max(self.stages.first_step, self.setup.layout.automatic_step))
@@ -123,7 +123,7 @@ class Analysis:
             grid = self.setup.layout.grid(resolution, last.settling.earliest_end - last.stage.end)
             if grid.steps * grid.seconds_per_step <= most_work:
                 whole = run_on(stages, self.best, math.inf, most_work)
-                return refined(stages, whole, math.inf, self._aim) if is_over(whole[-1], math.inf) else whole
+                return refined(stages, whole, math.inf, self._checking_aim) if is_over(whole[-1], math.inf) else whole
         return self.best
 
     def doublings(self) -> Iterator[None]:

@@ -29,8 +29,8 @@ def compare(new: list[RunPart], old: list[RunPart]) -> None:
     has_new_waves[quantities.segments] = was_rigid & (new[0].stage.transient.grid.reaches > 0)
 
     for part in new:
-        slack = 0.25 * part.settling.period
-        start, end = part.stage.start - slack, part.stage.end + slack
+        crossing = part.settling.period / 4.0  # A peak may come a little sooner or later on each grid.
+        start, end = part.stage.start - crossing, part.stage.end + crossing
         beside = [each for each in old if each.stage.start < end and each.stage.end > start]
         growth = part.reached - extremes_in(beside or old)
         error = np.maximum(STILL_TO_COME * np.maximum(change, growth), old_error)

@@ -75,15 +75,17 @@ def _next_spacing(stages: Stages, parts: list[RunPart], sharp_at: float) -> tupl
 def _longer_spacing(stages: Stages, parts: list[RunPart]) -> Spacing | None:
     """A longer step, if the last half wave period was smooth. In that time every wave has met a node."""
     last, grid = parts[-1], parts[-1].stage.transient.grid
-    since = last.stage.end - 0.49 * last.settling.period
-    has_paid_for_itself = last.stage.last_step * grid.seconds_per_step > 2.0 * cost_of_setting_up(grid)
-    if last.stage.transient.start > since or not has_paid_for_itself or last.settling.surge < LEAST_HEAD_CHANGE:
+    since = last.stage.end - 0.5 * last.settling.period
+    # Leaving this grid and returning to it must cost less than it has taken so far.
+    is_worth_it = 2.0 * cost_of_setting_up(grid) < last.stage.last_step * grid.seconds_per_step
+    if last.stage.transient.start > since or not is_worth_it or last.settling.surge < LEAST_HEAD_CHANGE:
         return None
     difference = max(greatest_second_difference(part.stage)[0] for part in parts if part.stage.end > since)
     # A second difference grows with the square of the step.
-    factor = math.sqrt(DETAIL * last.settling.surge / (difference + 1e-300))
-    if factor < 2.0:
-        return None
-    for_schedules = fastest_change_at(stages.setup.system, last.stage.end) / STEPS_PER_EVENT
-    step = stages.setup.layout.step_up_to(min((4.0 if factor > 4.0 else 2.0) * last.spacing.time_step, for_schedules))
-    return Spacing(step, is_lengthened=True) if step > 1.5 * grid.time_step else None
+    for factor in (4.0, 2.0):
+        if factor**2 * difference < DETAIL * last.settling.surge:
+            for_schedules = fastest_change_at(stages.setup.system, last.stage.end) / STEPS_PER_EVENT
+            step = stages.setup.layout.step_up_to(min(factor * last.spacing.time_step, for_schedules))
+            # A schedule, the friction or the length of the pipes may allow too little to be worth a new grid.
+            return Spacing(step, is_lengthened=True) if step > 1.5 * grid.time_step else None
+    return None

@@ -23,6 +23,7 @@ class Aim(NamedTuple):
 
     tolerance: float  # a fraction of the surge
     sources: list[int]
+    is_reported: bool = True  # If not, a finer grid can confirm a pass, but cannot make one.
 
 
 class Needs(NamedTuple):
@@ -42,7 +43,8 @@ def needs_of(parts: list[RunPart], aim: Aim) -> Needs:
     allowed = quantities.allowed(extremes)
     is_assumed = np.array([not part.is_measured for part in parts])[:, None, None]
     past_limit = reached + total + (CAUTION - 1.0) * is_assumed * errors[:, GRID] - allowed
-    if (reached - total > allowed + 1e-9).any() or quantities.has_drained(extremes):
+    least = reached - total if aim.is_reported else reached
+    if (least > allowed + 1e-9).any() or quantities.has_drained(extremes):
         past_limit[:] = 0.0  # Nothing can make it a pass.
 
     past_tolerance = reached + errors[:, aim.sources].max(axis=1) - quantities.of_each_pipe(extremes)

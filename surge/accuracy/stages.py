@@ -97,7 +97,8 @@ class Stages:
         if before and before is self._latest and spacing == before.spacing:
             earlier, transient, lost = before.stage, before.stage.transient, None
             earlier.memory.restore()
-            transient.forget_extremes(envelopes=True)
+            # A run on a specified step is never repeated in part. Its envelopes go on, which is quicker in a long pipe.
+            transient.forget_extremes(envelopes=self.purpose != Purpose.SPECIFIED)
         else:
             earlier = None
             transient, lost = self._new_grid(before, spacing, until)

@@ -60,16 +60,16 @@ def _window_up_to(stages: Stages, parts: list[RunPart], last: int, room: float) 
     """The first part and the spacing that halve the step of the `last` part, if that costs no more than `room`."""
     layout, part = stages.setup.layout, parts[last]
     step, first_step = 0.5 * part.spacing.time_step, stages.first_spacing(parts[last - 1] if last else None).time_step
-    is_lengthened = part.spacing.is_lengthened and step > 1.5 * first_step
     if part.spacing.is_lengthened:
-        step = layout.step_up_to(step) if is_lengthened else first_step
+        step = max(layout.step_up_to(step), first_step)
+    is_lengthened = part.spacing.is_lengthened and step > first_step
 
     # Go back to where the disturbance began: where the system was last at rest, or calm, or on a grid as fine.
     first = last
     while first > 0:
         earlier = parts[first - 1]
-        is_calm = earlier.settling.surge < 1e-6 or (earlier.spacing.is_lengthened and not is_lengthened)
-        if is_calm or earlier.spacing.time_step < 1.01 * step:
+        is_calm = earlier.settling.surge < LEAST_HEAD_CHANGE or (earlier.spacing.is_lengthened and not is_lengthened)
+        if is_calm or earlier.spacing.time_step <= step:
             break
         first -= 1
 
