@@ -19,33 +19,37 @@ from surge.accuracy.windows import Window, next_window, window_that_follows
 from surge.errors import SolverError
 
 
-def refined(stages: Stages, run: list[RunPart], until: float, aim: Aim) -> list[RunPart]:
-    """A `run` that ends at the time `until`, refined as far as is needed and the work allows.
-
-    If a finer grid cannot be solved, the last whole run stands.
-    """
+def refined(stages: Stages, run: list[RunPart], until: float) -> list[RunPart]:
+    """A `run` that ends at the time `until`, refined as far as is needed and the work allows."""
     stages.is_repeating = True
-    work, optional_work = stages.work, stages.work.optional
+    beginning = _finer_beginning(stages, run)
+    while beginning:
+        run = run_on(stages, beginning, until, stages.work.to_reach(until))
+        beginning = _finer_beginning(stages, run)
+    add_caution(run, stages.aim)
+    return run
+
+
+def _finer_beginning(stages: Stages, run: list[RunPart]) -> list[RunPart]:
+    """The run up to the end of the last window that was repeated. It is empty if none was.
+
+    If a finer grid cannot be solved, the coarser one stands with its error.
+    """
     # The parts of the draft from `up_to_date` on do not follow from those before them. They only show what is to come.
     draft, up_to_date = run, len(run)
     with suppress(SolverError):
         while True:
-            window = next_window(stages, draft, aim, optional_work)
+            window = next_window(stages, draft)
             if window is None or window.first > up_to_date:
                 window = window_that_follows(draft, up_to_date)
-            if window:
-                finer = _repeat(stages, draft, window)
-                draft = draft[: window.first] + finer + draft[window.stop :]
-                up_to_date = window.first + len(finer)
-                if window.is_optional:
-                    optional_work -= sum(part.cost for part in finer)
-            elif draft is not run:
-                run = run_on(stages, draft[:up_to_date], until, work.to_reach(until))
-                draft, up_to_date = run, len(run)
-            else:
+            if window is None:
                 break
-    _add_caution(run, aim)
-    return run
+            finer = _repeat(stages, draft, window)
+            draft = draft[: window.first] + finer + draft[window.stop :]
+            up_to_date = window.first + len(finer)
+            if window.is_optional:
+                stages.optional_spent += sum(part.cost for part in finer)
+    return [] if draft is run else draft[:up_to_date]
 
 
 def _repeat(stages: Stages, parts: list[RunPart], window: Window) -> list[RunPart]:
@@ -59,7 +63,7 @@ def _repeat(stages: Stages, parts: list[RunPart], window: Window) -> list[RunPar
     return new
 
 
-def _add_caution(run: list[RunPart], aim: Aim) -> None:
+def add_caution(run: list[RunPart], aim: Aim) -> None:
     """An assumed error that a check depends on, and that could not be measured, counts as `CAUTION` times as large."""
     for part, past_limit in zip(run, needs_of(run, aim).past_limit, strict=True):
         if past_limit > 0.0 and not part.is_measured:

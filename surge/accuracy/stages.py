@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any
 
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from surge.accuracy import constants
 from surge.accuracy.estimate import Past
 from surge.accuracy.models import with_friction_for_ringing, with_gas_and_varying_friction
+from surge.accuracy.needs import Aim
 from surge.accuracy.parts import RunPart, Spacing
 from surge.accuracy.quantities import Quantities
 from surge.accuracy.work import Work, cost_of_a_look, cost_of_setting_up, cost_of_surfaces
@@ -42,11 +43,13 @@ class Stages:
     setup: Setup
     case_data: Mapping[str, Any]
     work: Work
+    aim: Aim
     models: Resolution
     first_step: float
     purpose: Purpose
-    is_repeating: bool = False  # it has been through the event once
     quantities: Quantities | None = None  # made from the first stage
+    is_repeating: bool = field(default=False, init=False)  # it has been through the event once
+    optional_spent: float = field(default=0.0, init=False)  # on finer grids that no check depends on
     _live: Transient | None = field(default=None, init=False)
     _latest: RunPart | None = field(default=None, init=False)  # the part at whose end the live grid stands
 
@@ -54,6 +57,15 @@ class Stages:
     def duration(self) -> float:
         """The duration that the case specifies, or infinity."""
         return self.setup.case.settings.duration or math.inf
+
+    def for_a_check(self, first_step: float) -> Stages:
+        """The stages of another run, which starts with the models of this one and is not reported."""
+        aim = self.aim._replace(is_reported=False)
+        return replace(self, aim=aim, first_step=first_step, purpose=Purpose.CHECK)
+
+    def past_the_end(self) -> Stages:
+        """The stages that go on after the result has ended. They need no finer step than the automatic one."""
+        return self.for_a_check(max(self.first_step, self.setup.layout.automatic_step))
 
     def first_spacing(self, before: RunPart | None) -> Spacing:
         """The spacing that serves after a part, until another is needed."""
@@ -88,7 +100,7 @@ class Stages:
         needs_history = models.unsteady_friction != self.models.unsteady_friction or self.purpose == Purpose.SPECIFIED
         self.models = models
         if needs_history and self.purpose != Purpose.CHECK and self.work.can_start_again:
-            self.is_repeating = False
+            self.is_repeating, self.optional_spent = False, 0.0
             raise NeedsOtherModels
         return self._run_once(before, spacing, until, most_work)
 

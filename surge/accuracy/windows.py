@@ -8,7 +8,7 @@ from itertools import groupby, takewhile
 from typing import NamedTuple
 
 from surge.accuracy.constants import SUBSTEP_REACHES
-from surge.accuracy.needs import Aim, needs_of
+from surge.accuracy.needs import needs_of
 from surge.accuracy.parts import RunPart, Spacing
 from surge.accuracy.stages import Stages
 from surge.accuracy.work import cost_of_a_look, cost_of_setting_up
@@ -26,14 +26,11 @@ class Window(NamedTuple):
     is_optional: bool  # no check depends on it
 
 
-def next_window(stages: Stages, parts: list[RunPart], aim: Aim, optional_work: float) -> Window | None:
-    """The window for the part in greatest need that the work allows. An earlier disturbance goes before a later one.
-
-    `optional_work` is what is left for windows that no check depends on.
-    """
+def next_window(stages: Stages, parts: list[RunPart]) -> Window | None:
+    """The window for the part in greatest need that the work allows. An earlier disturbance goes first."""
     if max(part.settling.surge for part in parts) < LEAST_HEAD_CHANGE:
         return None
-    needs = needs_of(parts, aim)
+    needs = needs_of(parts, stages.aim)
     need = needs.past_limit.clip(needs.past_tolerance)
     for _, disturbance in groupby(range(len(parts)), lambda index: parts[index].spacing.is_lengthened):
         in_need = [index for index in disturbance if need[index] > 0.0]
@@ -41,9 +38,11 @@ def next_window(stages: Stages, parts: list[RunPart], aim: Aim, optional_work: f
             # A window may take half of the work that is left, once what follows it has been paid for.
             room = 0.5 * (stages.work.left - sum(part.cost for part in parts[index + 1 :]))
             is_optional = needs.past_limit[index] == 0.0
-            window = _window_up_to(stages, parts, index, min(room, optional_work) if is_optional else room)
+            if is_optional:
+                room = min(room, stages.work.optional - stages.optional_spent)
+            window = _window_up_to(stages, parts, index, room, is_optional)
             if window:
-                return Window(window[0], index + 1, window[1], is_optional)
+                return window
     return None
 
 
@@ -56,8 +55,8 @@ def window_that_follows(parts: list[RunPart], first: int) -> Window | None:
     return Window(first, first + count, spacing, is_optional=False)
 
 
-def _window_up_to(stages: Stages, parts: list[RunPart], last: int, room: float) -> tuple[int, Spacing] | None:
-    """The first part and the spacing that halve the step of the `last` part, if that costs no more than `room`."""
+def _window_up_to(stages: Stages, parts: list[RunPart], last: int, room: float, is_optional: bool) -> Window | None:
+    """The window that halves the step of the `last` part, if it costs no more than `room`."""
     layout, part = stages.setup.layout, parts[last]
     step, first_step = 0.5 * part.spacing.time_step, stages.first_spacing(parts[last - 1] if last else None).time_step
     if part.spacing.is_lengthened:
@@ -78,10 +77,10 @@ def _window_up_to(stages: Stages, parts: list[RunPart], last: int, room: float) 
         grid = layout.grid(resolution, part.stage.end - parts[first].stage.start)
     except CaseError:  # It is past a limit of size.
         return None
-    cost = (
-        cost_of_setting_up(grid) + grid.steps * stages.cost_of_a_step(grid) + (last + 1 - first) * cost_of_a_look(grid)
-    )
-    return (first, Spacing(step, resolution.short_pipes, grid.substeps, is_lengthened)) if cost <= room else None
+    cost = cost_of_setting_up(grid) + (last + 1 - first) * cost_of_a_look(grid)
+    if cost + grid.steps * stages.cost_of_a_step(grid) > room:
+        return None
+    return Window(first, last + 1, Spacing(step, resolution.short_pipes, grid.substeps, is_lengthened), is_optional)
 
 
 def _with_substeps(resolution: Resolution, parts: list[RunPart], room: float) -> Resolution:
