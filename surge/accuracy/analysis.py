@@ -61,7 +61,9 @@ class Analysis:
         is_reference = case.load_case is not None and case.load_case.category == "reference"
         effort = constants.LESSER_EFFORT if verdict_only or is_reference else 1.0
         self.work = Work(first_grid.steps * first_grid.seconds_per_step, effort, progress, 1.0 if is_specified else 3.0)
-        aim = Aim(constants.TOLERANCE / fineness, HIDDEN_WAVES if is_specified or verdict_only else REDUCIBLE)
+        # A force on a short leg can be far out though no wave is hidden.
+        accepts_grid = verdict_only or (is_specified and not case.supports)
+        aim = Aim(constants.TOLERANCE / fineness, HIDDEN_WAVES if accepts_grid else REDUCIBLE)
 
         purpose = Purpose.SPECIFIED if is_specified else Purpose.AUTOMATIC
         models = Resolution(histories=histories, every_step=not is_specified)

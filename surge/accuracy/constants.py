@@ -4,14 +4,14 @@
 """
 
 # ---- What is aimed at, as fractions of the surge
-# The grid is refined until no highest or lowest pressure can move by more than this, nor a force by this fraction of
-# itself. The inputs of a real job are seldom better known.
+# The grid is refined until no contribution to the error can move a highest or lowest pressure by more than this, nor a
+# force by this fraction of itself. The inputs of a real job are seldom better known.
 TOLERANCE = 0.03
 # Where a check depends on it, refining goes on down to this.
 FINEST_TOLERANCE = 0.0025
-# A specified time step is too coarse if a finer one moves the highest or the lowest pressure by this.
-TOO_COARSE = 0.05
-# A smaller detail may be left out: a wave in a short pipe, a bend between two long steps, a rise after the duration.
+# A result misleads if a specified time step or duration leaves out this much of an extreme.
+MISLEADING = 0.05
+# A smaller detail may be left out: a wave in a short pipe, a curve between two long steps, a rise after the duration.
 DETAIL = 0.02
 
 # ---- The error of the grid

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surge.accuracy.constants import FINEST_TOLERANCE
-from surge.accuracy.estimate import GRID, SOURCES
+from surge.accuracy.estimate import GRID, SHORT_PIPES, SOURCES
 from surge.accuracy.parts import RunPart
 
 Floats = NDArray[np.float64]
@@ -39,3 +39,8 @@ def contributions_beyond(parts: list[RunPart], reported: Floats) -> Floats:
     assumed = contributions[GRID] * is_assumed
     contributions[GRID] -= assumed
     return np.concatenate([contributions, [assumed]])
+
+
+def with_hidden_waves(parts: list[RunPart]) -> Floats:
+    """The extremes of these parts, with what their short pipes may hide."""
+    return np.asarray(np.max([part.reached + part.errors[SHORT_PIPES] for part in parts], axis=0))

@@ -54,7 +54,7 @@ def _is_ringing(part: RunPart) -> bool:
     """
     stage, settling = part.stage, part.settling
     latest = max((time for time, _ in settling.actions if time < stage.end - stage.time_step), default=0.0)
-    if stage.start < latest + 0.99 * settling.period:
+    if part.spacing.is_lengthened or stage.start < latest + 0.99 * settling.period:
         return False
     ranges = stage.node_heads["high"] - stage.node_heads["low"]
     periods = (stage.end - stage.start) / settling.period

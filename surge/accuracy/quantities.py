@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from surge.accuracy.constants import MISLEADING
 from surge.constants import NEAR_VAPOUR
 from surge.results.limits import allowed_along
 from surge.results.strength import bounds_of
@@ -45,6 +46,10 @@ class Quantities:
         self.segments, self.water = slice(0, ends[0]), slice(ends[0], ends[1])
         self.levels, self.forces = slice(ends[1], ends[2]), slice(ends[2], ends[3])
         self.in_channels, self.count = slice(ends[0], ends[3]), ends[3]
+        names = np.array(list(run.grid.pipes), dtype=str)[run.grid.pipe_of].tolist()
+        for kind, owners in self.owners.items():
+            names += [run.selection.axes["support" if kind == "force" else "device"][each] for each in owners]
+        self.names = np.array(names, dtype=str)  # of the pipe, the device or the support in each column
         steady = [run.recorder.histories[name].values[0, own] for name, own in self.owners.items() if len(own)]
         self.steady = np.concatenate([np.zeros(0), *steady])
         self._pipe_of = run.grid.pipe_of if len(run.grid.pipes) <= _FEW_PIPES else np.zeros_like(run.grid.pipe_of)
@@ -86,6 +91,16 @@ class Quantities:
         scales[self.forces] = np.maximum(sizes, 0.1 * sizes.max(initial=0.0))
         return np.maximum(scales, 1e-6)
 
+    def names_passed(self, extremes: Floats, others: Floats, surge: float, columns: slice = slice(None)) -> list[str]:
+        """The pipes, devices and supports whose `extremes` mislead, since the `others` go much further."""
+        further = (self.of_each_pipe(others) - self.of_each_pipe(extremes)) / self.scales(others, surge)
+        is_passed = ((further > MISLEADING) & (others == self.of_each_pipe(others))).any(axis=0)
+        return list(dict.fromkeys(self.names[columns][is_passed[columns]].tolist()))
+
+    def pressure_of(self, side: int, extreme: float) -> float:
+        """The pressure in Pa that the extreme of a segment stands for."""
+        return float((-extreme if side else extreme) * self._system.context.specific_weight)
+
     def has_drained(self, extremes: Floats) -> bool:
         """Whether a device that held water has none left."""
         return bool((np.isfinite(self._allowed[1, self.water]) & (extremes[1, self.water] >= 0.0)).any())
@@ -106,7 +121,7 @@ class Quantities:
         zeros = Array(("point",), np.zeros(len(run.grid.reaches)), "", "")
         names = ("head_steady", "elevation", "pressure_max", "pressure_min", "head_max_time", "head_min_time")
         blank = Findings(dict.fromkeys(names, zeros), {"density": 1.0, "gravity": 1.0, "duration": 0.0})
-        blank.variables["point_pipe"] = zeros._replace(values=np.array(list(run.grid.pipes), str)[run.grid.pipe_of])
+        blank.variables["point_pipe"] = zeros._replace(values=self.names[self.segments])
         if self._system.case.load_case:
             blank.attrs["load_case"] = self._system.case.load_case.model_dump_json()
         highest, lowest = allowed_along(blank, "max_pressure", case), -allowed_along(blank, "min_pressure", case)
@@ -127,8 +142,7 @@ class Quantities:
             allowed[1, self.water] = -(limits.get("water_reserve") or 0.0) * (water + np.nan_to_num(gas))
             allowed[1, self.water][water <= 0.0] = math.inf  # It starts empty, and so cannot drain.
         if limits.get("allow_spill") is False:
-            devices = list(case["devices"].values())
-            tops = [devices[number].get("top") for number in self.owners["level"]]
+            tops = [case["devices"][name].get("top") for name in self.names[self.levels]]
             allowed[0, self.levels] = [math.inf if top is None else top for top in tops]
         widest = allowed_along(blank, "max_pressure_range", case) / context.specific_weight
         return allowed, np.nan_to_num(widest, nan=math.inf, posinf=math.inf)

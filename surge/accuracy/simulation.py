@@ -63,10 +63,11 @@ def checked_findings(
 def finished(analysis: Analysis, progress: Callable[[float], None] | None) -> Findings:
     """The result of an analysis, with its error, its doubts and what its structural checks need."""
     from surge.accuracy.findings.assumptions import warnings_of_assumptions
-    from surge.accuracy.findings.doubts import warnings_of_duration, warnings_of_step
+    from surge.accuracy.findings.duration import warnings_of_duration
     from surge.accuracy.findings.errors import add_errors
     from surge.accuracy.findings.events import warnings_of_events
     from surge.accuracy.findings.structural import add_structural_checks
+    from surge.accuracy.findings.time_step import warnings_of_step
 
     result = analysis.found
     added = warnings_of_assumptions(analysis, analysis.case_data) + warnings_of_events(analysis)

@@ -90,10 +90,12 @@ def estimate(
     from surge.values.display import DisplayUnits
 
     if case_file:
-        case = load(case_file).scenario(scenario or "base")
+        whole = load(case_file)
+        case = whole.scenario(scenario or "base")
+        load_cases = [] if scenario else [name for name in whole.load_cases if name != "base"]
         estimates, units = estimate_case(case), units or case.settings.display_units
     else:
-        estimates = estimate_options(given)
+        estimates, load_cases = estimate_options(given), []
     if as_json:
         rows = [{key: value for key, value in asdict(each).items() if key != "simulated"} for each in estimates]
         console.say(json.dumps(rows, indent=2))
@@ -102,3 +104,5 @@ def estimate(
         console.table(header, cells, right=(header.index("By hand"),))
     else:
         console.say("No water flows in the steady state, so the hand formulas have nothing to start from.")
+    if load_cases and not as_json:
+        console.say(f"This is the base case, without the events of its load cases. For one, add: -s {load_cases[0]}")

@@ -213,8 +213,8 @@ def describe_slams(events: Sequence[Mapping[str, Any]], units: DisplayUnits) -> 
 def describe_verification(findings: dict[str, Any], units: DisplayUnits, *, has_verdict: bool = True) -> list[str]:
     """A sentence for each rerun of `--verify`, then one on whether the verdict, if there is any, could change."""
     closing = {
-        True: "The verdict COULD CHANGE: a margin is within the numerical error. Use a smaller settings.time_step, "
-        "or a design with more margin.",
+        True: "The verdict COULD CHANGE: a margin is within the numerical error. Choose a design with more "
+        "margin, or give a shorter settings.time_step than this run had.",
         False: "The verdict holds: these shifts are too small to change it.",
         None: "It is not known whether the verdict could change, since a rerun failed.",
     }

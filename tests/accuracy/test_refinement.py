@@ -207,3 +207,25 @@ def test_an_error_that_could_not_be_measured_counts_with_caution(monkeypatch):
     assert surge.check_limits(surge.simulate(case)).status == "pass"
     monkeypatch.setattr(refinement, "next_window", lambda *_: None)
     assert surge.check_limits(surge.simulate(case)).status == "unproven"
+
+
+def test_what_a_finer_grid_found_later_stays_when_an_earlier_stage_is_refined_again():
+    """The first grid gives −0.1 bar in a well's column. The lowest pressure comes just after the slam."""
+    case = surge.example("wellfield").scenario("one_trips-low")
+    fine = surge.solver.simulate(case.with_changes({"settings": {"time_step": 4e-4, "duration": 3, "frames": 0}}))
+    assert float(fine["pressure_min"].min()) < -0.5e5
+    assert float(surge.simulate(case)["pressure_min"].min()) < -0.5e5
+
+
+def test_if_a_finer_grid_cannot_be_solved_the_first_one_stands_with_its_error(monkeypatch):
+    case, run = narrow(20_000), Transient.run
+    first_step = surge.solver.plan(case).time_step
+
+    def fail_on_a_finer_grid(transient, *arguments):
+        if transient.grid.time_step < first_step:
+            raise surge.SolverError("end: the solve failed")
+        run(transient, *arguments)
+
+    monkeypatch.setattr(Transient, "run", fail_on_a_finer_grid)
+    result = surge.simulate(case)
+    assert result.attrs["time_step"] == first_step and surge.check_limits(result).status == "unproven"

@@ -88,7 +88,6 @@ class _Spread:
         is_extreme = pressures == extremes[:, places.segment]
         at_extreme = np.maximum.reduceat(is_extreme * amplitudes, places.first, axis=1)[:, places.segment]
         self._taper = np.where(is_extreme, 1.0, np.minimum(amplitudes / (at_extreme + 1e-300), 1.0))
-        self._pipes = np.array(list(analysis.grid.pipes), dtype=str)[analysis.grid.pipe_of]
 
     def along_pipes(self, errors: Floats) -> Floats:
         return np.asarray(errors[:, self._places.segment] * self._taper)
@@ -108,14 +107,10 @@ class _Spread:
     def fractions_of(self, check: Check, contributions: Floats) -> Floats:
         """The fraction of a check's band that each contribution makes up, from the quantity that reaches furthest."""
         quantities = self._quantities
+        columns = quantities.segments
         if check.chainage is None:
-            name, columns = (
-                ("level", quantities.levels) if check.limit == "spill" else ("water_volume", quantities.water)
-            )
-            devices = self._result.variables["device"].values[quantities.owners[name]]
-            own = columns.start + np.flatnonzero(devices == check.element)
-        else:
-            own = np.flatnonzero(self._pipes == check.element)
+            columns = quantities.levels if check.limit == "spill" else quantities.water
+        own = columns.start + np.flatnonzero(quantities.names[columns] == check.element)
         sides = [0, 1] if check.limit == "max_pressure_range" else [1]
         if check.limit in ("max_pressure", "surge_pressure", "working_pressure", "spill"):
             sides = [0]
@@ -150,9 +145,9 @@ def _periods(analysis: Analysis) -> list[list[float]]:
 
 def _forces(analysis: Analysis, spread: _Spread, contributions: Floats) -> dict[str, dict[str, float]]:
     quantities, forces = analysis.quantities, {}
-    for column, support in enumerate(quantities.owners["force"].tolist(), quantities.forces.start):
+    for column, name in enumerate(quantities.names[quantities.forces].tolist(), quantities.forces.start):
         side = (spread.reported[:, column] + contributions[:, :, column].sum(axis=0)).argmax()
-        forces[str(analysis.found.variables["support"].values[support])] = _named(contributions[:, side, column])
+        forces[name] = _named(contributions[:, side, column])
     return forces
 
 

@@ -214,13 +214,17 @@ def _note(study: Study, walls: dict[str, list[str]], has_stars: bool) -> str:
         sentences.append(f"Wave speeds are calculated from the wall for {'; for '.join(texts)}.")
         if any(pipe.wave_speed is not None or not pipe.wall for pipe in study.lead.links_with(Role.PIPE).values()):
             sentences.append("The others are specified.")
-    greatest = 0.0
+    greatest: dict[str, float] = {}
     for run in study.design:
         if run.points:
-            changes = np.abs(run["wave_speed_used"] / run["wave_speed"] - 1.0)[run["reaches"] > 0]
-            greatest = max(greatest, float(changes.max(initial=0.0)))
-    if greatest >= 0.001:
-        sentences.append(f"To fit the grid, a wave speed is changed by {100 * greatest:.2g} % at most.")
+            changes = np.where(run["reaches"] > 0, np.abs(run["wave_speed_used"] / run["wave_speed"] - 1.0), 0.0)
+            for pipe, change in zip(run["pipe"].tolist(), changes.tolist(), strict=True):
+                greatest[pipe] = max(greatest.get(pipe, 0.0), change)
+    if max(greatest.values(), default=0.0) >= 0.001:
+        pipe = max(greatest, key=greatest.__getitem__)
+        change = f"{100 * greatest.pop(pipe):.2g} %"
+        in_others = f", and by {100 * max(greatest.values()):.2g} % at most in the others" if greatest else ""
+        sentences.append(f"To fit the grid, the wave speed is changed by up to {change} in {pipe}{in_others}.")
     if has_stars or any("*" in sentence for sentence in sentences):
         sentences.append("A value marked * was assumed, or follows from the name of the product.")
     return " ".join(sentences)

@@ -42,7 +42,7 @@ def summary_of_protection(study: Study) -> list[str]:
     if ideal:
         lines.append(f"A check valve that shuts before the flow reverses, at {named(ideal)}.")
     if real:
-        lines.append(f"A check valve that shuts as quickly as the schedule says, at {named(real)}.")
+        lines.append(f"A check valve that shuts as quickly as its stated data say, at {named(real)}.")
     lines += _pumps(study, by_role[Role.PUMP])
     for noun in dict.fromkeys(item.traits.noun for item in by_role[Role.CONTROL]):
         names = [item.name for item in by_role[Role.CONTROL] if item.traits.noun == noun]
