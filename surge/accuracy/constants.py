@@ -4,8 +4,8 @@
 """
 
 # ---- What is aimed at, as fractions of the surge
-# The grid is refined until no contribution to the error can move a highest or lowest pressure by more than this, nor a
-# force by this fraction of itself. The inputs of a real job are seldom better known.
+# The grid is refined until no highest or lowest pressure can move by more than this, nor a force by this fraction of
+# itself; or until each contribution to the error is as small. The inputs of a real job are seldom better known.
 TOLERANCE = 0.03
 # Where a check depends on it, refining goes on down to this.
 FINEST_TOLERANCE = 0.0025

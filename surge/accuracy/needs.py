@@ -1,7 +1,7 @@
 """Which parts of a run need a finer grid.
 
-A part does if one of its extremes, with its error added, passes a limit. It also does if one contribution to the error
-could move an extreme of the whole run by more than the tolerance.
+A part does if one of its extremes, with its error added, passes a limit. It also does if it passes the extreme of the
+whole run by more than the tolerance, unless every contribution to its error is within the tolerance.
 """
 
 from __future__ import annotations
@@ -47,8 +47,9 @@ def needs_of(parts: list[RunPart], aim: Aim) -> Needs:
     if (least > allowed + 1e-9).any() or quantities.has_drained(extremes):
         past_limit[:] = 0.0  # Nothing can make it a pass.
 
-    past_tolerance = reached + errors[:, aim.sources].max(axis=1) - quantities.of_each_pipe(extremes)
-    past_tolerance -= (1.0 + 1e-9) * aim.tolerance * scales
+    tolerance, reducible = aim.tolerance * scales, errors[:, aim.sources]
+    past_tolerance = reached + reducible.sum(axis=1) - quantities.of_each_pipe(extremes) - tolerance
+    past_tolerance[reducible.max(axis=1) <= (1.0 + 1e-9) * tolerance] = 0.0
     past_tolerance[:, :, quantities.water] = past_tolerance[:, :, quantities.levels] = 0.0
 
     # A finer grid cannot remove the scatter, so it is of no use once little else is left.

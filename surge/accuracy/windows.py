@@ -52,7 +52,7 @@ def window_that_follows(parts: list[RunPart], first: int) -> Window | None:
         return None
     spacing = parts[first].spacing
     count = len(list(takewhile(lambda part: part.spacing == spacing, parts[first:])))
-    return Window(first, first + count, spacing, is_optional=False)
+    return Window(first, first + count, spacing, is_optional=True)
 
 
 def _window_up_to(stages: Stages, parts: list[RunPart], last: int, room: float, is_optional: bool) -> Window | None:

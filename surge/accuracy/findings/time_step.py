@@ -58,6 +58,8 @@ def _of_pressures(analysis: Analysis, surge: float) -> list[dict[str, Any]]:
 
 
 def _of_forces(analysis: Analysis, surge: float) -> list[dict[str, Any]]:
+    if analysis.best is analysis.reported:
+        return []
     quantities = analysis.quantities
     names = quantities.names_passed(
         extremes_in(analysis.reported), extremes_in(analysis.best), surge, quantities.forces
