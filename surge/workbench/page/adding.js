@@ -63,11 +63,13 @@ function addElement(home, word, type, isOnLine, only) {
   const own = [fieldOf("name", "Name", { kind: "text" }, { required: true })];
   if (isOnLine && isNamedLine) own.push(fieldOf("line", "Line", { kind: "name" }, { default: line }));
   const note = "At the end of a pipe, it goes on the node there.";
-  if (isOnLine) own.push(fieldOf("chainage", placeWord(), LENGTH, { required: true, help: note }));
+  // The word for the place comes with the drawing, which may arrive after the form has opened.
+  const place = () => fieldOf("chainage", placeWord(), LENGTH, { required: true, help: note });
   const without = ["name", ...(isOnLine ? ["line", ...PLACE_KEYS] : [])];
   const fields = (subject) => [
     !only && help(formNamed(type.form).help),
     own.map((field) => fieldView(subject, field, [])),
+    isOnLine && fieldView(subject, place(), []),
     formView(subject, type.form, [], { only, without }),
   ];
   const needsBore = fieldNamed(type.form, "diameter")?.required;
