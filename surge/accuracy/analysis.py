@@ -12,7 +12,6 @@ import numpy as np
 from surge.accuracy import constants
 from surge.accuracy.course import run_on
 from surge.accuracy.estimate import HIDDEN_WAVES, REDUCIBLE
-from surge.accuracy.needs import Aim
 from surge.accuracy.parts import RunPart
 from surge.accuracy.refinement import refined
 from surge.accuracy.specified import check_of_step, past_the_duration
@@ -63,11 +62,11 @@ class Analysis:
         self.work = Work(first_grid.steps * first_grid.seconds_per_step, effort, progress, 1.0 if is_specified else 3.0)
         # A force on a short leg can be far out though no wave is hidden.
         accepts_grid = verdict_only or (is_specified and not case.supports)
-        aim = Aim(constants.TOLERANCE / fineness, HIDDEN_WAVES if accepts_grid else REDUCIBLE)
+        tolerance, sources = constants.TOLERANCE / fineness, HIDDEN_WAVES if accepts_grid else REDUCIBLE
 
         purpose = Purpose.SPECIFIED if is_specified else Purpose.AUTOMATIC
         models = Resolution(histories=histories, every_step=not is_specified)
-        self.stages = Stages(self.setup, self.case_data, self.work, aim, models, first_step, purpose)
+        self.stages = Stages(self.setup, self.case_data, self.work, tolerance, sources, models, first_step, purpose)
         self.reported = self._reported_run()
         self.quantities = self.reported[0].quantities
         best = check_of_step(self.stages, self.reported) if is_specified else self.reported
@@ -91,7 +90,7 @@ class Analysis:
 
         Each turn doubles the time since the last action.
         """
-        stages, stop = self.stages.past_the_end(), self.work.spent + min(self.work.optional, self.work.left)
+        stages, stop = self.stages.past_the_end(), self.work.spent + self.work.optional
         with suppress(CaseError, SolverError):
             while self.work.spent < stop and not self.continued[-1].settling.has_run_away:
                 last = self.continued[-1].settling

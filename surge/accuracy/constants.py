@@ -1,41 +1,49 @@
 """The constants of the error estimate and of the refinement, each with its reason. docs/method.md has the method.
 
-"The surge" is the greatest rise or fall of head from the steady state.
+The surge is the greatest rise or fall of head from the steady state. An amplitude is the same, at one place.
 """
 
 # ---- What is aimed at, as fractions of the surge
-# The grid is refined until no highest or lowest pressure can move by more than this, nor a force by this fraction of
-# itself; or until each contribution to the error is as small. The inputs of a real job are seldom better known.
+# The grid is refined until no extreme can move by more than this. The inputs of a real job are seldom better known.
 TOLERANCE = 0.03
 # Where a check depends on it, refining goes on down to this.
 FINEST_TOLERANCE = 0.0025
+# It also stops once the error that a finer grid could remove is only this fraction of the scatter.
+LEAST_GAIN = 0.25
 # A result misleads if a specified time step or duration leaves out this much of an extreme.
 MISLEADING = 0.05
-# A smaller detail may be left out: a wave in a short pipe, a curve between two long steps, a rise after the duration.
+# A detail smaller than this may be left out.
 DETAIL = 0.02
 
-# ---- The error of the grid
-# Until two grids have been compared, it is taken as these fractions of each amplitude: in a full pipe, after an air
-# pocket, and after a cavity. The implicit step damps a bouncing pocket, and a coarse grid lowers a collapse peak.
-ERROR_WHEN_FULL, ERROR_WITH_AIR, ERROR_WITH_CAVITIES = 0.03, 0.08, 0.25
-# These are usual errors and no bounds. So one is measured if a margin is under so many times as large. If it cannot be
-# measured, it counts as that large.
+# ---- The error of a grid until it has been compared with another, as fractions of an amplitude
+# In a full pipe.
+ERROR_WHEN_FULL = 0.03
+# After an air pocket has closed or been compressed. The implicit step damps its bouncing.
+ERROR_WITH_AIR = 0.08
+# After a cavity. A coarse grid lowers the peak of its collapse.
+ERROR_WITH_CAVITIES = 0.25
+# Of a force, which is a small difference of two heads.
+ERROR_OF_FORCE = 0.25
+# These are usual errors and no bounds. Near a limit they are multiplied by this.
 CAUTION = 2.5
-# The scheme is of first order, so the error that is left equals the change in the last halving of the step. This
-# factor adds a half for safety.
+
+# ---- The error of a grid, from the change when the step is halved
+# The scheme is of first order, so the error that is left equals that change. This factor adds a half for safety.
 STILL_TO_COME = 1.5
-# Two grids can agree by chance, so one halving never cuts the estimate by more than this.
+# Two grids can agree by chance, so one halving never divides the error by more than this.
 MOST_GAIN = 3.0
-# Coarse grids agree on too low a peak after a collapse. Its error is taken to fall only as the root of the step, until
-# the longest way through the system has the first number of reaches, and a typical pipe with a cavity has the second.
-COLLAPSE_REACHES, CAVITY_PIPE_REACHES = 1000, 100
-# After a cavity, the first grid has so many reaches along that way. On fewer, later pulses die away too soon.
+# After separation, coarse grids agree on wrong extremes. A comparison counts once the longest way has so many reaches,
+SEPARATED_REACHES = 1000
+# and a typical pipe with a cavity has so many.
+CAVITY_PIPE_REACHES = 100
+# After a cavity, the first grid has so many reaches along the longest way. On fewer, later pulses die away too soon.
 REACHES_AFTER_CAVITY = 300
 
-# ---- What no finer grid removes, as fractions of an amplitude
-# Neighbouring fine grids differ by the first in a full pipe, and by the second after a cavity or an air pocket. No grid
-# can tell the phase of a short pipe that then rings. So there they differ by that ringing, up to the third.
-SCATTER_WHEN_FULL, SCATTER_WHEN_SEPARATED, SCATTER_IN_PIPEWORK = 0.005, 0.03, 0.25
+# ---- The scatter of neighbouring fine grids, which no finer grid removes, as fractions of an amplitude
+SCATTER_WHEN_FULL = 0.005
+SCATTER_WHEN_SEPARATED = 0.03
+# No grid can tell the phase of a short pipe that rings after separation. Its scatter is that ringing, up to this.
+SCATTER_IN_PIPEWORK = 0.25
 # A slight suction is held by an air valve, so its scatter is at most this fraction of itself.
 SCATTER_OF_SUCTION = 0.1
 
@@ -46,7 +54,7 @@ SHORT_PIPE = 0.1
 SUBSTEP_REACHES = 16
 # A change is sudden if this fraction of its range comes in one step. A rigid column hides all of such a change.
 SUDDEN = 0.2
-# The front of a collapse is so many steps wide on any grid. A pipe feels all of it once it has so many reaches.
+# A front is so many steps wide on any grid. A pipe shows all of it once it has so many reaches.
 FRONT_WIDTH = 4.0
 
 # ---- Models that `auto` switches on

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from surge.accuracy.constants import FINEST_TOLERANCE
+from surge.accuracy.constants import CAUTION, FINEST_TOLERANCE
 from surge.accuracy.estimate import GRID, SHORT_PIPES, SOURCES
+from surge.accuracy.needs import past_limit
 from surge.accuracy.parts import RunPart
 
 Floats = NDArray[np.float64]
@@ -20,6 +21,9 @@ def contributions_beyond(parts: list[RunPart], reported: Floats) -> Floats:
     The part that counts is the one whose extreme plus error is greatest. It need not be the one with the extreme.
     """
     reached, errors = np.array([part.reached for part in parts]), np.array([part.errors for part in parts])
+    # An assumed error that a check depends on, and that could not be measured, counts with caution.
+    is_doubtful = (past_limit(parts) > 0.0) & [not part.is_measured for part in parts]
+    errors[is_doubtful, GRID] *= CAUTION
     furthest = (reached + errors.sum(axis=1)).argmax(axis=0)
     contributions = np.take_along_axis(errors, furthest[None, None], axis=0)[0]
     beyond = np.take_along_axis(reached, furthest[None], axis=0)[0] - reported

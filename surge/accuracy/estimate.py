@@ -58,16 +58,16 @@ class ErrorEstimate:
         self.reached = quantities.read(stage, places, envelopes)
 
         # For each segment, the head that it may hide for lack of reaches, and by the change of its wave speed.
-        self._in_short_pipes = sharpness.hidden_by_rigid_columns(stage)
+        self._in_short_pipes = sharpness.hidden_by_rigid_columns(stage) + sharpness.hidden_by_few_reaches(stage)
         if (past.has_cavities or stage.has_air_slam) and not is_lengthened:
             in_fronts = sharpness.hidden_by_wide_fronts(stage, surge)
             self._in_short_pipes = np.maximum(self._in_short_pipes, in_fronts)
         self._by_wave_speed = sharpness.hidden_by_wave_speeds(stage)
 
-        self._collapse_reaches = math.inf
-        if past.has_cavities and not is_lengthened:
-            self._collapse_reaches = self._reaches_for_collapses()
-        self.resolves_collapses = self._collapse_reaches >= constants.COLLAPSE_REACHES
+        self._reaches = math.inf
+        if past.is_separated and not is_lengthened:
+            self._reaches = self._reaches_after_separation()
+        self.is_fine_enough = self._reaches >= constants.SEPARATED_REACHES
 
         self._rows = rows = np.zeros((len(SOURCES), 2, quantities.count))
         if quantities.segments.stop:
@@ -78,8 +78,7 @@ class ErrorEstimate:
         highest, minus_lowest = self.reached[:, quantities.in_channels]
         amplitude = np.maximum(highest - quantities.steady, minus_lowest + quantities.steady)
         fractions = np.full(quantities.count, constants.ERROR_WHEN_FULL)
-        # A force is a small difference of two heads, so a first grid tells little of it.
-        fractions[quantities.forces] = constants.ERROR_WITH_CAVITIES
+        fractions[quantities.forces] = constants.ERROR_OF_FORCE
         rows[GRID, :, quantities.in_channels] = fractions[quantities.in_channels] * amplitude
 
     @property
@@ -92,8 +91,9 @@ class ErrorEstimate:
         errors, segments = self._rows.copy(), self._quantities.segments
         if measured_error is not None:
             errors[GRID] = measured_error
-        if not self.resolves_collapses:
-            least = self.assumed_error * math.sqrt(LEAST_REACHES / self._collapse_reaches)
+        if not self.is_fine_enough:
+            # Until then, the error is taken to fall only as the root of the step.
+            least = self.assumed_error * math.sqrt(LEAST_REACHES / self._reaches)
             errors[GRID, :, segments] = np.maximum(errors[GRID], least)[:, segments]
         system = self._stage.transient.system
         if system.case.settings.cavitation != "none":
@@ -154,7 +154,7 @@ class ErrorEstimate:
             scatter = np.maximum(scatter, ringing[places.segment])
         return scatter
 
-    def _reaches_for_collapses(self) -> float:
+    def _reaches_after_separation(self) -> float:
         """The reaches along the longest way. They count as fewer if the pipes with cavities have fewer than is due."""
         grid, places = self._stage.transient.grid, self._stage.transient.places
         across = max(0.25 * grid.period / grid.time_step, 1.0)
@@ -163,4 +163,4 @@ class ErrorEstimate:
         if reaches.max(initial=0) < constants.FRONT_WIDTH or grid.substepped[segments].all():
             return across  # Short pipework is judged by the heads that it hides.
         typical = float(np.average(reaches, weights=reaches))
-        return min(across, typical / constants.CAVITY_PIPE_REACHES * constants.COLLAPSE_REACHES)
+        return min(across, typical / constants.CAVITY_PIPE_REACHES * constants.SEPARATED_REACHES)

@@ -60,7 +60,12 @@ class RunPart:
     @property
     def is_measured(self) -> bool:
         """Whether the error of its grid comes from a comparison that can be trusted."""
-        return self.measured_error is not None and self.estimate.resolves_collapses
+        return self.measured_error is not None and self.estimate.is_fine_enough
+
+
+def allowed_in(parts: list[RunPart]) -> Floats:
+    """What the limits allow each extreme, given what these parts have reached."""
+    return parts[0].quantities.allowed([part.stage for part in parts], extremes_in(parts))
 
 
 def extremes_in(parts: list[RunPart]) -> Floats:

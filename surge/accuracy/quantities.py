@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from surge.accuracy.constants import MISLEADING
 from surge.constants import NEAR_VAPOUR
-from surge.results.limits import allowed_along
+from surge.results.limits import allowed_along, may_drain
 from surge.results.strength import bounds_of
 from surge.solver import Array, Findings
 from surge.solver.output.envelopes import Envelopes, on_other_points
@@ -105,13 +105,18 @@ class Quantities:
         """Whether a device that held water has none left."""
         return bool((np.isfinite(self._allowed[1, self.water]) & (extremes[1, self.water] >= 0.0)).any())
 
-    def allowed(self, reached: Floats) -> Floats:
-        """The limit of each quantity, or infinity. The two ends of a range of pressure share its margin."""
+    def allowed(self, stages: list[Stage], extremes: Floats) -> Floats:
+        """The limit of each extreme, or infinity. The two ends of a range of pressure share its margin."""
+        if np.isinf(self._allowed_range).all():
+            return self._allowed
+        places, highest, lowest = self.first_places, -math.inf, math.inf
+        for stage in stages:
+            own = stage.transient.places.position
+            highest = np.maximum(highest, np.interp(places.position, own, stage.envelopes.head_max))
+            lowest = np.minimum(lowest, np.interp(places.position, own, stage.envelopes.head_min))
+        margins = self._allowed_range - np.maximum.reduceat(np.subtract(highest, lowest), places.first)
         allowed = self._allowed.copy()
-        own = reached[:, self.segments]
-        allowed[:, self.segments] = np.minimum(
-            allowed[:, self.segments], own + 0.5 * (self._allowed_range - own.sum(0))
-        )
+        allowed[:, self.segments] = np.minimum(allowed[:, self.segments], extremes[:, self.segments] + 0.5 * margins)
         return allowed
 
     def _limits(self, run: Transient) -> tuple[Floats, Floats]:
@@ -140,7 +145,8 @@ class Quantities:
         if len(stores):
             water, gas = (run.recorder.histories[name].values[0, stores] for name in ("water_volume", "gas_volume"))
             allowed[1, self.water] = -(limits.get("water_reserve") or 0.0) * (water + np.nan_to_num(gas))
-            allowed[1, self.water][water <= 0.0] = math.inf  # It starts empty, and so cannot drain.
+            is_permitted = [may_drain(self._system.case, name) for name in self.names[self.water]]
+            allowed[1, self.water][(water <= 0.0) | is_permitted] = math.inf  # One that starts empty cannot drain.
         if limits.get("allow_spill") is False:
             tops = [case["devices"][name].get("top") for name in self.names[self.levels]]
             allowed[0, self.levels] = [math.inf if top is None else top for top in tops]

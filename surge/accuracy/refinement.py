@@ -9,10 +9,7 @@ from __future__ import annotations
 from contextlib import suppress
 
 from surge.accuracy.comparison import compare
-from surge.accuracy.constants import CAUTION
 from surge.accuracy.course import run_on
-from surge.accuracy.estimate import GRID
-from surge.accuracy.needs import Aim, needs_of
 from surge.accuracy.parts import RunPart
 from surge.accuracy.stages import Stages
 from surge.accuracy.windows import Window, next_window, window_that_follows
@@ -26,7 +23,6 @@ def refined(stages: Stages, run: list[RunPart], until: float) -> list[RunPart]:
     while beginning:
         run = run_on(stages, beginning, until, stages.work.to_reach(until))
         beginning = _finer_beginning(stages, run)
-    add_caution(run, stages.aim)
     return run
 
 
@@ -61,10 +57,3 @@ def _repeat(stages: Stages, parts: list[RunPart], window: Window) -> list[RunPar
         new.append(stages.run(new[-1], window.spacing, end))
     compare(new, old)
     return new
-
-
-def add_caution(run: list[RunPart], aim: Aim) -> None:
-    """An assumed error that a check depends on, and that could not be measured, counts as `CAUTION` times as large."""
-    for part, past_limit in zip(run, needs_of(run, aim).past_limit, strict=True):
-        if past_limit > 0.0 and not part.is_measured:
-            part.errors = part.estimate.contributions(CAUTION * part.errors[GRID])

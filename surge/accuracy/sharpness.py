@@ -63,11 +63,18 @@ def hidden_by_wide_fronts(stage: Stage, surge: float) -> Floats:
     return np.asarray((1.0 - _travel_steps(stage) / FRONT_WIDTH).clip(0.0) * _carries_waves(stage) * fronts)
 
 
+def hidden_by_few_reaches(stage: Stage) -> Floats:
+    """For each short segment of N reaches that rings with the amplitude A, the head A·(1 − N/FRONT_WIDTH)."""
+    reaches = stage.transient.grid.reaches
+    lacking = np.where(reaches > 0, 1.0 - reaches / FRONT_WIDTH, 0.0).clip(0.0)
+    return lacking * ringing_amplitudes(stage) if lacking.any() else lacking
+
+
 def hidden_by_wave_speeds(stage: Stage) -> Floats:
-    """For each segment, the fraction by which its wave speed was changed, of the change within one round trip."""
+    """For each segment, |Δa/a|·ΔH. ΔH is the amplitude, or what the head can change in a round trip if that is less."""
     jumps, ranges = _in_segments(stage, "jump"), _ranges(stage)
     in_a_round_trip = 2.0 * np.maximum(_travel_steps(stage), 1.0) * jumps
-    change = np.minimum(np.minimum(0.5 * ranges + jumps, ranges), in_a_round_trip)
+    change = np.minimum(in_a_round_trip, np.maximum(0.5 * ranges, jumps))
     fractions = np.fmax(np.abs(stage.transient.grid.wave_speed_changes), 0.0)  # A rigid column has NaN, and gets 0.
     return np.asarray(fractions * change)
 

@@ -5,40 +5,34 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 
-from surge.accuracy.constants import OPTIONAL_SECONDS
 from surge.accuracy.course import is_over, run_on
 from surge.accuracy.parts import RunPart
-from surge.accuracy.refinement import add_caution, refined
+from surge.accuracy.refinement import refined
 from surge.accuracy.stages import Stages
 from surge.accuracy.windows import next_window
 from surge.errors import CaseError, SolverError
-from surge.solver.setup.time_step import LEAST_REACHES
 
 
 def check_of_step(stages: Stages, reported: list[RunPart]) -> list[RunPart] | None:
     """The run that gives the error of one on a specified step. It is None if that error cannot be told.
 
-    If the `reported` run shows the need, the case is run and refined as if it had no specified step, but from that
-    one. A step that is too long for the pipes or for the fastest event may show no sign of what it misses. So then the
-    case is always run again, from the automatic step.
+    If the `reported` run shows the need, the case is run and refined as if it had no specified step. A step of over
+    twice the automatic one may show no sign of what it misses, so it is always checked in that way.
     """
-    layout, grid = stages.setup.layout, reported[0].stage.transient.grid
-    has_few_reaches = bool(grid.pipes) and grid.reaches.sum() < LEAST_REACHES
-    is_coarse = has_few_reaches or 2.0 * grid.time_step > layout.fastest_event[0]
-    is_coarse = is_coarse and layout.automatic_step < grid.time_step
-    checking = stages.for_a_check(layout.automatic_step if is_coarse else stages.first_step)
+    automatic_step = stages.setup.layout.automatic_step
+    is_coarse = stages.first_step > 2.0 * automatic_step
+    checking = stages.for_a_check(min(stages.first_step, automatic_step))
     if is_coarse or next_window(checking, reported):
         with suppress(CaseError, SolverError):
             run = run_on(checking, [], stages.duration, 0.5 * stages.work.left)
             if is_over(run[-1], stages.duration):
                 return refined(checking, run, stages.duration)
-    add_caution(reported, checking.aim)
     return None if is_coarse else reported
 
 
 def past_the_duration(stages: Stages, run: list[RunPart]) -> list[RunPart]:
     """The `run`, continued until it has settled. It is not if the event is not over, or if the end is too far off."""
-    last, most_work = run[-1], min(OPTIONAL_SECONDS, stages.work.left)
+    last, most_work = run[-1], stages.work.optional
     if is_over(last, math.inf) or last.settling.action > last.stage.end + last.stage.time_step:
         return run
     with suppress(CaseError, SolverError):

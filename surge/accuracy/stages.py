@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 from surge.accuracy import constants
 from surge.accuracy.estimate import Past
 from surge.accuracy.models import with_friction_for_ringing, with_gas_and_varying_friction
-from surge.accuracy.needs import Aim
 from surge.accuracy.parts import RunPart, Spacing
 from surge.accuracy.quantities import Quantities
 from surge.accuracy.work import Work, cost_of_a_look, cost_of_setting_up, cost_of_surfaces
@@ -43,7 +42,8 @@ class Stages:
     setup: Setup
     case_data: Mapping[str, Any]
     work: Work
-    aim: Aim
+    tolerance: float  # where no check depends on them, the errors of the `sources` are kept within this
+    sources: list[int]
     models: Resolution
     first_step: float
     purpose: Purpose
@@ -60,8 +60,7 @@ class Stages:
 
     def for_a_check(self, first_step: float) -> Stages:
         """The stages of another run, which starts with the models of this one and is not reported."""
-        aim = self.aim._replace(is_reported=False)
-        return replace(self, aim=aim, first_step=first_step, purpose=Purpose.CHECK)
+        return replace(self, first_step=first_step, purpose=Purpose.CHECK)
 
     def past_the_end(self) -> Stages:
         """The stages that go on after the result has ended. They need no finer step than the automatic one."""

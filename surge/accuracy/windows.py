@@ -7,10 +7,12 @@ from dataclasses import replace
 from itertools import groupby, takewhile
 from typing import NamedTuple
 
+import numpy as np
+
 from surge.accuracy.constants import SUBSTEP_REACHES
-from surge.accuracy.needs import needs_of
+from surge.accuracy.needs import past_limit, past_tolerance
 from surge.accuracy.parts import RunPart, Spacing
-from surge.accuracy.stages import Stages
+from surge.accuracy.stages import Purpose, Stages
 from surge.accuracy.work import cost_of_a_look, cost_of_setting_up
 from surge.constants import LEAST_HEAD_CHANGE
 from surge.errors import CaseError
@@ -30,14 +32,14 @@ def next_window(stages: Stages, parts: list[RunPart]) -> Window | None:
     """The window for the part in greatest need that the work allows. An earlier disturbance goes first."""
     if max(part.settling.surge for part in parts) < LEAST_HEAD_CHANGE:
         return None
-    needs = needs_of(parts, stages.aim)
-    need = needs.past_limit.clip(needs.past_tolerance)
+    for_limits = past_limit(parts, can_make_a_pass=stages.purpose != Purpose.CHECK)
+    need = np.maximum(for_limits, past_tolerance(parts, stages.tolerance, stages.sources))
     for _, disturbance in groupby(range(len(parts)), lambda index: parts[index].spacing.is_lengthened):
         in_need = [index for index in disturbance if need[index] > 0.0]
         for index in sorted(in_need, key=lambda index: -need[index]):
             # A window may take half of the work that is left, once what follows it has been paid for.
             room = 0.5 * (stages.work.left - sum(part.cost for part in parts[index + 1 :]))
-            is_optional = needs.past_limit[index] == 0.0
+            is_optional = for_limits[index] == 0.0
             if is_optional:
                 room = min(room, stages.work.optional - stages.optional_spent)
             window = _window_up_to(stages, parts, index, room, is_optional)

@@ -47,13 +47,17 @@ class Work:
         self, first_run: float, effort: float = 1.0, progress: Callable[[float], None] | None = None, runs: float = 1.0
     ) -> None:
         self.bound = max(effort * constants.BOUND_SECONDS, constants.BOUND_RUNS * first_run)
-        self.optional = max(effort * constants.OPTIONAL_SECONDS, constants.OPTIONAL_RUNS * first_run)
+        self._optional = max(effort * constants.OPTIONAL_SECONDS, constants.OPTIONAL_RUNS * first_run)
         self.spent = 0.0
         self._expected, self._progress = runs * first_run, progress
 
     @property
     def left(self) -> float:
         return self.bound - self.spent
+
+    @property
+    def optional(self) -> float:
+        return min(self._optional, self.left)
 
     @property
     def can_start_again(self) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from surge.case import Case
 from surge.constants import NEAR_VAPOUR
 from surge.results.alike import text_of
 from surge.results.check import Separation
@@ -96,10 +97,15 @@ def checks_of(result: Variables, case: Mapping[str, Any]) -> list[Check]:
     checks = [_in_project_chainage(check, case) for check in checks]
     water = list(_water_checks(result, limits.get("water_reserve")))
     if limits.get("allow_draining") and water:
-        devices = case_of(result).devices  # What is no device is the tank of a reservoir.
-        water = [check for check in water if check.element in devices and devices[check.element].air_way() is None]
+        water = [check for check in water if not may_drain(case_of(result), check.element)]
     checks += water
     return checks + list(_spill_checks(result, case) if limits.get("allow_spill") is False else ())
+
+
+def may_drain(case: Case, name: str) -> bool:
+    """Whether `allow_draining` lets a store run empty. It does if air then gets in. No device is a reservoir's tank."""
+    is_permitted = bool(case.limits and case.limits.allow_draining)
+    return is_permitted and (name not in case.devices or case.devices[name].air_way() is not None)
 
 
 def _in_project_chainage(check: Check, case: Mapping[str, Any]) -> Check:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from surge.accuracy.analysis import Analysis
 from surge.accuracy.constants import DETAIL, FINEST_TOLERANCE
 from surge.accuracy.contributions import contributions_beyond, with_hidden_waves
-from surge.accuracy.parts import RunPart, extremes_in
+from surge.accuracy.parts import RunPart, allowed_in, extremes_in
 from surge.constants import LEAST_HEAD_CHANGE
 from surge.solver.setup.topology import some_of
 from surge.values.messages import Figure, Message, advice, message
@@ -53,7 +53,7 @@ def warnings_of_duration(analysis: Analysis) -> list[dict[str, Any]]:
 def _what_follows(analysis: Analysis, after: list[RunPart]) -> Message | None:
     """In words, what is worse in the parts `after` the specified duration, if anything is."""
     quantities, reached = analysis.quantities, extremes_in(analysis.best)
-    is_broken, may_break = _limits_broken_later(analysis.best, after)
+    is_broken, may_break = _limits_broken_later(analysis.best, analysis.whole)
 
     segments = quantities.segments
     later = with_hidden_waves(after)[:, segments]
@@ -81,15 +81,14 @@ def _what_follows(analysis: Analysis, after: list[RunPart]) -> Message | None:
     return None
 
 
-def _limits_broken_later(within: list[RunPart], after: list[RunPart]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """For each extreme that meets its limit within the duration, whether it breaks it afterwards, and whether it may.
+def _limits_broken_later(within: list[RunPart], whole: list[RunPart]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """For each extreme that meets its limit within the duration, whether the `whole` run breaks it, and whether it may.
 
-    It may if its error takes it past the limit, and further than the band of the result already allows for.
+    It may if the error takes it past the limit, and further than the band of the result already allows for.
     """
-    quantities, reached, later = after[0].quantities, extremes_in(within), extremes_in(after)
-    allowed = quantities.allowed(np.maximum(reached, later)) + 1e-9
-    is_met = reached <= quantities.allowed(reached) + 1e-9
-    band, later_band = (contributions_beyond(parts, reached).sum(axis=0) for parts in (within, after))
-    slight = FINEST_TOLERANCE * quantities.scales(reached, after[-1].settling.surge)
-    is_broken = is_met & (later > allowed)
-    return is_broken, is_broken | (is_met & (reached + later_band > allowed) & (later_band > band + slight))
+    reached, allowed = extremes_in(within), allowed_in(whole) + 1e-9
+    is_met = reached <= allowed_in(within) + 1e-9
+    band, whole_band = (contributions_beyond(parts, reached).sum(axis=0) for parts in (within, whole))
+    slight = FINEST_TOLERANCE * whole[0].quantities.scales(reached, whole[-1].settling.surge)
+    is_broken = is_met & (extremes_in(whole) > allowed)
+    return is_broken, is_broken | (is_met & (reached + whole_band > allowed) & (whole_band > band + slight))

@@ -21,7 +21,7 @@ _REMEDY = "Leave out settings.time_step."
 def warnings_of_step(analysis: Analysis) -> list[dict[str, Any]]:
     """A doubt if a specified step misses much, and a warning if short pipes may hide much from any grid."""
     if not analysis.is_checked:
-        text = message("The time step is too long for these pipes or this event, and no finer grid could check it.")
+        text = message("The time step is over twice the automatic one, and no finer grid could check it.")
         return [warning("coarse_grid", "settings", text + advice(_REMEDY), doubt=True)]
     surge = analysis.best[-1].settling.surge
     if not analysis.grid.pipes or surge < LEAST_HEAD_CHANGE:
