@@ -140,14 +140,14 @@ class ErrorEstimate:
         return errors
 
     def _scatter(self, places: Places, envelopes: Envelopes, rise_and_fall: Floats, moving: Floats) -> Floats:
-        """After separation a peak scatters with the amplitude, even if it hardly passes the steady head."""
+        """After separation an extreme scatters with the amplitude, even if it hardly passes the steady head."""
         scatter = constants.SCATTER_WHEN_FULL * rise_and_fall
         if self._past.is_separated:
             scatter[0] = np.maximum(scatter[0], constants.SCATTER_WHEN_SEPARATED * moving)
         if self._past.is_separated or self._stage.air.any():
             suction = np.maximum(places.elevation - envelopes.head_min, 0.0)
-            of_fall = constants.SCATTER_WHEN_SEPARATED * rise_and_fall[1]
-            scatter[1] = np.minimum(of_fall, constants.SCATTER_OF_SUCTION * suction)
+            of_amplitude = constants.SCATTER_WHEN_SEPARATED * rise_and_fall.max(axis=0)
+            scatter[1] = np.minimum(of_amplitude, constants.SCATTER_OF_SUCTION * suction)
         if self._past.is_separated:
             most = constants.SCATTER_IN_PIPEWORK * np.maximum.reduceat(moving, places.first)
             ringing = np.minimum(sharpness.ringing_amplitudes(self._stage), most)

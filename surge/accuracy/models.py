@@ -49,8 +49,8 @@ def with_friction_for_ringing(models: Resolution, setup: Setup, before: RunPart,
 def _is_ringing(part: RunPart) -> bool:
     """Whether, a wave period after the last action, some head still oscillates widely, and as fast as the waves do.
 
-    A head of range R rings if it goes both up and down within the stage, and so travels over 1.5R. It must also travel
-    R/2 in each wave period, as it does if it repeats within four of those. The oscillation of a vessel is slower.
+    Let R be the range of a head in the stage, and S the sum of all its rises and falls. It rings if S > 1.5R, so that
+    it goes both up and down, and if S > R/2 for each wave period. The oscillation of a vessel is too slow for that.
     """
     stage, settling = part.stage, part.settling
     latest = max((time for time, _ in settling.actions if time < stage.end - stage.time_step), default=0.0)

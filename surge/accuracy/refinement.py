@@ -19,33 +19,33 @@ from surge.errors import SolverError
 def refined(stages: Stages, run: list[RunPart], until: float) -> list[RunPart]:
     """A `run` that ends at the time `until`, refined as far as is needed and the work allows."""
     stages.is_repeating = True
-    beginning = _finer_beginning(stages, run)
-    while beginning:
-        run = run_on(stages, beginning, until, stages.work.to_reach(until))
-        beginning = _finer_beginning(stages, run)
+    improved = _repeat_windows(stages, run)
+    while improved:
+        run = run_on(stages, improved, until, stages.work.to_reach(until))
+        improved = _repeat_windows(stages, run)
     return run
 
 
-def _finer_beginning(stages: Stages, run: list[RunPart]) -> list[RunPart]:
-    """The run up to the end of the last window that was repeated. It is empty if none was.
+def _repeat_windows(stages: Stages, run: list[RunPart]) -> list[RunPart]:
+    """Repeat the windows that need it. Returns the run up to the end of the last one, or nothing if there was none.
 
+    The parts after a repeated window are out of date. They stay in the list to show which extremes are still to come.
     If a finer grid cannot be solved, the coarser one stands with its error.
     """
-    # The parts of the draft from `up_to_date` on do not follow from those before them. They only show what is to come.
-    draft, up_to_date = run, len(run)
+    parts, first_out_of_date = run, len(run)
     with suppress(SolverError):
         while True:
-            window = next_window(stages, draft)
-            if window is None or window.first > up_to_date:
-                window = window_that_follows(draft, up_to_date)
+            window = next_window(stages, parts)
+            if window is None or window.first > first_out_of_date:
+                window = window_that_follows(parts, first_out_of_date)
             if window is None:
                 break
-            finer = _repeat(stages, draft, window)
-            draft = draft[: window.first] + finer + draft[window.stop :]
-            up_to_date = window.first + len(finer)
+            finer = _repeat(stages, parts, window)
+            parts = parts[: window.first] + finer + parts[window.stop :]
+            first_out_of_date = window.first + len(finer)
             if window.is_optional:
                 stages.optional_spent += sum(part.cost for part in finer)
-    return [] if draft is run else draft[:up_to_date]
+    return [] if parts is run else parts[:first_out_of_date]
 
 
 def _repeat(stages: Stages, parts: list[RunPart], window: Window) -> list[RunPart]:

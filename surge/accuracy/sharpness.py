@@ -36,8 +36,9 @@ def greatest_second_difference(stage: Stage) -> tuple[float, float]:
 def hidden_by_rigid_columns(stage: Stage) -> Floats:
     """For each segment, the head that it hides if it is a rigid column.
 
-    That is the whole of a sudden change: aΔV/g, or the jump of head that reached it. Of a smooth change it is what
-    happens within its travel time. Columns in series hide as much as the root of their whole travel time, in steps.
+    Let J be the greatest change in one step: of the head at an end, or of aV/g. If that change is sudden, the column
+    hides all of J. If it is smooth, the column hides J·min(n, √n), where a wave takes n steps through all the columns
+    that are joined to it.
     """
     rigid = stage.transient.grid.reaches == 0
     if not rigid.any():
@@ -53,10 +54,10 @@ def hidden_by_rigid_columns(stage: Stage) -> Floats:
 
 
 def hidden_by_wide_fronts(stage: Stage, surge: float) -> Floats:
-    """For each segment, the head that it hides after a collapse.
+    """For each segment of N reaches, the head that it hides after a collapse: (1 − N/FRONT_WIDTH) times the front.
 
     The front of a collapse is a few steps wide on any grid. In a pipe that a wave crosses in less time than that, the
-    true front overshoots, and the grid's front does not.
+    true front overshoots, and the grid's front does not. A front is at most twice the surge.
     """
     places, jumps = stage.transient.places, stage.traces["jump"]
     fronts = np.minimum(FRONT_WIDTH * np.minimum(jumps[places.sources], jumps[places.targets]), 2.0 * surge)

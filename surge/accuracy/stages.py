@@ -160,8 +160,7 @@ class Stages:
         grid = transient.grid
         if transient.now < self.duration - 1e-6 * grid.time_step:
             until = min(until, self.duration)
-        worth_a_look = 2.0 * cost_of_a_look(grid) / grid.seconds_per_step * grid.time_step
-        end = settling.next_look(grid.time_step * grid.divisions, transient.start, self.first_step, worth_a_look)
+        end = settling.end_of_stage(grid.time_step * grid.divisions, transient.start, self.first_step)
         out_of_work = transient.now + most_work / self.cost_of_a_step(grid) * grid.time_step
         return transient.step_at(min(end, until, out_of_work))
 

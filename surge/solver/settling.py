@@ -101,15 +101,15 @@ class Settling:
         """The last action that has come, or that comes within a step."""
         return max((time for time, _ in self.actions if time <= self.now + 0.999 * time_step), default=0.0)
 
-    def next_look(self, time_step: float, disturbed: float = 0.0, first_step: float = 0.0, usual: float = 0.0) -> float:
-        """When the next stage should end. Stages are short after an action, or after the time `disturbed`.
+    def end_of_stage(self, time_step: float, grid_start: float = 0.0, first_step: float = 0.0) -> float:
+        """When the next stage should end.
 
-        They then double, up to a wave period or the `usual` length if that is more. An action counts as come
-        if it is within a step, of this grid or of the first.
+        Stages are short after an action or on a new grid. They then double, up to a wave period, and after that grow
+        with the time. An action counts as come if it is within a step, of this grid or of the first.
         """
         near = max(time_step, first_step)
-        gone = self.now - max(self.latest_action(near), disturbed)
-        length = max(STAGE_STEPS * time_step, min(gone, max(self.period, usual, _STAGE_FRACTION * gone)))
+        elapsed = self.now - max(self.latest_action(near), grid_start)
+        length = max(STAGE_STEPS * time_step, min(elapsed, max(self.period, _STAGE_FRACTION * elapsed)))
         end = self.now + length
         if self.now < self.earliest_end:
             end = min(end, max(self.earliest_end, self.now + 0.5 * length))
@@ -191,8 +191,8 @@ class Watch:
         )
         is_acting = before.now + self._first_step < now.action or before.action < now.action
         lowest, highest = now.whole_range[:, self._levels]
-        drift = np.where(self._is_open_tank, highest - lowest, math.inf)
-        drift[drift >= _DRIFT_LEVEL * now.surge] = math.nan
+        moved = (highest - lowest)[self._is_open_tank]
+        drift = moved[moved < _DRIFT_LEVEL * now.surge].max(initial=0.0)
         now = self._with_growth(now, stage, own, drift)
         now = self._with_closing(now, stage, before.whole_range, own)
         now = self._with_feedback(now, stage)
@@ -202,11 +202,11 @@ class Watch:
             now = replace(now, reason=_EVENT)
         return now
 
-    def _with_growth(self, now: Settling, stage: Stage, own: Floats, drift: Floats) -> Settling:
-        """Note whether something has passed its range. `drift` has how far each drifting level has moved, or NaN."""
+    def _with_growth(self, now: Settling, stage: Stage, own: Floats, drift: float) -> Settling:
+        """Note whether something has passed its range. The heads may follow a level that has moved by `drift`."""
         places, (low, high) = stage.transient.places, now.whole_range
         margins = np.full(len(low), math.inf)
-        head = np.fmax.reduce(drift, initial=max(_GROWTH * now.surge, _LEAST_HEAD))
+        head = max(drift, _GROWTH * now.surge, _LEAST_HEAD)
         margins[self._heads] = head
         margins[self._flows] = max(_FLOW_GROWTH * (high - low)[self._flows].max(initial=0.0), _LEAST_FLOW)
         margins[self._water] = _GROWTH * high[self._water]
@@ -242,8 +242,8 @@ class Watch:
             has_closed = bool(closed.any())
             # A large cavity may take many stages to grow or to close. Its slam is still to come.
             least = _GROWTH * largest
-            only_shrank = (cavities > 0.0) & (most < now.cavities + least)
-            is_changing = bool(((~closed | only_shrank) & (now.cavities - cavities > least)).any())
+            stayed_open = ~closed | ((cavities > 0.0) & (most < now.cavities + least))
+            is_changing = bool((stayed_open & (now.cavities - cavities > least)).any())
             is_changing |= bool(cavities.max() > now.largest_cavity + least)
             now = replace(now, largest_cavity=largest, cavities=cavities)
         if np.count_nonzero(stage.air) or now.air is not None:

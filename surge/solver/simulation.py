@@ -120,7 +120,7 @@ class Run:
                 progress(min(transient.steps_done / grid.steps, 1.0))
 
         while not (settling.is_settled or settling.has_run_away or transient.steps_done >= most_steps):
-            transient.run(report, min(transient.step_at(settling.next_look(grid.time_step)), most_steps))
+            transient.run(report, min(transient.step_at(settling.end_of_stage(grid.time_step)), most_steps))
             stages.append(end_stage(transient, stages[-1] if stages else None))
             settling = watch.after(settling, stages[-1])
             transient.forget_extremes(envelopes=False)

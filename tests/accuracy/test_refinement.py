@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 import surge
 from surge.accuracy import constants, refinement
 from surge.results import band_of, summarise
+from surge.results.record import errors_of
 from surge.solver import reference
 from surge.solver.stepping.driver import Transient
 from tests.solver.lines import AREA, BORE, GRAVITY, VISCOSITY, flow_in, joint, pipe, stopped, system, tank, valve
@@ -229,3 +230,23 @@ def test_if_a_finer_grid_cannot_be_solved_the_first_one_stands_with_its_error(mo
     monkeypatch.setattr(Transient, "run", fail_on_a_finer_grid)
     result = surge.simulate(case)
     assert result.attrs["time_step"] == first_step and surge.check_limits(result).status == "unproven"
+
+
+def test_a_long_step_is_not_checked_against_half_of_itself():
+    """Steps of 18 and 9 ms give 8.8 bar in a riser. Plain runs on thousands of reaches give 9.313."""
+    case = station_main(11001, LAYOUTS[11001 % len(LAYOUTS)])
+    result = surge.simulate(case.with_changes({"settings.time_step": 0.01826, "limits.max_pressure": 9.28e5}))
+    assert surge.check_limits(result).status == "unproven"
+
+
+def test_a_riser_that_rings_on_one_or_two_reaches_gets_more():
+    """Plain runs with 1, 2, 4, 8 and 22 reaches in the riser give 20.6, 21.1, 20.0, 19.4 and 19.0 m."""
+    result = surge.simulate(station_main(11005, LAYOUTS[11005 % len(LAYOUTS)]))
+    assert float(result["pressure_min"].min()) / 9810 == approx(19.0, abs=0.5)
+
+
+def test_a_suction_among_slams_of_air_scatters_with_the_amplitude():
+    """Plain runs on 1,200 to 2,400 reaches give from −6.2 to −7.5 m, with a standard deviation of 0.6 m."""
+    case = hilly_main(11011, PROTECTIONS[11011 % len(PROTECTIONS)]).with_changes({"limits.min_pressure": -0.9e5})
+    (check,) = errors_of(surge.simulate(case))["checks"]
+    assert check["numerical"]["scatter"] / 9810 == approx(0.6, abs=0.2)

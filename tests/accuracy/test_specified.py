@@ -7,7 +7,7 @@ from pytest import approx
 import surge
 from surge.accuracy import constants
 from surge.accuracy.work import Work
-from tests.accuracy.test_duration import PERIOD, swinging
+from tests.accuracy.test_duration import PERIOD, SWING, swinging
 from tests.accuracy.test_refinement import parting
 from tests.solver.lines import AREA, GRAVITY, WAVE_SPEED, head_at, joint, pipe, stopped, system, tank, warned
 
@@ -76,3 +76,48 @@ def test_a_step_that_blunts_the_force_on_a_short_leg_names_it(step, is_coarse):
     assert (float(abs(result["force_extremes"]).max()) < 0.9 * 1000 * WAVE_SPEED * AREA) == is_coarse
     messages = [each["message"] for each in surge.warnings_of(result)]
     assert any("too coarse for the force on leg" in text for text in messages) == is_coarse
+
+
+def test_a_range_that_is_met_in_a_falling_pipe_does_not_hide_a_limit_that_is_broken_later():
+    outflow = {"from": -0.5 * AREA, "to": 0, "start": 1, "duration": 2}
+    limits = {"max_pressure": 1e4 * (104 + 0.3 * SWING), "max_pressure_range": 1e4 * 10 * SWING}
+    case = swinging(0.5 * PERIOD, outflow, limits).with_changes(
+        {"nodes.end.elevation": 50, "devices.shaft.bottom": 150}
+    )
+    verdict = surge.check_limits(surge.simulate(case))
+    assert verdict.status == "unproven" and "breaks its limit" in verdict.doubts[0]
+
+
+def test_a_range_that_is_broken_only_later_is_a_doubt():
+    """The level has risen by its full amplitude, and has still to fall as far. A spool has the system's extremes."""
+    stop = {"from": 0.5 * AREA, "to": 0, "start": 1, "duration": 0}
+    spool = {"nodes.tip": joint(150, outflow=stop), "links.spool": pipe("end", "tip", 50, roughness=1e-3)}
+    spool |= {"nodes.end.outflow": 0, "links.main.limits.max_pressure_range": 1e4 * 1.6 * SWING}
+    verdict = surge.check_limits(surge.simulate(swinging(0.4 * PERIOD).with_changes(spool)))
+    assert verdict.status == "unproven" and "breaks its limit" in verdict.doubts[0]
+
+
+def test_a_step_that_just_misses_separation_cannot_meet_a_limit_below_vapour_pressure():
+    """The outflow peaks between two steps at 1.06 m/s, and the fall of twice aV/g would be 2 m too much."""
+    outflow = [[1, 0], [1.51, 1.06 * AREA], [2, 0]]
+    nodes = {"lake": tank(200, -20), "end": joint(outflow=outflow)}
+    case = system(nodes, {"main": pipe("lake", "end", 2000)}, None, None, {"limits": {"min_pressure": -1.01e5}})
+    assert surge.check_limits(surge.simulate(case)).status == "fail"
+    verdict = surge.check_limits(surge.simulate(case.with_changes({"settings.time_step": 0.02})))
+    assert verdict.status == "unproven" and "vapour pressure" in verdict.doubts[0]
+
+
+@pytest.mark.parametrize(("depth", "may_drain"), [(1.001, True), (1.2, False)])
+def test_a_tank_with_no_reserve_that_all_but_drains_is_a_doubt(depth, may_drain):
+    case = swinging(limits={"max_pressure": 1e6}).with_changes({"devices.shaft.bottom": 154 - depth * SWING})
+    doubts = surge.check_limits(surge.simulate(case)).doubts
+    assert any("may drain" in doubt for doubt in doubts) == may_drain
+
+
+def test_a_tank_that_may_drain_does_so_after_the_duration_with_no_doubt():
+    outflow = {"from": -0.5 * AREA, "to": 0, "start": 1, "duration": 2}
+    case = swinging(20, outflow, {"max_pressure": 1e6}).with_changes(
+        {"nodes.end.elevation": 153, "nodes.lake.elevation": 140}
+    )
+    assert surge.check_limits(surge.simulate(case)).status == "unproven"
+    assert surge.check_limits(surge.simulate(case.with_changes({"limits.allow_draining": True}))).status == "pass"

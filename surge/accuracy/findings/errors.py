@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from surge.accuracy.analysis import Analysis
 from surge.accuracy.contributions import NAMES, contributions_beyond
 from surge.accuracy.findings.band import Widened, extreme_pressure, margin_losses, surge_amplitudes, widened
+from surge.accuracy.findings.near_failures import doubts_of_draining, doubts_of_separation
 from surge.accuracy.findings.slams import heads_past_slam_tables
-from surge.accuracy.parts import allowed_in, extremes_in
+from surge.accuracy.parts import extremes_in
 from surge.results import Check
 from surge.results.limits import checks_of
 from surge.results.wording import LIMIT_NAMES
@@ -39,13 +40,12 @@ def add_errors(analysis: Analysis) -> list[dict[str, Any]]:
     checks = checks_of(result, analysis.case_data)
     bands, from_input = np.zeros((2, len(checks)))
     fractions = np.zeros((len(NAMES), len(checks)))
-    doubts = []
+    doubts: list[dict[str, Any]] = []
     if checks:
         worst_checks = checks_of(worst, analysis.case_data)
         bands = margin_losses(checks, worst_checks)
-        doubts = _doubts_of_separation(checks, worst_checks) + _doubts_of_draining(
-            analysis, checks, spread.reported, total
-        )
+        doubts += doubts_of_separation(checks, worst_checks)
+        doubts += doubts_of_draining(checks, analysis.best, spread.reported + total)
         for index, check in enumerate(checks):
             fractions[:, index] = spread.fractions_of(check, contributions)
         harder = heads_past_slam_tables(result, analysis.setup)
@@ -154,35 +154,6 @@ def _forces(analysis: Analysis, spread: _Spread, contributions: Floats) -> dict[
         side = (spread.reported[:, column] + contributions[:, :, column].sum(axis=0)).argmax()
         forces[name] = _named(contributions[:, side, column])
     return forces
-
-
-def _doubts_of_separation(checks: list[Check], worst_checks: list[Check]) -> list[dict[str, Any]]:
-    """A `min_pressure` below vapour pressure forbids separation. That check exists only once it fails."""
-    separations = [check for check in worst_checks if check.limit == "separation"]
-    if not separations or any(check.limit == "separation" for check in checks):
-        return []
-    pipe = separations[0].element
-    text = message("{pipe}: the lowest pressure is within the numerical error of vapour pressure.", pipe=pipe)
-    return [warning("narrow_margin", pipe, text, separations[0].time, doubt=True, limit="separation")]
-
-
-def _doubts_of_draining(
-    analysis: Analysis, checks: list[Check], reported: Floats, errors: Floats
-) -> list[dict[str, Any]]:
-    """With no `water_reserve`, a store is checked only once it has drained."""
-    water, checked = (
-        analysis.quantities.water,
-        {check.element for check in checks if check.limit in ("drained", "water_reserve")},
-    )
-    may_be_empty = (reported + errors > allowed_in(analysis.best))[1, water]
-    doubts = []
-    for name in analysis.quantities.names[water][may_be_empty].tolist():
-        if name not in checked:
-            text = message(
-                "{name}: the water that is left is less than the numerical error, so it may drain.", name=name
-            )
-            doubts.append(warning("narrow_margin", name, text, doubt=True, limit="drained"))
-    return doubts
 
 
 def _doubt_of_slam(check: Check) -> dict[str, Any]:
