@@ -146,8 +146,11 @@ class ErrorEstimate:
             scatter[0] = np.maximum(scatter[0], constants.SCATTER_WHEN_SEPARATED * moving)
         if self._past.is_separated or self._stage.air.any():
             suction = np.maximum(places.elevation - envelopes.head_min, 0.0)
-            of_amplitude = constants.SCATTER_WHEN_SEPARATED * rise_and_fall.max(axis=0)
-            scatter[1] = np.minimum(of_amplitude, constants.SCATTER_OF_SUCTION * suction)
+            # The pulses that scatter can reach any point of the segment.
+            amplitudes = np.maximum.reduceat(rise_and_fall.max(axis=0), places.first)[places.segment]
+            scatter[1] = np.minimum(
+                constants.SCATTER_WHEN_SEPARATED * amplitudes, constants.SCATTER_OF_SUCTION * suction
+            )
         if self._past.is_separated:
             most = constants.SCATTER_IN_PIPEWORK * np.maximum.reduceat(moving, places.first)
             ringing = np.minimum(sharpness.ringing_amplitudes(self._stage), most)

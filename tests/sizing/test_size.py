@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 import surge
 from surge import solver
+from surge.accuracy.constants import FINEST_TOLERANCE
 from surge.results import verification_of
 from surge.studies.design import DesignError, design
 from surge.studies.sizing import SizingError
@@ -169,7 +170,8 @@ def test_the_size_that_is_shown_is_never_less_than_the_one_that_passed(path, uni
 def test_the_vessel_and_its_specification_follow_from_the_energy_of_the_column():
     found = surge.size(vessel_case({"max_pressure": STEADY + RISE}), VOLUME, ["1 m3", "20000 L"])
     volume, figures = found.values[VOLUME], found.specification["base"]
-    assert volume == pytest.approx(2 * least_gas(RISE), rel=0.012)
+    # The size must cover the band, which refining brings down to the scatter and the finest tolerance.
+    assert 2 * least_gas(RISE / WITH_ERROR) <= volume <= 1.01 * 2 * least_gas(RISE / (WITH_ERROR + FINEST_TOLERANCE))
     least, greatest = swing(volume / 2)
     expected = {
         "total_volume": volume,
