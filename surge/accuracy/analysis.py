@@ -7,8 +7,6 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from surge.accuracy import constants
 from surge.accuracy.course import run_on
 from surge.accuracy.estimate import HIDDEN_WAVES, REDUCIBLE
@@ -24,9 +22,6 @@ from surge.solver.output.stage import periods_of
 
 if TYPE_CHECKING:
     from surge.case import Case
-
-# A result has the points of its finest grid, unless that has more than twice so many, and twice those of the first.
-_RESULT_POINTS, _LEAST_SEGMENT_REACHES = 500, 8
 
 
 class Analysis:
@@ -101,12 +96,7 @@ class Analysis:
     def _findings(self) -> Findings:
         stages = [part.stage for part in self.reported]
         finest = max((stage.transient for stage in stages), key=lambda run: (run.grid.points, -run.grid.time_step))
-        self.grid, self.places = finest.grid, finest.places
-        first, reaches = self.quantities.first_places, self.grid.reaches
-        if self.grid.points > 2 * max(len(first.head), _RESULT_POINTS):
-            fewer = np.maximum(np.ceil(reaches * _RESULT_POINTS / reaches.sum()), _LEAST_SEGMENT_REACHES)
-            fewer = np.minimum(reaches, np.maximum(fewer.astype(np.intp), first.last - first.first))
-            self.places = self.setup.places_with(self.grid, fewer)
+        self.grid, self.places = finest.grid, self.setup.places_of_result(finest, self.quantities.first_places)
         self.setup.system.context.warnings = list(finest.warnings)
         is_even = self.stages.purpose == Purpose.SPECIFIED and len(periods_of(stages)) == 1
         return findings_of_stages(stages, self.grid, self.places, even=is_even)

@@ -3,7 +3,7 @@
 The surge is the greatest rise or fall of head from the steady state. An amplitude is the same, at one place.
 """
 
-# ---- What is aimed at, as fractions of the surge
+# ---- What is aimed at. The fractions are of the surge.
 # The grid is refined until no extreme can move by more than this. The inputs of a real job are seldom better known.
 TOLERANCE = 0.03
 # Where a check depends on it, refining goes on down to this.
@@ -12,8 +12,18 @@ FINEST_TOLERANCE = 0.0025
 LEAST_GAIN = 0.25
 # A result misleads if a specified time step or duration leaves out this much of an extreme.
 MISLEADING = 0.05
-# A detail smaller than this may be left out.
+# A detail smaller than this may be left out, such as a wave in a short pipe.
 DETAIL = 0.02
+# In a system of more pipes than this, the aim holds for the extremes of the whole, and not for those of each pipe.
+FEW_PIPES = 20
+# A force is measured against its own size, but against this fraction of the largest force at least.
+SMALL_FORCE = 0.1
+
+# ---- The length of the step
+# It is lengthened while the second differences of head stay under the first fraction of the surge. The second is sharp.
+SMOOTH, SHARP = 0.02, 0.04
+# A specified step of over so many times the automatic one is always checked.
+COARSE_STEP = 2.0
 
 # ---- The error of a grid until it has been compared with another, as fractions of an amplitude
 # In a full pipe.

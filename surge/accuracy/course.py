@@ -3,15 +3,14 @@
 The run starts on the first grid. Once the waves are smooth, the step is lengthened. If something sharp then comes, the
 run goes back, and returns to the first grid a wave period before it.
 
-Smoothness is judged by the second difference of the heads, H(t + Δt) − 2H(t) + H(t − Δt). The step is as long as keeps
-that under a `DETAIL` of the surge. Twice as much is something sharp.
+Smoothness is judged by the second difference of the heads, H(t + Δt) − 2H(t) + H(t − Δt).
 """
 
 from __future__ import annotations
 
 import math
 
-from surge.accuracy.constants import DETAIL
+from surge.accuracy.constants import SHARP, SMOOTH
 from surge.accuracy.parts import RunPart, Spacing
 from surge.accuracy.sharpness import greatest_second_difference
 from surge.accuracy.stages import Purpose, Stages
@@ -40,7 +39,7 @@ def run_on(stages: Stages, parts: list[RunPart], until: float, most_work: float)
             sharp_at = last.stage.end + spacing.time_step
             continue
         difference, time = greatest_second_difference(part.stage)
-        if last and spacing.is_lengthened and difference > 2.0 * DETAIL * last.settling.surge:
+        if last and spacing.is_lengthened and difference > SHARP * last.settling.surge:
             sharp_at = max(time, last.stage.end + spacing.time_step)
         else:
             parts.append(part)
@@ -83,7 +82,7 @@ def _longer_spacing(stages: Stages, parts: list[RunPart]) -> Spacing | None:
     difference = max(greatest_second_difference(part.stage)[0] for part in parts if part.stage.end > since)
     # A second difference grows with the square of the step.
     for factor in (4.0, 2.0):
-        if factor**2 * difference < DETAIL * last.settling.surge:
+        if factor**2 * difference < SMOOTH * last.settling.surge:
             for_schedules = fastest_change_at(stages.setup.system, last.stage.end) / STEPS_PER_EVENT
             step = stages.setup.layout.step_up_to(min(factor * last.spacing.time_step, for_schedules))
             # A schedule, the friction or the length of the pipes may allow too little to be worth a new grid.

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from surge.accuracy.constants import MISLEADING
+from surge.accuracy.constants import FEW_PIPES, MISLEADING, SMALL_FORCE
 from surge.constants import NEAR_VAPOUR
 from surge.results.limits import allowed_along, may_drain
 from surge.results.strength import bounds_of
@@ -25,9 +25,6 @@ from surge.solver.setup.mesh import Places
 from surge.solver.stepping.driver import Transient
 
 Floats = NDArray[np.float64]
-
-# In a system of more pipes than this, only the extremes of the whole are converged, and not those of each pipe.
-_FEW_PIPES = 20
 
 
 class Quantities:
@@ -52,7 +49,7 @@ class Quantities:
         self.names = np.array(names, dtype=str)  # of the pipe, the device or the support in each column
         steady = [run.recorder.histories[name].values[0, own] for name, own in self.owners.items() if len(own)]
         self.steady = np.concatenate([np.zeros(0), *steady])
-        self._pipe_of = run.grid.pipe_of if len(run.grid.pipes) <= _FEW_PIPES else np.zeros_like(run.grid.pipe_of)
+        self._pipe_of = run.grid.pipe_of if len(run.grid.pipes) <= FEW_PIPES else np.zeros_like(run.grid.pipe_of)
         self._allowed, self._allowed_range = self._limits(run)
 
     def points_of(self, stage: Stage) -> tuple[Places, Envelopes]:
@@ -81,14 +78,11 @@ class Quantities:
         return worst
 
     def scales(self, extremes: Floats, surge: float) -> Floats:
-        """What each error is measured against: the surge, the range in a device, or the size of a force.
-
-        A force counts as a tenth of the largest at least.
-        """
+        """What each error is measured against: the surge, the range in a device, or the size of a force."""
         scales = np.full(self.count, surge)
         scales[self.in_channels] = extremes[:, self.in_channels].sum(axis=0)
         sizes = extremes[:, self.forces].max(axis=0)
-        scales[self.forces] = np.maximum(sizes, 0.1 * sizes.max(initial=0.0))
+        scales[self.forces] = np.maximum(sizes, SMALL_FORCE * sizes.max(initial=0.0))
         return np.maximum(scales, 1e-6)
 
     def names_passed(self, extremes: Floats, others: Floats, surge: float, columns: slice = slice(None)) -> list[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 
+from surge.accuracy.constants import COARSE_STEP
 from surge.accuracy.course import is_over, run_on
 from surge.accuracy.parts import RunPart
 from surge.accuracy.refinement import refined
@@ -16,15 +17,15 @@ from surge.errors import CaseError, SolverError
 def check_of_step(stages: Stages, reported: list[RunPart]) -> list[RunPart] | None:
     """The run that gives the error of one on a specified step. It is None if that error cannot be told.
 
-    If the `reported` run shows the need, the case is run and refined as if it had no specified step. A step of over
-    twice the automatic one may show no sign of what it misses, so it is always checked in that way.
+    If the `reported` run shows the need, the case is run and refined as if it had no specified step. A step that is
+    much longer than the automatic one may show no sign of what it misses, so it is always checked in that way.
     """
     automatic_step = stages.setup.layout.automatic_step
-    is_coarse = stages.first_step > 2.0 * automatic_step
+    is_coarse = stages.first_step > COARSE_STEP * automatic_step
     checking = stages.for_a_check(min(stages.first_step, automatic_step))
     if is_coarse or next_window(checking, reported):
         with suppress(CaseError, SolverError):
-            run = run_on(checking, [], stages.duration, 0.5 * stages.work.left)
+            run = run_on(checking, [], stages.duration, stages.work.allowance())
             if is_over(run[-1], stages.duration):
                 return refined(checking, run, stages.duration)
     return None if is_coarse else reported

@@ -37,8 +37,7 @@ def next_window(stages: Stages, parts: list[RunPart]) -> Window | None:
     for _, disturbance in groupby(range(len(parts)), lambda index: parts[index].spacing.is_lengthened):
         in_need = [index for index in disturbance if need[index] > 0.0]
         for index in sorted(in_need, key=lambda index: -need[index]):
-            # A window may take half of the work that is left, once what follows it has been paid for.
-            room = 0.5 * (stages.work.left - sum(part.cost for part in parts[index + 1 :]))
+            room = stages.work.allowance(reserved=sum(part.cost for part in parts[index + 1 :]))
             is_optional = for_limits[index] == 0.0
             if is_optional:
                 room = min(room, stages.work.optional - stages.optional_spent)

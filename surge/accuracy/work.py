@@ -64,6 +64,10 @@ class Work:
         """Whether there is more work left than has been spent."""
         return self.left > self.spent
 
+    def allowance(self, reserved: float = 0.0) -> float:
+        """What one more run may take: half of what is left, once the `reserved` work has been paid for."""
+        return 0.5 * (self.left - reserved)
+
     def to_reach(self, until: float) -> float:
         """The work that a run may take to its end. One that ends when it has settled gets half of the bound."""
         return min(0.5 * self.bound, self.left) if until == math.inf else math.inf

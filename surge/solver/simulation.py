@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from surge.case import Case
 from surge.solver.compilation import compile_all
@@ -29,6 +28,8 @@ if TYPE_CHECKING:
 
 # Nominal seconds of work after which a run on one grid stops, though it has not settled.
 _MOST_WORK = 20.0
+# A result from a very fine grid is brought to about so many points, but each segment keeps so many reaches.
+_RESULT_POINTS, _LEAST_SEGMENT_REACHES = 500, 8
 
 
 class PipePlan(NamedTuple):
@@ -84,10 +85,15 @@ class Setup:
         places = Places(self.system, grid)
         return self.system, self.steady, grid, places, Selection(self.system, grid, resolution, duration)
 
-    def places_with(self, grid: Grid, reaches: NDArray[np.intp]) -> Places:
-        """The points of a grid like this one, with other numbers of reaches."""
+    def places_of_result(self, finest: Transient, first: Places) -> Places:
+        """The points of a run's finest grid, or fewer if it has very many. They are no fewer than the `first` had."""
+        grid = finest.grid
+        if grid.points <= 2 * max(len(first.head), _RESULT_POINTS):
+            return finest.places
+        fewer = np.maximum(np.ceil(grid.reaches * _RESULT_POINTS / grid.reaches.sum()), _LEAST_SEGMENT_REACHES)
+        fewer = np.minimum(grid.reaches, np.maximum(fewer.astype(np.intp), first.last - first.first))
         self.return_to_steady_state()
-        return Places(self.system, replace(grid, reaches=reaches))
+        return Places(self.system, replace(grid, reaches=fewer))
 
 
 class Run:

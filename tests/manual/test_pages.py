@@ -55,7 +55,8 @@ def narrow_the_design(arguments):
         "extends": arguments[1],
         "devices": devices,
         "design": {"air_valves": None, "sizes": {"devices.vessel.volume": ["0.5 m3", "1 m3", "1.5 m3"]}},
-        "events": dict.fromkeys(["restart", "blocked", "unprotected"])
+        "events": dict.fromkeys(["blocked", "unprotected"])
+        | {"restart": {"conditions": ["high", "new"]}}
         | {"start": {"conditions": ["high", "old"]}, "stop": {"conditions": ["high", "new"]}},
     }
     Path("narrowed.yaml").write_text(json.dumps(overlay), encoding="utf-8")
