@@ -55,16 +55,16 @@ class Analysis:
         is_reference = case.load_case is not None and case.load_case.category == "reference"
         effort = constants.LESSER_EFFORT if verdict_only or is_reference else 1.0
         self.work = Work(first_grid.steps * first_grid.seconds_per_step, effort, progress, 1.0 if is_specified else 3.0)
-        # A force on a short leg can be far out though no wave is hidden.
-        accepts_grid = verdict_only or (is_specified and not case.supports)
-        tolerance, sources = constants.TOLERANCE / fineness, HIDDEN_WAVES if accepts_grid else REDUCIBLE
+        tolerance, automatic_sources = constants.TOLERANCE / fineness, HIDDEN_WAVES if verdict_only else REDUCIBLE
+        # The usual error of a specified step is accepted. But a force on a short leg can be far out.
+        sources = HIDDEN_WAVES if is_specified and not case.supports else automatic_sources
 
         purpose = Purpose.SPECIFIED if is_specified else Purpose.AUTOMATIC
         models = Resolution(histories=histories, every_step=not is_specified)
         self.stages = Stages(self.setup, self.case_data, self.work, tolerance, sources, models, first_step, purpose)
         self.reported = self._reported_run()
         self.quantities = self.reported[0].quantities
-        best = check_of_step(self.stages, self.reported) if is_specified else self.reported
+        best = check_of_step(self.stages, self.reported, automatic_sources) if is_specified else self.reported
         self.best, self.is_checked = best or self.reported, best is not None
         self.whole = past_the_duration(self.stages, self.best) if settings.duration else self.best
         self.continued = self.whole if self.best is self.reported else self.reported

@@ -22,6 +22,8 @@ SMALL_FORCE = 0.1
 # ---- The length of the step
 # It is lengthened while the second differences of head stay under the first fraction of the surge. The second is sharp.
 SMOOTH, SHARP = 0.02, 0.04
+# A long step ends a disturbance once it has served so many wave periods. If not, its error bears on what follows.
+CALM_PERIODS = 4.0
 # A specified step of over so many times the automatic one is always checked.
 COARSE_STEP = 2.0
 

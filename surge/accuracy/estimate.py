@@ -143,7 +143,7 @@ class ErrorEstimate:
         """After separation an extreme scatters with the amplitude, even if it hardly passes the steady head."""
         scatter = constants.SCATTER_WHEN_FULL * rise_and_fall
         if self._past.is_separated:
-            scatter[0] = np.maximum(scatter[0], constants.SCATTER_WHEN_SEPARATED * moving)
+            scatter[0] = constants.SCATTER_WHEN_SEPARATED * rise_and_fall.max(axis=0)
         if self._past.is_separated or self._stage.air.any():
             suction = np.maximum(places.elevation - envelopes.head_min, 0.0)
             # The pulses that scatter can reach any point of the segment.

@@ -14,16 +14,18 @@ from surge.accuracy.windows import next_window
 from surge.errors import CaseError, SolverError
 
 
-def check_of_step(stages: Stages, reported: list[RunPart]) -> list[RunPart] | None:
+def check_of_step(stages: Stages, reported: list[RunPart], sources: list[int]) -> list[RunPart] | None:
     """The run that gives the error of one on a specified step. It is None if that error cannot be told.
 
-    If the `reported` run shows the need, the case is run and refined as if it had no specified step. A step that is
-    much longer than the automatic one may show no sign of what it misses, so it is always checked in that way.
+    If the `reported` run shows the need, the case is run and refined as if it had no specified step, for the errors
+    of these `sources`. A step that is much longer than the automatic one may show no sign of what it misses, so it is
+    always checked in that way.
     """
     automatic_step = stages.setup.layout.automatic_step
     is_coarse = stages.first_step > COARSE_STEP * automatic_step
     checking = stages.for_a_check(min(stages.first_step, automatic_step))
     if is_coarse or next_window(checking, reported):
+        checking.sources = sources
         with suppress(CaseError, SolverError):
             run = run_on(checking, [], stages.duration, stages.work.allowance())
             if is_over(run[-1], stages.duration):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from surge.accuracy.constants import SUBSTEP_REACHES
+from surge.accuracy.constants import CALM_PERIODS, SUBSTEP_REACHES
 from surge.accuracy.needs import past_limit, past_tolerance
 from surge.accuracy.parts import RunPart, Spacing
 from surge.accuracy.stages import Purpose, Stages
@@ -68,8 +68,10 @@ def _window_up_to(stages: Stages, parts: list[RunPart], last: int, room: float, 
     first = last
     while first > 0:
         earlier = parts[first - 1]
-        is_calm = earlier.settling.surge < LEAST_HEAD_CHANGE or (earlier.spacing.is_lengthened and not is_lengthened)
-        if is_calm or earlier.spacing.time_step <= step:
+        is_at_rest = earlier.settling.surge < LEAST_HEAD_CHANGE
+        has_lasted = earlier.stage.end - earlier.stage.transient.start > CALM_PERIODS * earlier.settling.period
+        is_calm = earlier.spacing.is_lengthened and has_lasted and not is_lengthened
+        if is_at_rest or is_calm or earlier.spacing.time_step <= step:
             break
         first -= 1
 

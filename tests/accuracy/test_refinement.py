@@ -15,6 +15,7 @@ from surge.results.record import errors_of
 from surge.solver import reference
 from surge.solver.stepping.driver import Transient
 from tests.solver.lines import AREA, BORE, GRAVITY, VISCOSITY, flow_in, joint, pipe, stopped, system, tank, valve
+from validation.mains.families import FAMILIES
 from validation.mains.generator import PROTECTIONS, hilly_main
 from validation.mains.stations import LAYOUTS, station_main
 from validation.mains.trapped_air import trapped_air_main
@@ -250,3 +251,15 @@ def test_a_suction_among_slams_of_air_scatters_with_the_amplitude():
     case = hilly_main(11011, PROTECTIONS[11011 % len(PROTECTIONS)]).with_changes({"limits.min_pressure": -0.9e5})
     (check,) = errors_of(surge.simulate(case))["checks"]
     assert check["numerical"]["scatter"] / 9810 == approx(0.6, abs=0.2)
+
+
+def test_a_short_calm_before_a_slam_of_air_is_refined_with_it():
+    """Long steps let in 3 % more air, and the slam then gives 39 m. Plain runs on fine grids give 47 to 49 m."""
+    case = FAMILIES["sewage"](12002).with_changes({"settings.duration": 12.5, "settings.friction": "unsteady"})
+    assert float(surge.simulate(case)["pressure_max"].max()) / 9810 == approx(48, abs=1.5)
+
+
+def test_a_slam_on_top_of_a_slow_rise_scatters_with_the_whole_rise():
+    """Plain runs on 236, 580 and 1,160 reaches give 55.0, 56.5 and 56.3 m. The slam itself adds only 10 m."""
+    result = surge.simulate(FAMILIES["fillings"](12013).with_changes({"limits.max_pressure": 55.9 * 9810}))
+    assert surge.check_limits(result).status != "pass"
