@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from surge.accuracy import constants
@@ -62,23 +64,27 @@ class Analysis:
         purpose = Purpose.SPECIFIED if is_specified else Purpose.AUTOMATIC
         models = Resolution(histories=histories, every_step=not is_specified)
         self.stages = Stages(self.setup, self.case_data, self.work, tolerance, sources, models, first_step, purpose)
-        self.reported = self._reported_run()
+        while True:
+            try:
+                self._run(automatic_sources)
+                break
+            except NeedsOtherModels as need:
+                self.stages = replace(self.stages, models=need.models)
         self.quantities = self.reported[0].quantities
-        best = check_of_step(self.stages, self.reported, automatic_sources) if is_specified else self.reported
-        self.best, self.is_checked = best or self.reported, best is not None
-        self.whole = past_the_duration(self.stages, self.best) if settings.duration else self.best
-        self.continued = self.whole if self.best is self.reported else self.reported
         self.found = self._findings()
 
-    def _reported_run(self) -> list[RunPart]:
+    def _run(self, sources_for_a_check: list[int]) -> None:
         stages = self.stages
-        while True:
-            with suppress(NeedsOtherModels):
-                run = run_on(stages, [], stages.duration, self.work.to_reach(stages.duration))
-                if stages.purpose == Purpose.AUTOMATIC:
-                    run = refined(stages, run, stages.duration)
-                stages.close()
-                return run
+        self.reported = run_on(stages, [], stages.duration, self.work.to_reach(stages.duration))
+        if stages.purpose == Purpose.AUTOMATIC:
+            self.reported = refined(stages, self.reported, stages.duration)
+        stages.close()
+        best: list[RunPart] | None = self.reported
+        if stages.purpose == Purpose.SPECIFIED:
+            best = check_of_step(stages, self.reported, sources_for_a_check)
+        self.best, self.is_checked = best or self.reported, best is not None
+        self.whole = self.best if stages.duration == math.inf else past_the_duration(stages, self.best)
+        self.continued = self.whole if self.best is self.reported else self.reported
 
     def doublings(self) -> Iterator[None]:
         """Lengthen the `continued` run, for as long as the caller asks and the optional work lasts.
@@ -86,6 +92,7 @@ class Analysis:
         Each turn doubles the time since the last action.
         """
         stages, stop = self.stages.past_the_end(), self.work.spent + self.work.optional
+        stages.is_repeating = True  # The result is made, so its friction stays.
         with suppress(CaseError, SolverError):
             while self.work.spent < stop and not self.continued[-1].settling.has_run_away:
                 last = self.continued[-1].settling

@@ -32,7 +32,10 @@ class Purpose(Enum):
 
 
 class NeedsOtherModels(Exception):
-    """The run must start again from the steady state, with the `models` that have now been chosen."""
+    """The load case must start again from the steady state, with these `models`."""
+
+    def __init__(self, models: Resolution) -> None:
+        self.models = models
 
 
 @dataclass
@@ -98,9 +101,8 @@ class Stages:
         # Unsteady friction acts on the whole history of the flow, and the result of a specified step has one grid.
         needs_history = models.unsteady_friction != self.models.unsteady_friction or self.purpose == Purpose.SPECIFIED
         self.models = models
-        if needs_history and self.purpose != Purpose.CHECK and self.work.can_start_again:
-            self.is_repeating, self.optional_spent = False, 0.0
-            raise NeedsOtherModels
+        if needs_history and self.work.can_start_again:
+            raise NeedsOtherModels(models)
         return self._run_once(before, spacing, until, most_work)
 
     def _run_once(self, before: RunPart | None, spacing: Spacing, until: float, most_work: float) -> RunPart:
@@ -157,10 +159,10 @@ class Stages:
 
     def _last_step(self, transient: Transient, settling: Settling, until: float, most_work: float) -> int:
         """A stage does not cross a specified duration, so it lies either in the result or after it."""
-        grid = transient.grid
+        grid, grid_start = transient.grid, 0.0  # The new grid after the duration is no reason for short stages.
         if transient.now < self.duration - 1e-6 * grid.time_step:
-            until = min(until, self.duration)
-        end = settling.end_of_stage(grid.time_step * grid.divisions, transient.start, self.first_step)
+            until, grid_start = min(until, self.duration), transient.start
+        end = settling.end_of_stage(grid.time_step * grid.divisions, grid_start, self.first_step)
         out_of_work = transient.now + most_work / self.cost_of_a_step(grid) * grid.time_step
         return transient.step_at(min(end, until, out_of_work))
 

@@ -121,3 +121,9 @@ def test_a_tank_that_may_drain_does_so_after_the_duration_with_no_doubt():
     )
     assert surge.check_limits(surge.simulate(case)).status == "unproven"
     assert surge.check_limits(surge.simulate(case.with_changes({"limits.allow_draining": True}))).status == "pass"
+
+
+@pytest.mark.parametrize("step", [None, 0.01])
+def test_a_duration_that_ends_before_the_ringing_shows_does_not_choose_the_friction(step):
+    case = stopped(main={"roughness": 1e-5}, closing_time=0.5, duration=4, time_step=step)
+    assert surge.simulate(case)["friction_unsteady"].all()
