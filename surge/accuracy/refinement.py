@@ -22,6 +22,7 @@ def refined(stages: Stages, run: list[RunPart], until: float) -> list[RunPart]:
     improved = _repeat_windows(stages, run)
     while improved:
         run = run_on(stages, improved, until, stages.work.to_reach(until))
+        stages.optional_spent += sum(part.cost for part in run[len(improved) :])
         improved = _repeat_windows(stages, run)
     return run
 

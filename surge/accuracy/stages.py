@@ -52,7 +52,7 @@ class Stages:
     purpose: Purpose
     quantities: Quantities | None = None  # made from the first stage
     is_repeating: bool = field(default=False, init=False)  # it has been through the event once
-    optional_spent: float = field(default=0.0, init=False)  # on finer grids that no check depends on
+    optional_spent: float = field(default=0.0, init=False)  # on all repeating but the windows that checks need
     _live: Transient | None = field(default=None, init=False)
     _latest: RunPart | None = field(default=None, init=False)  # the part at whose end the live grid stands
 

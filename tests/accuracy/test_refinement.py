@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 
 import surge
 from surge.accuracy import constants, refinement
+from surge.accuracy.analysis import Analysis
 from surge.results import band_of, summarise
 from surge.results.record import errors_of
 from surge.solver import reference
@@ -263,3 +264,8 @@ def test_a_slam_on_top_of_a_slow_rise_scatters_with_the_whole_rise():
     """Plain runs on 236, 580 and 1,160 reaches give 55.0, 56.5 and 56.3 m. The slam itself adds only 10 m."""
     result = surge.simulate(FAMILIES["fillings"](12013).with_changes({"limits.max_pressure": 55.9 * 9810}))
     assert surge.check_limits(result).status != "pass"
+
+
+def test_running_the_rest_again_counts_as_optional_work():
+    """This main rings for ten minutes after its slam, so each finer window leaves a long rest to run."""
+    assert Analysis(FAMILIES["fillings"](14005), histories=False).work.spent < 1.5 * constants.OPTIONAL_SECONDS
