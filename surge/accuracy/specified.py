@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
-from surge.accuracy.constants import COARSE_STEP
+from surge.accuracy.constants import COARSE_STEP, MISLEADING
 from surge.accuracy.course import is_over, run_on
 from surge.accuracy.parts import RunPart
 from surge.accuracy.refinement import refined
@@ -24,7 +25,7 @@ def check_of_step(stages: Stages, reported: list[RunPart], sources: list[int]) -
     automatic_step = stages.setup.layout.automatic_step
     is_coarse = stages.first_step > COARSE_STEP * automatic_step
     checking = stages.for_a_check(min(stages.first_step, automatic_step))
-    if is_coarse or next_window(checking, reported):
+    if is_coarse or next_window(replace(checking, tolerance=MISLEADING), reported):
         checking.sources = sources
         with suppress(CaseError, SolverError):
             run = run_on(checking, [], stages.duration, stages.work.allowance())

@@ -6,10 +6,12 @@ from pytest import approx
 
 import surge
 from surge.accuracy import constants
+from surge.accuracy.analysis import Analysis
 from surge.accuracy.work import Work
 from tests.accuracy.test_duration import PERIOD, SWING, swinging
 from tests.accuracy.test_refinement import parting
 from tests.solver.lines import AREA, GRAVITY, WAVE_SPEED, head_at, joint, pipe, stopped, system, tank, warned
+from validation.benchmarks.systems import Line
 
 
 def with_a_blip(**settings):
@@ -127,3 +129,9 @@ def test_a_tank_that_may_drain_does_so_after_the_duration_with_no_doubt():
 def test_a_duration_that_ends_before_the_ringing_shows_does_not_choose_the_friction(step):
     case = stopped(main={"roughness": 1e-5}, closing_time=0.5, duration=4, time_step=step)
     assert surge.simulate(case)["friction_unsteady"].all()
+
+
+def test_a_fine_step_is_not_run_again_for_an_error_too_small_to_mislead():
+    """The outlet has one reach, and may hide under 4 % of the surge."""
+    analysis = Analysis(Line(2000, 60_000).case(), histories=False)
+    assert analysis.best is analysis.reported
